@@ -1,0 +1,180 @@
+"""Solving one residual form for one unknown, again and again."""
+
+from __future__ import annotations
+
+import weakref
+from functools import partial
+from typing import Any
+
+import firedrake as fd
+import numpy as np
+from firedrake.petsc import PETSc
+from mpi4py import MPI
+
+from .assembly import MatrixAssembler, repeated
+from .linear import Krylov
+from .space import Space
+
+# Newton stops when the rate of change is this accurate at every node, a tenth of the allowance of
+# the maximum principle, or when the residual is at the round-off of its own row.
+_RATE_TOLERANCE = 1e-11
+_ROUND_OFF = 16 * np.finfo(float).eps
+_NEWTON_ITERATIONS = 60
+
+
+class SolveFailedError(Exception):
+    """Raised on every rank, with what the solver reported."""
+
+
+def _reason_name(reasons: Any, code: int) -> str:
+    return next((name for name, value in vars(reasons).items() if value == code), str(code))
+
+
+class Equation:
+    """residual(unknown) = load, at every node that is not `fixed`.
+
+    `inertia` multiplies the unknown's mass term, and is ε²/τ, 1/τ or 0. `load` holds a value for each
+    owned node, or is None.
+    """
+
+    def __init__(self, space: Space, form: Any, unknown: Any, fixed: np.ndarray | None) -> None:
+        self.space, self.unknown = space, unknown
+        self.load: np.ndarray | None = None
+        self.jacobian = MatrixAssembler(fd.derivative(form, unknown), space.sparsity, fixed)
+        self.krylov: Krylov
+        self._assemble_residual = repeated(form)
+        self._cofunction = fd.Cofunction(space.V.dual())
+        owned = len(space.points)
+        self._fixed = np.flatnonzero(fixed[:owned]) if fixed is not None else np.empty(0, int)
+        self._solution, self._residual = self.jacobian.matrix.createVecs()
+        self._mass_diagonal, self._tau = np.zeros(owned), 1.0
+        self._last_change = np.zeros(owned)
+
+    def reset(self, inertia: float, tau: float, high_contrast: bool = False) -> None:
+        """Take note of new parameters."""
+        space = self.space
+        masses = space.node_integrals if space.lumped else space.mass.getDiagonal().array
+        self._mass_diagonal, self._tau = inertia * masses, tau
+        self._last_change[:] = 0
+        self.krylov.reset(high_contrast)
+
+    def residual(self) -> np.ndarray:
+        """At the unknown's present value, for each owned node."""
+        self._assemble_residual(tensor=self._cofunction)
+        residual = self._cofunction.dat.data_ro - (0 if self.load is None else self.load)
+        residual[self._fixed] = 0
+        return residual
+
+    def solve(self) -> None:
+        """Start from the unknown's present value. On failure that value is put back."""
+        start = self.unknown.dat.data_ro.copy()
+        try:
+            failure = self._attempt(start)
+            if failure and not self.krylov.robust:
+                self.krylov.become_robust()
+                self._last_change[:] = 0
+                failure = self._attempt(start)
+        except PETSc.Error as error:
+            # Ctrl-C inside a callback reaches us wrapped by PETSc.
+            raise error.__cause__ or error from None
+        # Kernels are compiled with -ffast-math, so only a test outside them sees a NaN.
+        if not self.space.comm.allreduce(np.isfinite(self._solution.array_r).all(), MPI.LAND):
+            failure = "a value is not finite"
+        self.unknown.dat.data_wo[:] = start if failure else self._solution.array_r
+        if failure:
+            raise SolveFailedError(failure)
+        self._last_change = self._solution.array_r - start
+
+    def _attempt(self, start: np.ndarray) -> str | None:
+        """Leave the answer in `_solution`, and return the reason for a failure."""
+        raise NotImplementedError
+
+    def _assemble_jacobian(self) -> None:
+        self.jacobian.assemble()
+        self.krylov.prepare(self._mass_diagonal)
+
+
+class LinearEquation(Equation):
+    """One solve for the change over the step, to `tolerance` relative to that change."""
+
+    def __init__(
+        self,
+        space: Space,
+        form: Any,
+        unknown: Any,
+        tolerance: float,
+        fixed: np.ndarray | None = None,
+        symmetric: bool = True,
+    ) -> None:
+        super().__init__(space, form, unknown, fixed)
+        ksp = PETSc.KSP().create(space.comm)
+        self.krylov = Krylov(ksp, self.jacobian.matrix, space.dimension, symmetric)
+        ksp.setTolerances(rtol=tolerance)
+        ksp.setInitialGuessNonzero(True)
+
+    def _attempt(self, start: np.ndarray) -> str | None:
+        ksp = self.krylov.ksp
+        self._residual.array[:] = -self.residual()
+        self._solution.array[:] = self._last_change
+        if not np.isfinite(size := self._residual.norm()):
+            return "a value is not finite"
+        if size == 0:
+            self._solution.array[:] = start
+            return None
+        self._assemble_jacobian()
+        ksp.solve(self._residual, self._solution)
+        self._solution.array[self._fixed] = 0
+        self._solution.array[:] += start
+        code = ksp.getConvergedReason()
+        return None if code > 0 else f"the linear solver gave {_reason_name(ksp.ConvergedReason, code)}"
+
+
+class NewtonEquation(Equation):
+    """Newton's method through SNES, with the exact Jacobian and a line search."""
+
+    def __init__(
+        self, space: Space, form: Any, unknown: Any, fixed: np.ndarray | None = None
+    ) -> None:
+        super().__init__(space, form, unknown, fixed)
+        self.snes = PETSc.SNES().create(space.comm)
+        self.krylov = Krylov(self.snes.getKSP(), self.jacobian.matrix, space.dimension, True)
+        # The line search gives up on a step below stol, which would hide a residual still too large.
+        self.snes.setTolerances(stol=0, max_it=_NEWTON_ITERATIONS)
+        self._jacobian_diagonal = np.zeros(len(space.points))
+        # Python's collector cannot see through PETSc, so a bound method would keep the mesh alive.
+        weak, matrices = weakref.proxy(self), (self.krylov.matrix, self.krylov.frozen)
+        self.snes.setFunction(partial(NewtonEquation._function, weak), self._residual)
+        self.snes.setJacobian(partial(NewtonEquation._jacobian, weak), *matrices)
+        self.snes.setConvergenceTest(partial(NewtonEquation._converged, weak))
+
+    def _attempt(self, start: np.ndarray) -> str | None:
+        snes = self.snes
+        self._solution.array[:] = start + self._last_change
+        self._jacobian_diagonal = self._mass_diagonal
+        snes.solve(None, self._solution)
+        code = snes.getConvergedReason()
+        return None if code > 0 else f"Newton's method gave {_reason_name(snes.ConvergedReason, code)}"
+
+    def _function(self, _: Any, point: Any, residual: Any) -> None:
+        self.unknown.dat.data_wo[:] = point.array_r
+        residual.array[:] = self.residual()
+
+    def _jacobian(self, _: Any, point: Any, *matrices: Any) -> None:
+        self.unknown.dat.data_wo[:] = point.array_r
+        self._assemble_jacobian()
+        self._jacobian_diagonal = np.abs(self.krylov.matrix.getDiagonal().array)
+
+    def _converged(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
+        reasons = snes.ConvergedReason
+        size = max(1.0, np.abs(self._solution.array_r).max(initial=0))
+        allowed = _RATE_TOLERANCE * self._tau * self._mass_diagonal
+        allowed += _ROUND_OFF * size * self._jacobian_diagonal
+        excess = np.max(np.abs(self._residual.array_r) / allowed, initial=0)
+        excess = self.space.comm.allreduce(float(excess), MPI.MAX)
+        if excess <= 1:
+            return int(reasons.CONVERGED_FNORM_ABS)
+        if iteration >= _NEWTON_ITERATIONS:
+            return int(reasons.DIVERGED_MAX_IT)
+        # Solve no further than this Newton step can use, nor than the target needs.
+        self.krylov.ksp.setTolerances(rtol=min(0.01, max(1e-5, 0.01 / excess)))
+        return int(reasons.ITERATING)
