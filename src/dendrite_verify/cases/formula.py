@@ -157,3 +157,8 @@ def _unknown(kind: str, name: str, known: list[str]) -> InputError:
     nearest = difflib.get_close_matches(name, known, n=1)
     hint = f"Did you mean {nearest[0]}?" if nearest else f"Allowed here: {', '.join(known)}."
     return InputError(f"unknown {kind} {_quoted(name)}. {hint}")
+
+
+def is_smooth(text: str) -> bool:
+    """Whether the formula calls none of the functions that make a jump or a kink."""
+    return not re.search(r"\b(random|sign|floor|abs|min|max)\b", canonical(text))

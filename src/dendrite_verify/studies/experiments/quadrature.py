@@ -1,0 +1,103 @@
+"""Integrals of finite element fields in NumPy, apart from the solver's forms and assembly."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import FIAT
+import numpy as np
+from finat.quadrature import make_quadrature
+from scipy import sparse
+
+from ...solver.snapshot import lagrange_basis
+from ...solver.space import Space
+
+
+class Quadrature:
+    """One rule on one space. Fields are arrays over all cells' points; vectors are lists of them."""
+
+    def __init__(self, space: Space, rule: tuple[str, int]) -> None:
+        dimension, simplices = space.dimension, space.simplices
+        made = make_quadrature(FIAT.ufc_simplex(dimension), rule[1], scheme=rule[0])
+        reference = np.asarray(made.point_set.points)
+        sizes = simplices.volumes * math.factorial(dimension)
+        self.weights = np.outer(sizes, made.weights).ravel()
+        self.points = list(simplices.place(reference).reshape(-1, dimension).T)
+        basis, *slopes = lagrange_basis(dimension, space.degree, reference)
+        shape = len(sizes), len(reference), len(basis)
+        columns = np.broadcast_to(space.cells[:, None], shape).ravel()
+        starts = np.arange(0, columns.size + 1, shape[2])
+
+        def operator(entries: np.ndarray) -> Any:
+            parts = np.broadcast_to(entries, shape).ravel(), columns, starts
+            return sparse.csr_array(parts, shape=(len(self.weights), len(space.points)))
+
+        self._values = operator(basis.T)
+        gradients = np.einsum("cij,jnq->icqn", simplices.inverse_maps, np.array(slopes))
+        self._derivatives = [operator(component) for component in gradients]
+
+    def __call__(self, nodal: np.ndarray) -> np.ndarray:
+        return self._values @ nodal
+
+    def grad(self, nodal: np.ndarray) -> list[np.ndarray]:
+        return [derivative @ nodal for derivative in self._derivatives]
+
+    def integral(self, field: np.ndarray) -> float:
+        return float(self.weights @ field)
+
+    def square(self, *components: np.ndarray) -> float:
+        """The squared L² norm."""
+        return sum(self.integral(component * component) for component in components)
+
+    def against_basis(self, field: np.ndarray) -> np.ndarray:
+        """(field, χᵢ) for each basis function."""
+        return (self.weights * field) @ self._values
+
+    def against_gradients(self, vector: Sequence[np.ndarray]) -> np.ndarray:
+        """(vector, ∇χᵢ) for each basis function."""
+        pairs = zip(vector, self._derivatives, strict=True)
+        return np.sum([(self.weights * field) @ operator for field, operator in pairs], axis=0)
+
+    @cached_property
+    def mass(self) -> Any:
+        return self._gram(self._values)
+
+    @cached_property
+    def stiffness(self) -> Any:
+        return sum(map(self._gram, self._derivatives))
+
+    def _gram(self, operator: Any) -> Any:
+        return (operator.T @ sparse.diags_array(self.weights) @ operator).tocsc()
+
+
+class Rules:
+    """The scheme's own two rules, and so its own inner products."""
+
+    def __init__(self, space: Space) -> None:
+        self.gauss = Quadrature(space, space.gradient_rule)
+        self.mass = Quadrature(space, space.mass_rule) if space.lumped else self.gauss
+
+    def norm2(self, nodal: np.ndarray) -> float:
+        """‖v‖², lumped if the scheme is."""
+        return float(nodal @ (self.mass.mass @ nodal))
+
+    def seminorm2(self, nodal: np.ndarray) -> float:
+        """|v|₁²."""
+        # Summing squares cannot go negative, as vᵀKv can for a constant v.
+        return self.gauss.square(*self.gauss.grad(nodal))
+
+    def dual_norm2(self, nodal: np.ndarray) -> float:
+        """‖v‖² in (H¹)′, through the Riesz representative."""
+        functional = self.mass.mass @ nodal
+        return float(functional @ self._riesz(functional))
+
+    @cached_property
+    def _riesz(self) -> Any:
+        from scipy.sparse.linalg import splu
+
+        gram = self.mass.mass + self.gauss.stiffness
+        options = {"SymmetricMode": True}
+        return splu(gram, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
