@@ -41,4 +41,9 @@ class Progress:
         then, before = self._recent[0]
         left = timedelta(seconds=round((self._total - done) * (now - then) / max(1, done - before)))
         line = f"{self._label} {done}/{self._total}, about {left} left  {detail}".rstrip()
-        print(f"\r\033[K{line}" if self._terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+        print(
+            f"\r\033[K{line}" if self._terminal else f"{line}\n",
+            end="",
+            file=sys.stderr,
+            flush=True,
+        )

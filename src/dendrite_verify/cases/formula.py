@@ -23,7 +23,7 @@ MAX_EXPONENT = 1_000
 AXES = ("x", "y", "z")
 
 _CONSTANTS = {"pi": np.pi, "e": np.e}
-_UNARY = "sin cos tan sinh cosh tanh exp log sqrt abs sign floor".split()
+_UNARY = ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "abs", "sign", "floor"]
 _FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     **{name: (1, getattr(np, name)) for name in _UNARY},
     "ln": (1, np.log),

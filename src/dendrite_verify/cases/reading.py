@@ -16,6 +16,7 @@ from .formula import DECIMAL_COMMA
 
 MAX_BYTES = 1_000_000
 LIBRARY = Path(__file__).with_name("library")
+TEMPLATE = Path(__file__).with_name("template.toml")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

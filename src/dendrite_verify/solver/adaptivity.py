@@ -94,7 +94,9 @@ def initial_demand(case: Case) -> Demand:
     eta = np.sqrt(sum(slope**2 for data in (u, c) for slope in np.gradient(data, *lines)))
     levels = _wanted_levels(domain, eta, (u > _OUTER) & (u < 1 - _OUTER))
     wanted = np.nonzero(levels)
-    return Demand(np.column_stack([x[i] for x, i in zip(lines, wanted, strict=True)]), levels[wanted])
+    return Demand(
+        np.column_stack([x[i] for x, i in zip(lines, wanted, strict=True)]), levels[wanted]
+    )
 
 
 def demand(domain: Domain, before: Snapshot, after: Snapshot) -> Demand:
@@ -145,7 +147,9 @@ def refined_mesh(domain: Domain, wanted: Demand, comm: Any) -> Any:
             distances = tree.query(simplices.centroids[candidates], distance_upper_bound=limit)[0]
             marked = candidates[distances < radii]
             if len(marked) * domain.degree**domain.dimension > MAX_UNKNOWNS:
-                raise InputError(f"domain.finest: needs over the limit of {MAX_UNKNOWNS:,} unknowns")
+                raise InputError(
+                    f"domain.finest: needs over the limit of {MAX_UNKNOWNS:,} unknowns"
+                )
             marker = fd.Function(fd.FunctionSpace(mesh, "DG", 0))
             marker.dat.data[marker.cell_node_map().values[marked, 0]] = 1
             mesh = mesh.refine_marked_elements(marker)

@@ -40,7 +40,9 @@ class Sparsity:
         matrix = PETSc.Mat().create(self.V.comm)
         matrix.setSizes((layout, layout))
         matrix.setType("aij")
-        matrix.setPreallocationCOO(np.repeat(nodes, size, axis=1).ravel(), np.tile(nodes, size).ravel())
+        matrix.setPreallocationCOO(
+            np.repeat(nodes, size, axis=1).ravel(), np.tile(nodes, size).ravel()
+        )
         matrix.assemble()
         return matrix
 

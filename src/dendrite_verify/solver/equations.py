@@ -126,7 +126,11 @@ class LinearEquation(Equation):
         self._solution.array[self._fixed] = 0
         self._solution.array[:] += start
         code = ksp.getConvergedReason()
-        return None if code > 0 else f"the linear solver gave {_reason_name(ksp.ConvergedReason, code)}"
+        return (
+            None
+            if code > 0
+            else f"the linear solver gave {_reason_name(ksp.ConvergedReason, code)}"
+        )
 
 
 class NewtonEquation(Equation):
@@ -153,7 +157,9 @@ class NewtonEquation(Equation):
         self._jacobian_diagonal = self._mass_diagonal
         snes.solve(None, self._solution)
         code = snes.getConvergedReason()
-        return None if code > 0 else f"Newton's method gave {_reason_name(snes.ConvergedReason, code)}"
+        return (
+            None if code > 0 else f"Newton's method gave {_reason_name(snes.ConvergedReason, code)}"
+        )
 
     def _function(self, _: Any, point: Any, residual: Any) -> None:
         self.unknown.dat.data_wo[:] = point.array_r

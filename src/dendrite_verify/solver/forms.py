@@ -39,7 +39,9 @@ def _rate(new: Value, old: Value, k: Any) -> Value:
     return (new - old) / k.tau
 
 
-def _phase(f: Fields, chi: Value, k: Any, flux: list[Value], reaction: Value, s: Value) -> Integrands:
+def _phase(
+    f: Fields, chi: Value, k: Any, flux: list[Value], reaction: Value, s: Value
+) -> Integrands:
     """ε²d_τu·χ + flux·∇χ + (γg′(s) − reaction + βs(1−s)X)χ."""
     bulk = k.epsilon2 * _rate(f.u, f.u_old, k) + k.gamma * law.g_prime(s) - reaction
     if k.kind == "physical":

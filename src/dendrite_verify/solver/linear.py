@@ -72,7 +72,12 @@ class Krylov:
         iterations = self.ksp.getIterationNumber()
         self._spent += iterations
         # Renewing pays once a solve costs more than the average since the last renewal.
-        if self._solves is None or self.robust or iterations * self._solves >= self._spent or not self._setup_cost:
+        if (
+            self._solves is None
+            or self.robust
+            or iterations * self._solves >= self._spent
+            or not self._setup_cost
+        ):
             self.matrix.copy(self.frozen, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
             self._solves, self._spent = 0, self._setup_cost
         self._solves += 1

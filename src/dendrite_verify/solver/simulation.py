@@ -34,7 +34,9 @@ class Simulation:
     def __init__(self, case: Case, *, comm: Any = None) -> None:
         self._open(case, comm)
         if case.domain.levels:
-            self._use(adaptivity.refined_mesh(case.domain, adaptivity.initial_demand(case), self._comm))
+            self._use(
+                adaptivity.refined_mesh(case.domain, adaptivity.initial_demand(case), self._comm)
+            )
         else:
             self._use(box_mesh(case.domain, self._comm))
         self._stepper.start()
@@ -122,6 +124,14 @@ class Simulation:
             "transfer_drift": self._transfer_drift,
         }
 
+    def _run_through(self) -> list[dict[str, float]]:
+        """Step to the end, and return the history from here."""
+        rows = [self.measure()]
+        while not self.finished:
+            self.step()
+            rows.append(self.measure())
+        return rows
+
     def _open(self, case: Case, comm: Any) -> None:
         self._case, self._comm = case, fd.COMM_WORLD if comm is None else comm
         self._remeshes, self._transfer_drift = 0, 0.0
@@ -139,7 +149,9 @@ class Simulation:
     def _use(self, mesh: Any) -> None:
         domain = self.case.domain
         space = Space.for_domain(domain, mesh)
-        self._stepper = Stepper(self.case, space, _ADAPTIVE_TOLERANCE if domain.levels else TOLERANCE)
+        self._stepper = Stepper(
+            self.case, space, _ADAPTIVE_TOLERANCE if domain.levels else TOLERANCE
+        )
         self._watch = adaptivity.Watch(domain, space) if domain.levels else None
         self._dofs = self._comm.allreduce(len(space.points))
         on_axis = np.all([space.on_plane(axis, 0.0) for axis in range(1, domain.dimension)], axis=0)

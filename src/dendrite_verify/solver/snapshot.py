@@ -48,4 +48,6 @@ class Snapshot:
         cells, reference = self.simplices.locate(points)
         basis = lagrange_basis(self.dimension, self.degree, reference)[0]
         nodes = self.cells[cells]
-        return {name: np.einsum("pn,np->p", data[nodes], basis) for name, data in self.fields.items()}
+        return {
+            name: np.einsum("pn,np->p", data[nodes], basis) for name, data in self.fields.items()
+        }

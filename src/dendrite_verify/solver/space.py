@@ -71,7 +71,9 @@ class Space:
         reference = np.array([next(iter(node.get_point_dict())) for node in nodes])
         points = np.empty((self.V.node_set.total_size, self.dimension))
         # Convex combinations put a vertex exactly where the mesh has it.
-        points[self.cells] = lagrange_basis(self.dimension, 1, reference)[0].T @ self.simplices.corners
+        points[self.cells] = (
+            lagrange_basis(self.dimension, 1, reference)[0].T @ self.simplices.corners
+        )
         return points
 
     @property

@@ -52,7 +52,9 @@ def ladders(scope: Scope) -> Plan:
 
 
 def smooth_ladders(scope: Scope) -> Plan:
-    cases = {run: c for run, c in scope.ladders().items() if has_smooth_data(c) or not scope.builtin}
+    cases = {
+        run: c for run, c in scope.ladders().items() if has_smooth_data(c) or not scope.builtin
+    }
     return ladder(cases, scope.rungs)
 
 
@@ -62,7 +64,7 @@ def ledgers(scope: Scope) -> Plan:
 
 
 def ranges(cases: Mapping[str, Case], **labels: Any) -> Plan:
-    return Plan(_job("plain.phase_range", c, False, run=run, **labels) for run, c in cases.items())
+    return Plan(_job("plain.phase_range", c, run=run, **labels) for run, c in cases.items())
 
 
 def outside_the_principle(scope: Scope) -> dict[str, Case]:
@@ -79,9 +81,9 @@ def outside_the_principle(scope: Scope) -> dict[str, Case]:
     }
 
 
-def far_starts(cases: Mapping[str, Case]) -> Plan:
+def far_starts(cases: Mapping[str, Case], **labels: Any) -> Plan:
     return Plan(
-        _job("single_step.from_far_starts", _one_step(case), runs=20, run=run)
+        _job("single_step.from_far_starts", _one_step(case), runs=20, run=run, **labels)
         for run, case in cases.items()
     )
 
@@ -109,7 +111,12 @@ def _manufactured(scope: Scope, dimension: int, degree: int, cells: int, steps: 
 
 def manufactured_space(scope: Scope, fault: Mapping[str, float] | None = None) -> Plan:
     """Ladders in h, and the second mesh again with half the step."""
-    meshes = {(2, 1): (8, 16, 32, 64), (2, 2): (4, 8, 16, 32), (3, 1): (6, 9, 13), (3, 2): (3, 4, 6)}
+    meshes = {
+        (2, 1): (8, 16, 32, 64),
+        (2, 2): (4, 8, 16, 32),
+        (3, 1): (6, 9, 13),
+        (3, 2): (3, 4, 6),
+    }
     deeper = {(2, 1): 128, (2, 2): 64, (3, 1): 24, (3, 2): 12}
     jobs = []
     for dimension in scope.dimensions:
@@ -119,7 +126,9 @@ def manufactured_space(scope: Scope, fault: Mapping[str, float] | None = None) -
             for cells, steps in [*((count, 8) for count in counts), (counts[1], 16)]:
                 case = _manufactured(scope, dimension, degree, cells, steps)
                 labels = {"run": f"P{degree} {dimension}D", "steps": steps}
-                jobs.append(_job("manufactured.errors", case, "h", True, _fault(fault), runs=3, **labels))
+                jobs.append(
+                    _job("manufactured.errors", case, "h", True, _fault(fault), runs=3, **labels)
+                )
     return Plan(jobs)
 
 
@@ -174,7 +183,9 @@ def schemes(scope: Scope, fault: Mapping[str, float] | None = None) -> Plan:
     """The distance between the schemes as τ falls, and an audit of each on the physical model."""
     cases = _both_models()
     distances = [
-        _job("rungs.between_schemes", with_steps(case, 16 * 2**rung), _fault(fault), runs=2, run=run)
+        _job(
+            "rungs.between_schemes", with_steps(case, 16 * 2**rung), _fault(fault), runs=2, run=run
+        )
         for run, case in cases.items()
         for rung in range(max(3, scope.rungs - 1))
     ]

@@ -31,7 +31,7 @@ _NOISE = {
     "model.C2": 2.5,
     "time.step": "1/184",
     "time.end": "12/184",
-    "initial.u": "max(0, min(1, 3*random(1) - 1))",
+    "initial.u": "max(0, min(1, 0.5 + 0.52*tanh(8*random(1) - 4)))",
     "initial.c": "3*random(2) - 1",
 }
 

@@ -42,7 +42,12 @@ def _flux(f: Any) -> Finding:
         a, F, slope = f.a(p, k), f.flux(p, k), field.gradient(f.a(p, k))
         printed = k.a0 * (1 - 3 * k.delta) * (1 + 4 * k.delta / (1 - 3 * k.delta) * field.S)
         equal(finding, f"{label}: a is as printed", a, printed)
-        equal(finding, f"{label}: the density is a²|p|²/2", f.energy_density(p, k), a**2 * dot(p, p) / 2)
+        equal(
+            finding,
+            f"{label}: the density is a²|p|²/2",
+            f.energy_density(p, k),
+            a**2 * dot(p, p) / 2,
+        )
         equal(finding, f"{label}: F = ∇(a²|p|²/2)", F, field.gradient(f.energy_density(p, k)))
         units = np.eye(dimension, dtype=int).tolist()
         used = [entry for unit in units for entry in f.apply_tensor(p, unit, k)]
@@ -50,7 +55,10 @@ def _flux(f: Any) -> Finding:
         equal(finding, f"{label}: A = a∇a pᵀ + a²I", used, stated)
         equal(finding, f"{label}: A(p)p = F", f.apply_tensor(p, p, k), F)
         spare = 1 - 15 * k.delta + 12 * k.delta * field.mixed
-        parts = [a * k.a0 * (spare + 16 * k.delta * n2) * x for n2, x in zip(field.squares, p, strict=True)]
+        parts = [
+            a * k.a0 * (spare + 16 * k.delta * n2) * x
+            for n2, x in zip(field.squares, p, strict=True)
+        ]
         equal(finding, f"{label}: Fᵢ = a·a₀((1 − 15δ) + 12δ(1 − S) + 16δnᵢ²)pᵢ", F, parts)
         equal(finding, f"{label}: p·∇a = 0, so a is 0-homogeneous", dot(p, slope), 0)
         images = [[-p[0], *p[1:]], *map(list, itertools.permutations(p))]
@@ -99,7 +107,9 @@ def _minors(f: Any) -> list[Any]:
     """The leading minors in 3D for a₀ = 1, times the power of |p|² that makes them polynomials."""
     field = rational_functions(3)
     clearing = dot(field.p, field.p) ** 5 / field.k.a0**2
-    cleared = [[entry * clearing for entry in row] for row in hessian.hessian_of(f.energy_density, 3)]
+    cleared = [
+        [entry * clearing for entry in row] for row in hessian.hessian_of(f.energy_density, 3)
+    ]
     H = [[entry.numer.exquo(entry.denom) for entry in row] for row in cleared]
     cofactors = [H[1][i - 2] * H[2][i - 1] - H[1][i - 1] * H[2][i - 2] for i in range(3)]
     return [H[0][0], H[0][0] * H[1][1] - H[0][1] * H[1][0], dot(H[0], cofactors)]
@@ -111,13 +121,19 @@ def _sylvester(f: Any) -> Finding:
         by_monomial: dict[tuple[int, ...], dict[int, Any]] = {}
         for (power, _, *monomial), number in minor.terms():
             by_monomial.setdefault(tuple(monomial), {})[power] = number
-        coefficients = {sp.Poly.from_dict(terms, delta, domain=sp.QQ) for terms in by_monomial.values()}
+        coefficients = {
+            sp.Poly.from_dict(terms, delta, domain=sp.QQ) for terms in by_monomial.values()
+        }
         every |= coefficients
         degree = sum(next(iter(by_monomial)))
         pure = {tuple(degree * (i == j) for j in range(3)) for i in range(3)}
         even = not any(power % 2 for monomial in by_monomial for power in monomial)
         name = f"minor {size}"
-        finding.require(f"{name}: only even powers of p, each pure power among them", even and pure <= {*by_monomial}, "certified")
+        finding.require(
+            f"{name}: only even powers of p, each pure power among them",
+            even and pure <= {*by_monomial},
+            "certified",
+        )
         root = min(map(_first_root, coefficients))
         finding.require(
             f"{name}: its {len(coefficients)} distinct coefficients are > 0",
@@ -129,9 +145,17 @@ def _sylvester(f: Any) -> Finding:
     for numbers in _LISTED_QUADRATICS:
         listed = sp.Poly(numbers[::-1], delta, domain=sp.QQ)
         roots.append(_first_root(listed))
-        text = " ".join(f"{n:+d}{power}" for n, power in zip(numbers, ("", "δ", "δ²"), strict=True) if n)
+        text = " ".join(
+            f"{n:+d}{power}" for n, power in zip(numbers, ("", "δ", "δ²"), strict=True) if n
+        )
         divides = any(coefficient.rem(listed).is_zero for coefficient in every)
-        rows.append({"listed": text[1:].replace("-", "−"), "first root": float(roots[-1]), "divides a coefficient": divides})
+        rows.append(
+            {
+                "listed": text[1:].replace("-", "−"),
+                "first root": float(roots[-1]),
+                "divides a coefficient": divides,
+            }
+        )
     finding.require(
         "the listed quadratics are all > 0 exactly up to the threshold",
         min(roots) == f.threshold,
@@ -153,7 +177,12 @@ def _monotone(f: Any) -> Finding:
         p, k = field.p, field.k
         F, H = f.flux(p, k), hessian.hessian_of(f.energy_density, dimension)
         equal(finding, f"{label}: F = ∇j", F, field.gradient(f.energy_density(p, k)))
-        equal(finding, f"{label}: Hp = F, so F is 1-homogeneous and continuous at 0", [dot(row, p) for row in H], F)
+        equal(
+            finding,
+            f"{label}: Hp = F, so F is 1-homogeneous and continuous at 0",
+            [dot(row, p) for row in H],
+            F,
+        )
         # Two nearby slopes that straddle an axis are where monotonicity is lost first.
         k = parameters(a0=1, delta=f.threshold)
         pair = [[sp.S(20), sp.S(side), *[sp.S.Zero] * (dimension - 2)] for side in (1, -1)]
@@ -161,7 +190,9 @@ def _monotone(f: Any) -> Finding:
         name = f"{label}: (F(p) − F(q))·(p − q) for p, q = (20, ±1), δ = {f.threshold}"
         finding.require(name, dot(*jump) >= 0, float(dot(*jump)), "≥ 0")
         hessian.certify(convex, f, dimension)
-        finding.require(f"{label}: H > 0 away from 0", convex.met, "certified", witness=convex.witness)
+        finding.require(
+            f"{label}: H > 0 away from 0", convex.met, "certified", witness=convex.witness
+        )
     finding.notes.append(
         "Along any segment, t ↦ F(q + t(p − q))·(p − q) is continuous, and increasing except where "
         "the segment meets 0. That is monotonicity, and its integral is the inequality."
@@ -178,9 +209,23 @@ def _elliptic(f: Any) -> Finding:
         equal(finding, f"{label}: F·p = a²|p|²", dot(f.flux(p, k), p), a**2 * dot(p, p))
         spread = sum((x - y) ** 2 for x, y in itertools.combinations(n2, 2)) / dimension
         lowest, highest = 1 - 3 * k.delta + 4 * k.delta / dimension, 1 + k.delta
-        equal(finding, f"{label}: a − √c_A is δ times a sum of squares", a / k.a0 - lowest, 4 * k.delta * spread)
-        equal(finding, f"{label}: √C_A − a is δ times a sum of squares", highest - a / k.a0, 4 * k.delta * field.mixed)
-        non_negative(finding, f"{label}: √c_A ≥ a₀/2", (lowest.as_expr() - sp.S.Half, {delta: (0, f.threshold)}))
+        equal(
+            finding,
+            f"{label}: a − √c_A is δ times a sum of squares",
+            a / k.a0 - lowest,
+            4 * k.delta * spread,
+        )
+        equal(
+            finding,
+            f"{label}: √C_A − a is δ times a sum of squares",
+            highest - a / k.a0,
+            4 * k.delta * field.mixed,
+        )
+        non_negative(
+            finding,
+            f"{label}: √c_A ≥ a₀/2",
+            (lowest.as_expr() - sp.S.Half, {delta: (0, f.threshold)}),
+        )
         attained = [field.at(a**2, point) for point in ((1, 1, 1), (1, 0, 0))]
         name = f"{label}: c_A is attained on the diagonal and C_A on an axis"
         equal(finding, name, attained, list(bounds.ellipticity(parameters(), dimension)))
@@ -259,7 +304,9 @@ CLAIMS = [
         check=_elliptic,
         control=Control(
             "δ is doubled in a",
-            lambda _: formulas(a=lambda p, k: anisotropy.a(p, parameters(a0=k.a0, delta=2 * k.delta))),
+            lambda _: formulas(
+                a=lambda p, k: anisotropy.a(p, parameters(a0=k.a0, delta=2 * k.delta))
+            ),
         ),
         exact=True,
     ),

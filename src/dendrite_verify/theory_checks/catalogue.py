@@ -31,8 +31,12 @@ def select(patterns: Sequence[str] = ()) -> list[Claim]:
     """The claims whose ids match any pattern, or all of them. Errata come last."""
     for pattern in patterns:
         if not any(fnmatchcase(name, pattern) for name in _claims):
-            nearest = difflib.get_close_matches(pattern, [*_claims, *(f"{n.partition('.')[0]}.*" for n in _claims)], n=1)
-            hint = f"Did you mean {nearest[0]}?" if nearest else "`dendrite-verify list` shows them."
+            nearest = difflib.get_close_matches(
+                pattern, [*_claims, *(f"{n.partition('.')[0]}.*" for n in _claims)], n=1
+            )
+            hint = (
+                f"Did you mean {nearest[0]}?" if nearest else "`dendrite-verify list` shows them."
+            )
             raise InputError(f"no claim matches {pattern!r}. {hint}")
     chosen = [c for c in _claims.values() if any(fnmatchcase(c.id, p) for p in patterns or ["*"])]
     return sorted(chosen, key=lambda claim: isinstance(claim, Erratum))

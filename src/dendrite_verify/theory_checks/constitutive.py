@@ -39,7 +39,13 @@ def _derivatives(f: Any) -> Finding:
     D = k.D_metal * h + k.D_electrolyte * (1 - h)
     sigma = k.sigma_metal * h + k.sigma_electrolyte * (1 - h)
     equal(finding, "g and h are as printed", [f.g(s), f.h(s)], [s**2 * (1 - s) ** 2 / 4, h])
-    equal(finding, "D and σ are as printed", [f.diffusivity(s, k), f.conductivity(s, k)], [D, sigma], box)
+    equal(
+        finding,
+        "D and σ are as printed",
+        [f.diffusivity(s, k), f.conductivity(s, k)],
+        [D, sigma],
+        box,
+    )
     printed = {
         "g′": (f.g_prime(s), f.g(s), s * (s - 1) * (s - sp.S.Half)),
         "h′": (f.h_prime(s), f.h(s), 30 * s**2 * (s - 1) ** 2),
@@ -50,7 +56,13 @@ def _derivatives(f: Any) -> Finding:
         ),
     }
     for name, (used, function, stated) in printed.items():
-        equal(finding, f"{name} is the derivative, as printed", [used] * 2, [function.diff(s), stated], box)
+        equal(
+            finding,
+            f"{name} is the derivative, as printed",
+            [used] * 2,
+            [function.diff(s), stated],
+            box,
+        )
     for (branch, interval), cut in zip(C_BRANCHES.items(), (0, c, 1), strict=True):
         used, stated = [f.reaction_rate(c, k), f.mobility(s, c, k)], [k.C1 - cut * k.C2, D * cut]
         equal(finding, f"m and D₁ are as printed for {branch}", used, stated, box | {c: interval})
@@ -76,7 +88,9 @@ def _bounds(f: Any) -> Finding:
     for name, blend in (("D", f.diffusivity), ("σ", f.conductivity)):
         pieces = [(low, blend(s, ends), high, box) for ends in orders for box in boxes]
         between(finding, f"{name} lies between its values in the two phases", *pieces)
-    boxes = [{s: UNIT, c: interval, k.C1: NON_NEGATIVE, k.C2: NON_NEGATIVE} for interval in branches]
+    boxes = [
+        {s: UNIT, c: interval, k.C1: NON_NEGATIVE, k.C2: NON_NEGATIVE} for interval in branches
+    ]
     rates = [(k.C1 - k.C2, f.reaction_rate(c, k), k.C1, box) for box in boxes]
     between(finding, "C₁ − C₂ ≤ m ≤ C₁ for every c, so |m| ≤ M", *rates)
     share = f.mobility(s, c, k) / f.diffusivity(s, k)

@@ -44,7 +44,9 @@ def _usage(run: Run, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return left / (np.maximum(right, 0) * (1 + _SLACK) + _SLACK * run.volume)
 
 
-def require_inequalities(finding: Finding, audited: list[Run], sides: Callable[[Estimates], Sides]) -> None:
+def require_inequalities(
+    finding: Finding, audited: list[Run], sides: Callable[[Estimates], Sides]
+) -> None:
     usages: dict[str, list[tuple[Run, np.ndarray]]] = {}
     for run in audited:
         for name, (left, right) in sides(Estimates(run)).items():
@@ -60,7 +62,9 @@ def require_inequalities(finding: Finding, audited: list[Run], sides: Callable[[
     finding.tables["slack"] = pd.concat([earlier, slack.rename_axis(columns=None).reset_index()])
 
 
-def require_uniform(finding: Finding, audited: list[Run], terms: Callable[[Estimates], Sides]) -> None:
+def require_uniform(
+    finding: Finding, audited: list[Run], terms: Callable[[Estimates], Sides]
+) -> None:
     """Require the terms to stay below their bounds, and to settle along each smooth ladder."""
     require_inequalities(finding, audited, lambda e: {f"{n} ≤ C": v for n, v in terms(e).items()})
     # A ladder is a name under which one mesh was run with several steps.
@@ -91,11 +95,13 @@ def _lemma(
     tables: Tables,
 ) -> Finding:
     finding, audited = Finding(), runs(tables["ledger"])
-    defect = require_small(finding, audited, identities)
+    require_small(finding, audited, identities)
     require_inequalities(finding, audited, steps)
     require_uniform(finding, audited, terms)
     count = sum(len(run.step) for run in audited)
-    finding.summary = f"identity to {defect:.0e} and {len(finding.tables['slack'])} bounds, on {count} steps"
+    finding.summary = (
+        f"identity to round-off and {len(finding.tables['slack'])} bounds, on {count} steps"
+    )
     return finding
 
 

@@ -130,7 +130,9 @@ class Estimates:
 
     def potential_terms(self) -> Sides:
         e = self.run
-        return {"τΣ‖φ‖₁²": (e.summed(e.phi2 + e.grad_phi2)[-1], (1 + self.C_f**2) * self.field_bound)}
+        return {
+            "τΣ‖φ‖₁²": (e.summed(e.phi2 + e.grad_phi2)[-1], (1 + self.C_f**2) * self.field_bound)
+        }
 
     def concentration_steps(self) -> Sides:
         e, tau = self.run, self.run.tau

@@ -31,7 +31,7 @@ def formulas(**replacements: Any) -> SimpleNamespace:
 
 
 def parameters(kind: str = "analysed", **values: Any) -> SimpleNamespace:
-    names = "a0 C1 C2 D_metal D_electrolyte sigma_metal sigma_electrolyte".split()
+    names = ["a0", "C1", "C2", "D_metal", "D_electrolyte", "sigma_metal", "sigma_electrolyte"]
     symbols = {name: sp.Symbol(name, positive=True) for name in names}
     return SimpleNamespace(**symbols | {"kind": kind, "delta": delta, "growth_sign": 1} | values)
 

@@ -85,7 +85,12 @@ def certify(finding: Finding, f: Any, dimension: int) -> Any:
     slope = field.gradient(a)
     G = [length2 * slope[i] + a * p[i] for i in axes]
     K = [[(H[i][j] - G[i] * G[j] / length2) / a for j in axes] for i in axes]
-    equal(finding, f"{label}: Kp = 0, for K = (H − GGᵀ/|p|²)/a", [dot(row, p) for row in K], [0] * dimension)
+    equal(
+        finding,
+        f"{label}: Kp = 0, for K = (H − GGᵀ/|p|²)/a",
+        [dot(row, p) for row in K],
+        [0] * dimension,
+    )
     equal(finding, f"{label}: G·p = a|p|²", dot(G, p), a * length2)
     equal(finding, f"{label}: 1 − S = 2Σnᵢ²nⱼ²", 1 - field.S, field.mixed)
 
@@ -106,7 +111,9 @@ def certify(finding: Finding, f: Any, dimension: int) -> Any:
     half = 1 - 3 * delta + 4 * delta * S - sp.S.Half, claimed | {S: (0, 1)}
     non_negative(finding, f"{label}: a ≥ a₀/2 > 0", half)
 
-    threshold = min((root for root in sp.real_roots(sp.Poly(alpha, delta)) if root > 0), default=sp.oo)
+    threshold = min(
+        (root for root in sp.real_roots(sp.Poly(alpha, delta)) if root > 0), default=sp.oo
+    )
     eigenvalue = field.at(H[1][1], _AXIS)
     worst = f"at p = e₁, δ = {f.threshold} the tangential eigenvalue is {eigenvalue.subs(delta, f.threshold)}"
     finding.require(

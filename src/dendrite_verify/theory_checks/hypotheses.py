@@ -37,9 +37,12 @@ SHORT_STEP = Hypothesis("τ < 1/(2 + 120M)", _short_step)
 IN_RANGE = Hypothesis("0 ≤ u₀ ≤ 1", _in_range)
 LUMPED = Hypothesis("lumped P1", _lumped)
 ANALYSED = Hypothesis(
-    "the analysed model", lambda case: "" if case.model.kind == "analysed" else "model.kind = physical"
+    "the analysed model",
+    lambda case: "" if case.model.kind == "analysed" else "model.kind = physical",
 )
-ROTHE = Hypothesis("the Rothe scheme", lambda case: "" if case.scheme == "rothe" else "scheme = lagged")
+ROTHE = Hypothesis(
+    "the Rothe scheme", lambda case: "" if case.scheme == "rothe" else "scheme = lagged"
+)
 FIXED_MESH = Hypothesis(
     "a fixed box mesh", lambda case: "domain.finest refines it" if case.domain.levels else ""
 )

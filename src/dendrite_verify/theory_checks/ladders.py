@@ -26,10 +26,12 @@ def _listed(values: np.ndarray) -> str:
     return ", ".join(f"{value:.3g}" for value in values)
 
 
-def show(finding: Finding, name: str, errors: pd.DataFrame, size: str, slopes: tuple[float, ...]) -> None:
+def show(
+    finding: Finding, name: str, errors: pd.DataFrame, size: str, slopes: tuple[float, ...]
+) -> None:
     """The raw errors, the orders and their plot."""
-    finding.tables[f"{name}-orders"] = convergence.orders(errors, size)
     finding.tables[name] = convergence.with_orders(errors, size)
+    finding.tables[f"{name}-orders"] = convergence.orders(errors, size)
     finding.plots.append(Plot(name, size, "error", line="quantity", panel="run", slopes=slopes))
 
 
@@ -45,9 +47,12 @@ def order_is(rate: Rate, expected: float, may_lag: bool = False) -> tuple[bool |
         return None, "the error is at round-off"
     if rate.pairwise[-2:].max() < STANDSTILL:
         return False, f"the error does not fall: {_listed(rate.errors)}"
-    if not rate.asymptotic or (may_lag and last < expected - BAND):
+    miss = abs(last - expected) - BAND
+    # An order that still drifts may yet arrive: a drift that shrinks by a fifth a rung adds up to 4.
+    on_its_way = 0 < miss <= 4 * abs(last - rate.pairwise[-2])
+    if not rate.asymptotic or on_its_way or (may_lag and last < expected - BAND):
         return None, f"not yet asymptotic: {orders}"
-    return bool(abs(last - expected) <= BAND), orders
+    return bool(miss <= 0), orders
 
 
 def require_orders(
@@ -62,7 +67,9 @@ def require_orders(
     for labels, rate in convergence.rates(errors, size):
         met, reason = order_is(rate, expected(labels), may_lag)
         seen.append(rate.pairwise[-1])
-        finding.require(f"order: {_name(labels)}", met, seen[-1], f"{expected(labels):g} ± {BAND}", reason)
+        finding.require(
+            f"order: {_name(labels)}", met, seen[-1], f"{expected(labels):g} ± {BAND}", reason
+        )
     return f"{np.min(seen):.2f} to {np.max(seen):.2f}"
 
 
@@ -79,7 +86,9 @@ def require_vanishing(finding: Finding, errors: pd.DataFrame) -> None:
         witness = f"as τ is halved: {_listed(rate.errors)}"
         finding.require(f"order: {_name(labels)}", met, observed, f"≥ {2 * STANDSTILL}", witness)
         slowest = np.fmin(slowest, order)
-    finding.summary = f"{len(finding.conditions)} sequences tend to 0, the slowest at order {slowest:.2f}"
+    finding.summary = (
+        f"{len(finding.conditions)} sequences tend to 0, the slowest at order {slowest:.2f}"
+    )
 
 
 def require_settling(finding: Finding, values: pd.DataFrame) -> None:

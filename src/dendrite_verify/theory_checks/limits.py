@@ -24,7 +24,9 @@ _WEAK = (
 
 
 def _bochner_norms(estimates: Estimates) -> Sides:
-    squares = estimates.phase_terms() | estimates.concentration_terms() | estimates.potential_terms()
+    squares = (
+        estimates.phase_terms() | estimates.concentration_terms() | estimates.potential_terms()
+    )
     names = {
         "τΣ‖u‖₁²": "u⁺ in L²(H¹)",
         "τΣ‖d_τu‖²": "∂ₜû in L²(L²)",
@@ -36,7 +38,9 @@ def _bochner_norms(estimates: Estimates) -> Sides:
     run = estimates.run
     # Without lumping u may overshoot a little, and the lemma asks only for some bound.
     height = max(run.u_max.max(), -run.u_min.min()), 1 if run.case.domain.lumped else 2
-    norms = {name: (np.sqrt(squares[key][0]), np.sqrt(squares[key][1])) for key, name in names.items()}
+    norms = {
+        name: (np.sqrt(squares[key][0]), np.sqrt(squares[key][1])) for key, name in names.items()
+    }
     return {"u⁺ in L∞(L∞)": height} | norms
 
 
@@ -68,7 +72,7 @@ TWO_PROBLEMS = broken_ladder("the finer run of each pair has a₀ doubled", a0=0
 
 
 def _growing_source(_: Scope) -> Plan:
-    cases = [smooth(2, 6, {"time.step": 1 / count}) for count in (64, 128, 256)]
+    cases = [smooth(2, 6, {"time.end": 1 / 32, "time.step": 1 / n}) for n in (512, 1024, 2048)]
     return Plan(job for c in cases for job in plans.audits({"control": c}, {"nu": 1 / c.time.step}))
 
 
@@ -134,6 +138,8 @@ CLAIMS = [
         rests_on=("limit.fluxes",),
         evidence=plans.ladders,
         check=partial(_vanishing, "weak_form", True),
-        control=broken_ladder("∂ₜu enters the concentration equation with the other sign", {"mu": -1}),
+        control=broken_ladder(
+            "∂ₜu enters the concentration equation with the other sign", {"mu": -1}
+        ),
     ),
 ]

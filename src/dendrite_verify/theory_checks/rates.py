@@ -42,8 +42,15 @@ def check_space(tables: Tables) -> Finding:
     both = errors.merge(table[halved], on=["run", "quantity", "h"], suffixes=("", " at τ/2"))
     for run, rows in both.groupby("run", sort=False):
         change = (rows["error at τ/2"] / rows["error"] - 1).abs().max()
-        finding.require(f"change when τ is halved: {run}", change <= _NEGLIGIBLE or None, change, f"≤ {_NEGLIGIBLE}")
-    gap = max(abs(r.pairwise[-1] - _optimal_order(labels)) for labels, r in convergence.rates(errors, "h"))
+        finding.require(
+            f"change when τ is halved: {run}",
+            change <= _NEGLIGIBLE or None,
+            change,
+            f"≤ {_NEGLIGIBLE}",
+        )
+    gap = max(
+        abs(r.pairwise[-1] - _optimal_order(labels)) for labels, r in convergence.rates(errors, "h")
+    )
     finding.summary = f"P1 and P2 within {gap:.2f} of orders k + 1 in L² and k in H¹"
     show(finding, "errors", errors, "h", (1, 2, 3))
     return finding
@@ -52,7 +59,9 @@ def check_space(tables: Tables) -> Finding:
 def check_manufactured_time(tables: Tables) -> Finding:
     finding, table = Finding(), tables["errors"]
     errors = table[~table["space_only"]].drop(columns="space_only")
-    finding.summary = f"orders {require_orders(finding, errors, 'τ', lambda _: 1)} against the exact solution"
+    finding.summary = (
+        f"orders {require_orders(finding, errors, 'τ', lambda _: 1)} against the exact solution"
+    )
     smallest = errors.groupby(["run", "quantity"])["error"].min()
     for run, rows in table[table["space_only"]].groupby("run", sort=False):
         share = (rows.set_index("quantity")["error"] / smallest[run]).max()
@@ -64,7 +73,9 @@ def check_manufactured_time(tables: Tables) -> Finding:
 
 def check_planar(tables: Tables) -> Finding:
     finding = Finding()
-    finding.summary = f"orders {require_orders(finding, tables['errors'], 'h', lambda _: 2)} at every angle"
+    finding.summary = (
+        f"orders {require_orders(finding, tables['errors'], 'h', lambda _: 2)} at every angle"
+    )
     by_angle = tables["errors"].assign(quantity=lambda table: table["run"], run="u in L²")
     show(finding, "errors", by_angle, "h", (2,))
     return finding
@@ -91,7 +102,9 @@ def _reference(tables: Tables) -> Finding:
     largest = errors.groupby(["run", "h"], sort=False, as_index=False)["error"].max()
     for run, rows in largest.groupby("run", sort=False):
         limit = references.LUMPED_DISTANCE[str(run)]
-        finding.at_most(f"relative distance on the case's own mesh: {run}", rows["error"].iloc[-1], limit)
+        finding.at_most(
+            f"relative distance on the case's own mesh: {run}", rows["error"].iloc[-1], limit
+        )
     largest.insert(1, "quantity", "largest relative distance")
     seen = require_orders(finding, largest, "h", lambda _: 2)
     finding.summary = f"tends to the independent values at orders {seen}"
@@ -123,18 +136,22 @@ CLAIMS = [
         id="rate.space",
         paper="observed",
         statement=r"Elements of degree $k = 1, 2$ converge at order $k+1$ in $L^2$ and $k$ in $H^1$.",
-        method=_MANUFACTURED + " They are those of the time-discrete equations, which leaves no error in time.",
+        method=_MANUFACTURED
+        + " They are those of the time-discrete equations, which leaves no error in time.",
         hypotheses=(CONVEX,),
         rests_on=("step.unique",),
         evidence=plans.manufactured_space,
         check=check_space,
-        control=Control("the solver has δ = 0", lambda _: plans.manufactured_space(_SMALLEST, {"delta": 0})),
+        control=Control(
+            "the solver has δ = 0", lambda _: plans.manufactured_space(_SMALLEST, {"delta": 0})
+        ),
     ),
     Claim(
         id="rate.manufactured",
         paper="observed",
         statement=r"The scheme converges to an exact solution at order 1 in $\tau$, for P1 and P2.",
-        method=_MANUFACTURED + " A run with the time-discrete sources measures the error in space alone.",
+        method=_MANUFACTURED
+        + " A run with the time-discrete sources measures the error in space alone.",
         hypotheses=(CONVEX,),
         rests_on=("step.unique",),
         evidence=plans.manufactured_time,
@@ -152,7 +169,9 @@ CLAIMS = [
         rests_on=("phase.unique",),
         evidence=plans.planar,
         check=check_planar,
-        control=Control("the solver has a₀ a fifth too large", lambda _: plans.planar(_SMALLEST, {"a0": 0.12})),
+        control=Control(
+            "the solver has a₀ a fifth too large", lambda _: plans.planar(_SMALLEST, {"a0": 0.12})
+        ),
     ),
     Claim(
         id="scheme.agreement",
@@ -164,7 +183,9 @@ CLAIMS = [
         rests_on=("limit.weak-solution",),
         evidence=plans.schemes,
         check=_schemes,
-        control=Control("the lagged scheme has a₀ doubled", lambda _: plans.schemes(_SMALLEST, {"a0": 0.6})),
+        control=Control(
+            "the lagged scheme has a₀ doubled", lambda _: plans.schemes(_SMALLEST, {"a0": 0.6})
+        ),
     ),
     Claim(
         id="solver.reference",
@@ -174,6 +195,8 @@ CLAIMS = [
         rests_on=("step.unique",),
         evidence=plans.reference,
         check=_reference,
-        control=Control("δ is 0.04 instead of 0.05", lambda _: plans.reference(_SMALLEST, {"model.delta": 0.04})),
+        control=Control(
+            "δ is 0.04 instead of 0.05", lambda _: plans.reference(_SMALLEST, {"model.delta": 0.04})
+        ),
     ),
 ]

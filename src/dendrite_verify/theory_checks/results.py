@@ -53,7 +53,7 @@ class Results:
     claims: tuple[Result, ...]
     case: dict[str, Any]
     versions: dict[str, str]
-    source: str = ""
+    builtin: bool = False
     depth: str = "standard"
 
     def __getitem__(self, claim_id: str) -> Result:
@@ -73,7 +73,10 @@ class Results:
 def _plain(value: Any) -> Any:
     """Strict JSON has no NaN, no infinity and no NumPy."""
     if isinstance(value, pd.DataFrame):
-        return {"columns": list(map(str, value.columns)), "rows": _plain(value.to_dict("split", index=False)["data"])}
+        return {
+            "columns": list(map(str, value.columns)),
+            "rows": _plain(value.to_dict("split", index=False)["data"]),
+        }
     if isinstance(value, dict):
         return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
@@ -91,7 +94,10 @@ def _json(value: Any, depth: int = 0) -> str:
         return json.dumps(value, ensure_ascii=False)
     lines, brackets = [_json(entry, depth + 1) for entry in entries], "[]"
     if isinstance(value, dict):
-        lines, brackets = [f"{_json(k)}: {line}" for k, line in zip(value, lines, strict=True)], "{}"
+        lines, brackets = (
+            [f"{_json(k)}: {line}" for k, line in zip(value, lines, strict=True)],
+            "{}",
+        )
     body = ",\n".join(" " * (depth + 1) + line for line in lines)
     return f"{brackets[0]}\n{body}\n{' ' * depth}{brackets[1]}"
 
@@ -111,7 +117,10 @@ def _result(stored: dict[str, Any]) -> Result:
     finding = Finding(
         stored.get("summary", ""),
         [replace(c, observed=math.nan) if c.observed is None else c for c in conditions],
-        {n: pd.DataFrame(t["rows"], columns=t["columns"]) for n, t in stored.get("tables", {}).items()},
+        {
+            n: pd.DataFrame(t["rows"], columns=t["columns"])
+            for n, t in stored.get("tables", {}).items()
+        },
         [Plot(**entry | {"slopes": tuple(entry["slopes"])}) for entry in stored.get("plots", [])],
         stored.get("notes", []),
     )
@@ -130,7 +139,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
             claims=tuple(map(_result, stored["claims"])),
             case=dict(stored["case"]),
             versions=dict(stored["versions"]),
-            source=stored.get("source", ""),
+            builtin=stored.get("builtin", False),
             depth=stored.get("depth", "standard"),
         )
     except OSError as error:

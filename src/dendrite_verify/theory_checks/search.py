@@ -27,7 +27,9 @@ def witness_in(tables: Tables) -> str:
     return next((f"{name}: {f.witness}" for name, f in findings.items() if f.met is False), "")
 
 
-def plan(examples: int, seed: int = 0, changes: Mapping[str, Any] | None = None, shrink: bool = True) -> Plan:
+def plan(
+    examples: int, seed: int = 0, changes: Mapping[str, Any] | None = None, shrink: bool = True
+) -> Plan:
     arguments = witness_in, examples, seed, tuple((changes or {}).items()), shrink
     return Plan([Job("search.falsify", arguments, cost=0.3 * examples)])
 
@@ -35,7 +37,9 @@ def plan(examples: int, seed: int = 0, changes: Mapping[str, Any] | None = None,
 def _no_counterexample(tables: Tables) -> Finding:
     found = tables["search"].iloc[0]
     finding = Finding(f"none among {found['passed']} drawn cases")
-    finding.require("no drawn case breaks a theorem", not found["witness"], witness=found["witness"])
+    finding.require(
+        "no drawn case breaks a theorem", not found["witness"], witness=found["witness"]
+    )
     if found["witness"]:
         finding.notes.append(f"This case file reproduces it:\n{found['case']}")
     return finding

@@ -26,7 +26,9 @@ def require_range(finding: Finding, run: str, rows: pd.DataFrame) -> None:
     worst = rows.iloc[excess.to_numpy().argmax()]
     value = worst.u_min if -worst.u_min > worst.u_max - 1 else worst.u_max
     witness = f"u = {value:.10g} at step {worst.step}, node {worst.place}"
-    finding.at_most(f"excess over [0, 1]: {run}", excess.max(skipna=False), RANGE_TOLERANCE, witness)
+    finding.at_most(
+        f"excess over [0, 1]: {run}", excess.max(skipna=False), RANGE_TOLERANCE, witness
+    )
 
 
 def _ranges(scope: Scope) -> Plan:
@@ -42,7 +44,11 @@ def _max_principle(tables: Tables) -> Finding:
     table = table.agg(low=("u_min", "min"), high=("u_max", "max"))
     claimed = table[table["claimed"]]
     excess = max(0, -claimed["low"].min(), claimed["high"].max() - 1)
-    finding.summary = f"u leaves [0, 1] by {excess:.0e} at most, unclipped" if excess else "u stays in [0, 1], unclipped"
+    finding.summary = (
+        f"u leaves [0, 1] by {excess:.0e} at most, unclipped"
+        if excess
+        else "u stays in [0, 1], unclipped"
+    )
     table["high"] = 1 - table["high"]
     finding.tables["range"] = table.rename(columns={"low": "min u", "high": "1 − max u"})
     finding.notes.append(
@@ -57,12 +63,23 @@ def _unique(tables: Tables) -> Finding:
     for run, rows in tables["starts"].groupby("run", sort=False):
         solved = rows[rows["converged"]]
         stalled = ", ".join(rows.loc[~rows["converged"], "start"])
-        finding.require(f"starts that converge: {run}", not stalled or None, len(solved), f"= {len(rows)}", f"Newton stalled from {stalled}")
+        finding.require(
+            f"starts that converge: {run}",
+            not stalled or None,
+            len(solved),
+            f"= {len(rows)}",
+            f"Newton stalled from {stalled}",
+        )
         if solved.empty:
             continue
         farthest = solved.loc[solved["distance from the first"].idxmax()]
         distance = farthest["distance from the first"]
-        finding.at_most(f"distance between solutions: {run}", distance, SAME_SOLUTION, f"from the start {farthest['start']}")
+        finding.at_most(
+            f"distance between solutions: {run}",
+            distance,
+            SAME_SOLUTION,
+            f"from the start {farthest['start']}",
+        )
         rounding = 1e-12 * max(1, solved["I_k"].abs().max())
         finding.at_least(f"least rise of I_k: {run}", solved["least rise of I_k"].min(), -rounding)
     spread = tables["starts"]["distance from the first"].max()
@@ -105,13 +122,18 @@ def _concentration_well_posed(tables: Tables) -> Finding:
 
 
 def require_residuals(finding: Finding, tables: Tables) -> float:
-    columns = {f"relative residual: {name}": f"residual_{key}" for name, key in (("u", "u"), ("φ", "phi"), ("c", "c"))}
+    columns = {
+        f"relative residual: {name}": f"residual_{key}"
+        for name, key in (("u", "u"), ("φ", "phi"), ("c", "c"))
+    }
     return require_small(finding, runs(tables["ledger"]), columns)
 
 
 def _whole_step(tables: Tables) -> Finding:
     finding = Finding()
-    finding.summary = f"all three equations hold to {require_residuals(finding, tables):.0e} at every node"
+    finding.summary = (
+        f"all three equations hold to {require_residuals(finding, tables):.0e} at every node"
+    )
     return finding
 
 
@@ -141,7 +163,9 @@ CLAIMS = [
         check=_max_principle,
         control=Control(
             "the mass matrix is consistent",
-            lambda _: plans.ranges({"control": noisy(2, {"domain.mass": "consistent"})}, claimed=True),
+            lambda _: plans.ranges(
+                {"control": noisy(2, {"domain.mass": "consistent"})}, claimed=True
+            ),
         ),
     ),
     Claim(

@@ -32,7 +32,9 @@ def versions() -> dict[str, str]:
     if (root / ".git").exists() and (root / "src" / "dendrite_verify").is_dir():
         command = ["git", "-C", str(root), "describe", "--always", "--dirty", "--abbrev=12"]
         with suppress(OSError, subprocess.CalledProcessError):
-            found["commit"] = subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
+            found["commit"] = subprocess.check_output(
+                command, text=True, stderr=subprocess.DEVNULL
+            ).strip()
     return found
 
 
@@ -97,12 +99,11 @@ def _judge(claim: Claim, scope: Scope, finding: Finding, control: Finding | None
 def check_claims(
     claims: Sequence[Claim],
     scope: Scope,
-    source: str = "",
     workers: int | None = None,
     progress: bool = False,
     controls: bool = True,
 ) -> Results:
-    """`source` names the case in the report. Only the mutant table goes without `controls`."""
+    """Only the mutant table goes without `controls`."""
     evidence: dict[tuple[int, bool], Any] = {}
     for index, claim in enumerate(claims):
         evidence[index, False] = _gather(claim, scope)
@@ -122,4 +123,10 @@ def check_claims(
         for index, claim in enumerate(claims)
     ]
     case = scope.case.to_dict()
-    return Results(claims=tuple(results), case=case, versions=versions(), source=source, depth=scope.depth)
+    return Results(
+        claims=tuple(results),
+        case=case,
+        versions=versions(),
+        builtin=scope.builtin,
+        depth=scope.depth,
+    )

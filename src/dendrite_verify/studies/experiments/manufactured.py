@@ -18,7 +18,7 @@ from ...model.algebra import clip
 from ...solver.assembly import repeated
 from ...solver.space import Space
 from ..jobs import Tables
-from .quadrature import Quadrature
+from .quadrature import Quadrature, SourceRule
 from .setup import Fault, started
 
 _SYMBOLS = {"u": "u", "c": "c", "phi": "φ"}
@@ -41,7 +41,7 @@ def _solution(x: tuple[Any, ...], ladder: str) -> dict[str, Any]:
             "phi": (1 + sp.sin(16 * _t)) * across / 1000,
         }
     return {
-        "u": 0.5 + (1 - _t) * (tilt + sp.sin(wave + 2 * _t) / 16),
+        "u": 0.5 + (1 - _t) * (tilt + sp.sin(wave + 2 * _t) / 10),
         "c": 0.5 + 0.3 * sp.cos(wave + x[0] + 1 - 3 * _t),
         "phi": (1 + 2 * _t) * across / 5,
     }
@@ -122,18 +122,22 @@ def errors(case: Case, ladder: str, discrete: bool, fault: Fault = ()) -> Tables
     space, nodes = stepper.space, stepper.space.points.T
     exact = _derive(case.model, space.dimension, ladder, discrete)
     rule, boundary = Quadrature(space, ("default", 2 * space.degree + 2)), _boundary_load(space)
+    bulk = SourceRule(space)
     initial = _evaluate(exact["solution"], 0, tau, nodes)[:, 0]
     stepper.assign(dict(zip(_SYMBOLS, initial, strict=True)), 0)
     found: dict[str, float] = {}
     for step in range(1, case.time.steps + 1):
-        sources = _evaluate(exact["sources"], step * tau, tau, rule.points)
+        loads = map(bulk.load, _evaluate(exact["sources"], step * tau, tau, bulk.points)[:, 0])
         fluxes = _evaluate(exact["fluxes"], step * tau, tau, nodes)
-        for name, (source,), flux in zip(_SYMBOLS, sources, fluxes, strict=True):
-            stepper.equations[name].load = rule.against_basis(source) + boundary(flux)
+        for name, load, flux in zip(_SYMBOLS, loads, fluxes, strict=True):
+            stepper.equations[name].load = load + boundary(flux)
         stepper.advance()
         if ladder == "h" and step < case.time.steps:
             continue
-        state, solution = stepper.state(), _evaluate(exact["solution"], step * tau, tau, rule.points)
+        state, solution = (
+            stepper.state(),
+            _evaluate(exact["solution"], step * tau, tau, rule.points),
+        )
         for (name, symbol), truth in zip(_SYMBOLS.items(), solution, strict=True):
             gap = np.array([rule(state[name]), *rule.grad(state[name])]) - truth
             l2, h1 = rule.square(gap[0]) ** 0.5, rule.square(*gap) ** 0.5
@@ -142,4 +146,6 @@ def errors(case: Case, ladder: str, discrete: bool, fault: Fault = ()) -> Tables
             else:
                 found[f"{symbol} in L∞(L²)"] = max(l2, found.get(f"{symbol} in L∞(L²)", 0))
     size = tau if ladder == "τ" else case.domain.cell_side
-    return {"errors": pd.DataFrame({"quantity": list(found), ladder: size, "error": found.values()})}
+    return {
+        "errors": pd.DataFrame({"quantity": list(found), ladder: size, "error": found.values()})
+    }

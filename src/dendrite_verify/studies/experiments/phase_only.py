@@ -16,7 +16,7 @@ from ...model import anisotropy
 from ...model import constitutive as law
 from ...solver.space import Space
 from ..jobs import Tables
-from .quadrature import Quadrature
+from .quadrature import Quadrature, SourceRule
 from .setup import Fault, serial_space, started
 
 
@@ -47,7 +47,9 @@ def planar(case: Case, direction: tuple[float, ...], fault: Fault = ()) -> Table
 def _pfhub_solution(model: Model) -> tuple[Any, Any]:
     """The solution of PFHub benchmark 7a and its source, as functions of (t, x, y)."""
     t, x, y, s = sp.symbols("t x y s", real=True)
-    height = 0.25 + 0.0075 * t * sp.sin(8 * sp.pi * x) + 0.03 * sp.sin(sp.pi * (22 * x + 0.0625 * t))
+    height = (
+        0.25 + 0.0075 * t * sp.sin(8 * sp.pi * x) + 0.03 * sp.sin(sp.pi * (22 * x + 0.0625 * t))
+    )
     u = (1 - sp.tanh((y - height) / (2**0.5 * model.a0))) / 2
     laplacian = u.diff(x, 2) + u.diff(y, 2)
     source = u.diff(t) + model.gamma * law.g(s).diff(s).subs(s, u) - model.a0**2 * laplacian
@@ -62,18 +64,14 @@ def pfhub(case: Case, extrapolate: bool) -> Tables:
     solution, source = _pfhub_solution(case.model)
     bottom, top = space.on_plane(1, 0), space.on_plane(1, domain.size[1])
     stepper = started(case, space=space, fixed_phase=bottom | top)
-    scheme_rule = Quadrature(space, space.mass_rule)
-    # Lumping needs the source at the nodes alone.
-    points = space.points.T if space.lumped else scheme_rule.points
+    bulk = SourceRule(space)
 
     def final_state(steps: int) -> np.ndarray:
         tau = case.time.end / steps
         stepper.set(tau=tau)
         stepper.assign({"u": np.select([bottom, top], [1, 0], solution(0, *space.points.T))}, 0)
         for step in range(1, steps + 1):
-            values = source(step * tau, *points)
-            load = space.node_integrals * values if space.lumped else scheme_rule.against_basis(values)
-            stepper.equations["u"].load = load
+            stepper.equations["u"].load = bulk.load(source(step * tau, *bulk.points))
             stepper.advance(("u",))
         return stepper.state()["u"]
 

@@ -8,24 +8,19 @@ import firedrake as fd
 import pandas as pd
 
 from ...cases.case import Case
-from ...errors import BreakdownError, ResolutionWarning
+from ...errors import ResolutionWarning
 from ...solver.simulation import Simulation
 from ..jobs import Tables
 from .ledger import extremes
 from .setup import started
 
 
-def phase_range(case: Case, until_breakdown: bool = False) -> Tables:
-    """The range of u at every step, or at those before a breakdown."""
+def phase_range(case: Case) -> Tables:
+    """The range of u at every step."""
     stepper = started(case)
     rows = [{"step": 0} | extremes(stepper.space, stepper.state()["u"])]
     for step in range(1, case.time.steps + 1):
-        try:
-            stepper.advance()
-        except BreakdownError:
-            if until_breakdown:
-                break
-            raise
+        stepper.advance()
         rows.append({"step": step} | extremes(stepper.space, stepper.state()["u"]))
     return {"range": pd.DataFrame(rows)}
 
@@ -35,8 +30,4 @@ def history(case: Case) -> Tables:
     # Ladders start from coarse meshes on purpose.
     with warnings.catch_warnings(action="ignore", category=ResolutionWarning):
         simulation = Simulation(case, comm=fd.COMM_SELF)
-    rows = [simulation.measure()]
-    while not simulation.finished:
-        simulation.step()
-        rows.append(simulation.measure())
-    return {"history": pd.DataFrame(rows)}
+    return {"history": pd.DataFrame(simulation._run_through())}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ import FIAT
 import numpy as np
 from finat.quadrature import make_quadrature
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from ...solver.snapshot import lagrange_basis
 from ...solver.space import Space
@@ -73,6 +74,21 @@ class Quadrature:
         return (operator.T @ sparse.diags_array(self.weights) @ operator).tocsc()
 
 
+class SourceRule:
+    """A source is a term without a gradient, so it is lumped when those are.
+
+    `load` takes its values at `points`, and gives its integral against each basis function.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self.load: Callable[[np.ndarray], np.ndarray]
+        if space.lumped:
+            self.points, self.load = list(space.points.T), space.node_integrals.__mul__
+        else:
+            rule = Quadrature(space, space.mass_rule)
+            self.points, self.load = rule.points, rule.against_basis
+
+
 class Rules:
     """The scheme's own two rules, and so its own inner products."""
 
@@ -96,8 +112,6 @@ class Rules:
 
     @cached_property
     def _riesz(self) -> Any:
-        from scipy.sparse.linalg import splu
-
         gram = self.mass.mass + self.gauss.stiffness
         options = {"SymmetricMode": True}
         return splu(gram, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve

@@ -91,9 +91,14 @@ class _Pairings:
             for name, symbol in (("u", "u"), ("c", "c"), ("phi", "φ"))
         }
         compact |= {"∂ₜû weakly in L²(L²)": rates["u"], "∂ₜĉ weakly in L²((H¹)′)": rates["c"]}
-        groups = {"compact": compact, "fluxes": _fluxes(self._case.model, rules.gauss, new, old["c"])}
+        groups = {
+            "compact": compact,
+            "fluxes": _fluxes(self._case.model, rules.gauss, new, old["c"]),
+        }
         if with_residuals:
-            groups["weak_form"] = self._residuals(_between(old, new, 0.5) | {"phi": new["phi"]}, rates)
+            groups["weak_form"] = self._residuals(
+                _between(old, new, 0.5) | {"phi": new["phi"]}, rates
+            )
         weights = self._tests.in_time(self._step * tau, tau)
         for group, functionals in groups.items():
             for name, functional in functionals.items():
@@ -106,7 +111,9 @@ class _Pairings:
         k, at = self._case.model, self._rules.mass
         s, c = at(state["u"]), at(state["c"])
         reaction = law.reaction_rate(c, k) * law.h_prime(s) - law.g_prime(s)
-        F, diffusion, drift, current, lift = _fluxes(k, self._rules.gauss, state, state["c"]).values()
+        F, diffusion, drift, current, lift = _fluxes(
+            k, self._rules.gauss, state, state["c"]
+        ).values()
         return {
             "phase equation": rates["u"] + F - at.against_basis(reaction),
             "potential equation": current + rates["u"] - lift,
@@ -125,7 +132,9 @@ class _Gaps:
         square = field * field
         self.squares[group, name] += duration * self._rules.gauss.integral(square * square) ** 0.5
 
-    def over_half_step(self, coarse: tuple[State, State], fine: tuple[State, State], half: int) -> None:
+    def over_half_step(
+        self, coarse: tuple[State, State], fine: tuple[State, State], half: int
+    ) -> None:
         at, duration = self._rules.gauss, self._tau / 2
         (old, new), limit = coarse, _between(*fine, 0.5)
         linear = _between(old, new, 0.25 + half / 2)
@@ -187,10 +196,17 @@ def halving(case: Case, fault: Fault = (), fine_fault: Fault = ()) -> Tables:
             gaps.squares["weak_form", "û(τ) − u₀ in L²"] = rules.norm2(new["u"] - u0)
             gaps.squares["weak_form", "ĉ(τ) − c₀ in (H¹)′"] = rules.dual_norm2(new["c"] - c0)
     distances = {key: square**0.5 for key, square in gaps.squares.items()}
-    distances |= {key: np.abs(sums - paired_fine.sums[key]).max() for key, sums in paired.sums.items()}
+    distances |= {
+        key: np.abs(sums - paired_fine.sums[key]).max() for key, sums in paired.sums.items()
+    }
     steps = ledger.table()
     last = steps.iloc[-1]
-    final = {"‖u(T)‖": last.u2**0.5, "‖c(T)‖": last.c2**0.5, "‖φ(T)‖": last.phi2**0.5, "J(u(T))": last.J}
+    final = {
+        "‖u(T)‖": last.u2**0.5,
+        "‖c(T)‖": last.c2**0.5,
+        "‖φ(T)‖": last.phi2**0.5,
+        "J(u(T))": last.J,
+    }
     values = pd.DataFrame({"quantity": list(final), "τ": tau, "value": list(final.values())})
     return _by_group(distances, tau) | {"ledger": steps, "final": values}
 

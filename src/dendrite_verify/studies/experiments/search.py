@@ -35,14 +35,18 @@ class _FalsifiedError(Exception):
 def _ticks(lowest: float, highest: float, first: float) -> st.SearchStrategy[float]:
     """Three-digit numbers, spread evenly in the logarithm, that shrink towards `first`."""
     exponents = st.integers(-50, 50)
-    return exponents.map(lambda n: float(f"{first * ((highest if n > 0 else lowest) / first) ** (abs(n) / 50):.3g}"))
+    return exponents.map(
+        lambda n: float(f"{first * ((highest if n > 0 else lowest) / first) ** (abs(n) / 50):.3g}")
+    )
 
 
 @st.composite
 def admissible_cases(draw: Callable[[st.SearchStrategy[Any]], Any]) -> Case:
     """Any parameters within the paper's assumptions, on any box, with rough data."""
     dimension = draw(st.sampled_from([2, 3]))
-    shapes = st.builds(lambda shape, n: shape.format(seed=n), st.sampled_from(_SHAPES), st.integers(0, 99))
+    shapes = st.builds(
+        lambda shape, n: shape.format(seed=n), st.sampled_from(_SHAPES), st.integers(0, 99)
+    )
     settings = {
         "model.a0": draw(_ticks(0.005, 2, 0.02)),
         "model.delta": draw(st.integers(0, 666)) / 10_000,
@@ -53,7 +57,9 @@ def admissible_cases(draw: Callable[[st.SearchStrategy[Any]], Any]) -> Case:
             for phase in ("metal", "electrolyte")
         },
         "domain.size": [draw(_ticks(0.2, 5, 1)) for _ in range(dimension)],
-        "domain.cells": [draw(st.integers(2, 10 if dimension == 2 else 4)) for _ in range(dimension)],
+        "domain.cells": [
+            draw(st.integers(2, 10 if dimension == 2 else 4)) for _ in range(dimension)
+        ],
         "initial.u": draw(shapes),
         "initial.c": f"{draw(st.integers(0, 5))}*({draw(shapes)}) - {draw(st.integers(0, 2))}",
     }

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, sparse
+from scipy import linalg, optimize, sparse
 
 from ...cases.case import Case
 from ...model import anisotropy, noise
 from ...solver.equations import Equation, SolveFailedError
+from ...solver.stepper import Stepper
 from ..jobs import Tables
 from .ledger import State, reaction
 from .quadrature import Rules
@@ -29,6 +31,28 @@ def _functional(case: Case, rules: Rules, old: State, w: np.ndarray) -> float:
     return at.integral(inertia + potential) + energy
 
 
+def _solve_from(stepper: Stepper, rules: Rules, old: State, start: np.ndarray) -> np.ndarray | None:
+    """By Newton's method, or where the functional is not convex, by descent and then Newton."""
+    equation, u = stepper.equations["u"], stepper.fields.u.dat
+
+    def value_and_slope(w: np.ndarray) -> tuple[float, np.ndarray]:
+        u.data[:] = w
+        return _functional(stepper.case, rules, old, w), equation.residual()
+
+    for descend in (False, True):
+        if descend:
+            options = {"ftol": 0, "gtol": 1e-12, "maxiter": 2000}
+            start = optimize.minimize(
+                value_and_slope, start, jac=True, method="L-BFGS-B", options=options
+            ).x
+        stepper.set()
+        u.data[:] = start
+        with suppress(SolveFailedError):
+            equation.solve()
+            return u.data_ro.copy()
+    return None
+
+
 def from_far_starts(case: Case) -> Tables:
     """The first step's phase equation, solved from starts that lie far apart."""
     stepper = started(case)
@@ -45,14 +69,9 @@ def from_far_starts(case: Case) -> Tables:
     directions = [ones, rough - 0.5, *(np.cos(np.pi * axis / axis.max()) for axis in x)]
     rows, first = [], None
     for name, start in starts.items():
-        stepper.set()
-        stepper.fields.u.dat.data[:] = start
-        try:
-            stepper.equations["u"].solve()
-        except SolveFailedError:
+        if (u := _solve_from(stepper, rules, old, start)) is None:
             rows.append({"start": name, "converged": False})
             continue
-        u = stepper.state()["u"]
         first = u if first is None else first
         lowest = _functional(case, rules, old, u)
         rivals = [u + size * v for v in directions for size in (1e-4, -1e-4, 0.1, -0.1)]
@@ -62,11 +81,13 @@ def from_far_starts(case: Case) -> Tables:
                 "start": name,
                 "converged": True,
                 "distance from the first": np.abs(u - first).max(),
+                "excess over [0, 1]": max(0, -u.min(), u.max() - 1),
                 "I_k": lowest,
                 "least rise of I_k": rise,
             }
         )
-    columns = ["start", "converged", "distance from the first", "I_k", "least rise of I_k"]
+    measured = ["distance from the first", "excess over [0, 1]", "I_k", "least rise of I_k"]
+    columns = ["start", "converged", *measured]
     return {"starts": pd.DataFrame(rows, columns=columns)}
 
 
@@ -78,7 +99,13 @@ def _dense(equation: Equation) -> np.ndarray:
 def _spectrum(form: str, matrix: np.ndarray, gram: np.ndarray) -> dict[str, Any]:
     values = linalg.eigvalsh((matrix + matrix.T) / 2, gram)
     skew = np.abs(matrix - matrix.T).max() / np.abs(matrix).max()
-    return {"form": form, "unknowns": len(values), "lowest": values[0], "highest": values[-1], "skew": skew}
+    return {
+        "form": form,
+        "unknowns": len(values),
+        "lowest": values[0],
+        "highest": values[-1],
+        "skew": skew,
+    }
 
 
 def spectra(case: Case, fault: Fault = ()) -> Tables:

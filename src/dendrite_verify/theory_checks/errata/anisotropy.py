@@ -36,7 +36,11 @@ def tensor_factor(f: Any) -> Finding:
         bracket = p[i] ** 2 * length2 - sum(x**4 for x in p)
         return factor * 16 * k.delta * a * p[i] * p[j] * bracket / length2**3 + a**2 * int(i == j)
 
-    A = {(i, j): f.apply_tensor(p, [int(n == j) for n in range(3)], k)[i] for i in range(3) for j in range(3)}
+    A = {
+        (i, j): f.apply_tensor(p, [int(n == j) for n in range(3)], k)[i]
+        for i in range(3)
+        for j in range(3)
+    }
     values = {parameters().a0: 2, delta: _TYPICAL.delta}
     printed, true = (field.at(x, (2, 1, 0)).subs(values) for x in (entry(0, 1, 1), A[0, 1]))
     witness = f"at p = (2, 1, 0), a₀ = 2, δ = 1/20 it gives A₁₂ = {printed}, not {true}"
@@ -82,7 +86,12 @@ def transposed_flux(f: Any) -> Finding:
     finding = refuted(left > right, witness)
     field = rational_functions(3)
     gradient = field.gradient(f.energy_density(field.p, field.k))
-    equal(finding, "A(p)p is the density's gradient", f.apply_tensor(field.p, field.p, field.k), gradient)
+    equal(
+        finding,
+        "A(p)p is the density's gradient",
+        f.apply_tensor(field.p, field.p, field.k),
+        gradient,
+    )
     _require_convex(finding, f)
     return finding
 
@@ -91,7 +100,9 @@ def _require_convex(finding: Finding, f: Any) -> None:
     steps = Finding()
     for dimension in (2, 3):
         certify(steps, f, dimension)
-    finding.require("the density is strictly convex in p", steps.met, "certified", witness=steps.witness)
+    finding.require(
+        "the density is strictly convex in p", steps.met, "certified", witness=steps.witness
+    )
 
 
 @erratum(
@@ -124,7 +135,9 @@ def strict_convexity(f: Any) -> Finding:
     x, y = sp.symbols("x y", real=True)
 
     def J(w: Any) -> Any:
-        return sp.integrate(f.energy_density([w.diff(x), w.diff(y)], _TYPICAL), (x, 0, 1), (y, 0, 1))
+        return sp.integrate(
+            f.energy_density([w.diff(x), w.diff(y)], _TYPICAL), (x, 0, 1), (y, 0, 1)
+        )
 
     middle, mean = J(x + 1), (J(x) + J(x + 2)) / 2
     finding = refuted(middle == mean, f"J(x + 1) = (J(x) + J(x + 2))/2 = {mean} on the unit square")

@@ -45,7 +45,9 @@ def concentration_sign(f: Any) -> Finding:
     fields = {u: t, c: 1 - t, phi: 0}
     strong = (c.diff(t) - _total_flux(f).diff(x) + u.diff(t)).subs(fields).doit()
     left, right = (field.diff(t).subs(fields).doit() for field in (c, u))
-    witness = f"u = t, c = 1 − t solve the strong equation, and with χ = 1 it reads {left} = {right}"
+    witness = (
+        f"u = t, c = 1 − t solve the strong equation, and with χ = 1 it reads {left} = {right}"
+    )
     finding = refuted(strong == 0 and left != right, witness)
     _require_concentration_form(finding, "the corrected form is the strong one, by parts", f)
     return finding
@@ -64,10 +66,15 @@ def potential_sign(f: Any) -> Finding:
     witness = f"for u = x at rest, σ from 2 to 1 and η = x(1 − x) it gives {-scheme}, not {scheme}"
     finding = refuted(scheme != 0, witness)
     sigma = _sigma(f).subs(s, u)
-    flux, lift = sigma * phi.diff(x), on(f.conductivity_prime(s, _K), {s: UNIT}).subs(s, u) * u.diff(x)
+    flux, lift = (
+        sigma * phi.diff(x),
+        on(f.conductivity_prime(s, _K), {s: UNIT}).subs(s, u) * u.diff(x),
+    )
     weak = flux * chi.diff(x) - (-u.diff(t) + lift) * chi
     strong = u.diff(t) - sigma.diff(x) - flux.diff(x)
-    _require_weak_form(finding, "the corrected form is the strong one, by parts", weak, strong, flux)
+    _require_weak_form(
+        finding, "the corrected form is the strong one, by parts", weak, strong, flux
+    )
     return finding
 
 
@@ -102,12 +109,19 @@ def lifting(f: Any) -> Finding:
     sigma, lift = _sigma(f).subs(s, u), left * (1 - x / length)
     factor = sp.cancel((sigma * lift.diff(x)).diff(x) / sigma.diff(x))
     value = factor.subs({left: sp.Rational(-1, 10), length: 9})
-    finding = refuted(value != 1, f"for φ₋ = −1/10 and L₁ = 9 the term's coefficient is {value}, not 1")
+    finding = refuted(
+        value != 1, f"for φ₋ = −1/10 and L₁ = 9 the term's coefficient is {value}, not 1"
+    )
     lifted = (sigma * (phi + lift).diff(x)).diff(x)
     corrected = (sigma * phi.diff(x)).diff(x) - left / length * sigma.diff(x)
     equal(finding, "the lifted potential equation", lifted, corrected)
     flux, mobility = _total_flux(f), sp.expand(_total_flux(f)).coeff(phi.diff(x))
-    equal(finding, "the lifted flux of c", flux.subs(phi, phi + lift).doit(), flux - left / length * mobility)
+    equal(
+        finding,
+        "the lifted flux of c",
+        flux.subs(phi, phi + lift).doit(),
+        flux - left / length * mobility,
+    )
     return finding
 
 
@@ -123,7 +137,12 @@ def phase_labels(f: Any) -> Finding:
     in_metal = 100 * f.h(1) + 10**7 * (1 - f.h(1))
     finding = refuted(in_metal != 10**7, f"in the seed, u = 1, it gives σ = {in_metal}, not 10⁷")
     ends = [f.conductivity(sp.S(value), _K) for value in (1, 0)]
-    equal(finding, "σ(1) is the metal's and σ(0) the electrolyte's", ends, [_K.sigma_metal, _K.sigma_electrolyte])
+    equal(
+        finding,
+        "σ(1) is the metal's and σ(0) the electrolyte's",
+        ends,
+        [_K.sigma_metal, _K.sigma_electrolyte],
+    )
     return finding
 
 

@@ -49,7 +49,9 @@ def antiderivatives(f: Any) -> Finding:
     h1, h2 = 15 * r * first + 5 * r / 4, 15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4
     ratios = [sp.factor(h.diff(s) / H(s, r)) for h, H in ((h1, f.H1), (h2, f.H2))]
     total = (h1 + h2).subs({s: 1, r: 1})
-    witness = f"∂ₛh₁/H₁ = {ratios[0]}, ∂ₛh₂/H₂ = {ratios[1]}, and at s = 1 the sum is {total}, not 1"
+    witness = (
+        f"∂ₛh₁/H₁ = {ratios[0]}, ∂ₛh₂/H₂ = {ratios[1]}, and at s = 1 the sum is {total}, not 1"
+    )
     finding = refuted(1 not in ratios and total != f.h(1), witness)
     corrected = [30 * r * first + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)]
     equal(finding, "the corrected ones are antiderivatives", corrected, _antiderivatives(f))
@@ -88,12 +90,16 @@ def sigma_max(f: Any) -> Finding:
 )
 def bounded_potential(f: Any) -> Finding:
     limit = sp.limit(f.g(s), s, sp.oo)
-    finding = refuted(limit == sp.oo, f"with m = 0 it is g, and g(1000) = {f.g(sp.S(1000))}, with no bound")
+    finding = refuted(
+        limit == sp.oo, f"with m = 0 it is g, and g(1000) = {f.g(sp.S(1000))}, with no bound"
+    )
     h1, h2 = _antiderivatives(f)
     box = _SQUARE | {m: NON_NEGATIVE}
     # m stands for |m|: one of m⁻ and m⁺ is zero.
     potentials = [f.g(s) + m * h1, f.g(s) - m * h2]
-    non_negative(finding, "the lower bound", *((V + 5 * m / 2, box | {s: REAL}) for V in potentials))
+    non_negative(
+        finding, "the lower bound", *((V + 5 * m / 2, box | {s: REAL}) for V in potentials)
+    )
     top = sp.Rational(1, 64) + 5 * m / 2
     non_negative(finding, "the upper bound on [0, 1]", *((top - V, box) for V in potentials))
     return finding
@@ -126,12 +132,16 @@ def previous_step(f: Any) -> Finding:
     tau, old, rate = sp.Rational(1, 64), sp.Rational(-1, 2), -_HALF
     residual = (s - old) / tau + f.g_prime(s) - f.split_reaction(s, old, rate)
     count = len(set(sp.real_roots(residual)))
-    witness = f"for u = {old} at the last step, m = {rate} and τ = {tau}, {count} constants solve it"
+    witness = (
+        f"for u = {old} at the last step, m = {rate} and τ = {tau}, {count} constants solve it"
+    )
     finding = refuted(count > 1 and tau < bounds.paper_step(abs(rate)), witness)
     box = {s: REAL, r: UNIT, m: NON_NEGATIVE}
     slopes = [f.g_prime(s).diff(s) + part.diff(s) for part in (m * f.H1(s, r), -m * f.H2(s, r))]
     convex = [(1 / bounds.convex_step(m) + slope, box) for slope in slopes]
-    non_negative(finding, "in [0, 1], the functional is strictly convex for τ < 1/(1/4 + 10M)", *convex)
+    non_negative(
+        finding, "in [0, 1], the functional is strictly convex for τ < 1/(1/4 + 10M)", *convex
+    )
     return finding
 
 
@@ -205,7 +215,9 @@ def exponent_range(_: Any) -> Finding:
     p = sp.Symbol("p")
     highest = 2 * p / (p + 2)
     finding = refuted(highest.subs(p, 1) < 1, f"for p = 1 it asks 1 ≤ r ≤ {highest.subs(p, 1)}")
-    non_negative(finding, "2p/(p + 2) ≥ 1 for p ≥ 2", (sp.cancel((highest - 1) * (p + 2)), {p: (2, sp.oo)}))
+    non_negative(
+        finding, "2p/(p + 2) ≥ 1 for p ≥ 2", (sp.cancel((highest - 1) * (p + 2)), {p: (2, sp.oo)})
+    )
     return finding
 
 
@@ -220,10 +232,14 @@ def exponent_range(_: Any) -> Finding:
 def initial_range(f: Any) -> Finding:
     u0 = _x ** sp.Rational(-1, 4)
     norm = sp.integrate(4 * sp.pi * _x**2 * (u0**2 + u0.diff(_x) ** 2), (_x, 0, 1))
-    witness = f"u₀ = |x|^(−1/4) is unbounded, with ‖u₀‖₁² = {norm} on the unit ball in 3D".replace("pi", "π")
+    witness = f"u₀ = |x|^(−1/4) is unbounded, with ‖u₀‖₁² = {norm} on the unit ball in 3D".replace(
+        "pi", "π"
+    )
     finding = refuted(norm.is_finite and sp.limit(u0, _x, 0) == sp.oo, witness)
     rates = [f.split_reaction(end, r, m) - f.g_prime(end) for end in (sp.S.Zero, sp.S.One)]
-    equal(finding, "the reaction vanishes at u = 0 and u = 1, which keeps that range", rates, [0, 0])
+    equal(
+        finding, "the reaction vanishes at u = 0 and u = 1, which keeps that range", rates, [0, 0]
+    )
     return finding
 
 

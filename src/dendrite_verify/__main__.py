@@ -1,0 +1,5 @@
+"""`python -m dendrite_verify`."""
+
+from .cli import main
+
+raise SystemExit(main())
