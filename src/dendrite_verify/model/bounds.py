@@ -22,7 +22,7 @@ def reaction_slope(M: Value) -> Value:
 
 
 def reaction_bound(M: Value, root_three: Value = 3**0.5) -> Value:
-    """R̄ = √3/36 + 40M/9 ≥ |R| on [0, 1]."""
+    """R_max = √3/36 + 40M/9 ≥ |R| on [0, 1]."""
     return root_three / 36 + 40 * M / 9
 
 

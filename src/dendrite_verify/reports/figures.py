@@ -39,6 +39,10 @@ def _reference_slopes(axes: Any, x: np.ndarray, y: np.ndarray, slopes: tuple[flo
         axes.annotate(f" slope {slope:g}", (ends[1], line[1]), fontsize=8, color="0.3", va="center")
 
 
+def _fraction(size: float) -> str:
+    return f"1/{1 / size:.0f}" if math.isclose(1 / size, round(1 / size)) else f"{size:.2g}"
+
+
 def _logarithmic(axes: Any, rows: pd.DataFrame, plot: Plot) -> None:
     x, y = rows[plot.x].to_numpy(float), rows[plot.y].to_numpy(float)
     if not (y > 0).any():
@@ -48,8 +52,12 @@ def _logarithmic(axes: Any, rows: pd.DataFrame, plot: Plot) -> None:
     axes.set_yscale("log", nonpositive="mask")
     # Plain tick labels: typesetting powers of ten would take most of the report's time.
     ticks = np.unique(x)
-    ticks = ticks[:: math.ceil(len(ticks) / 5)]
-    axes.set_xticks(ticks, [f"{tick:.2g}" for tick in ticks])
+    ticks = ticks[:: math.ceil(len(ticks) / 4)]
+    axes.set_xticks(ticks, list(map(_fraction, ticks)))
+    # A range within one decade would have no tick at all.
+    low, high = axes.get_ylim()
+    widening = math.sqrt(max(1, 12 * low / high))
+    axes.set_ylim(low / widening, high * widening)
     axes.yaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()
 
@@ -94,7 +102,7 @@ def draw(plot: Plot, table: pd.DataFrame, path: Path) -> None:
 
 
 def _zero_circle(axes: Any, lowest: float) -> None:
-    axes.locator_params(axis="y", nbins=4)
+    axes.set_yticks([0, 1, 2] if lowest <= 0 else [0.5, 1])
     axes.set_ylim(bottom=0 if lowest > 0 else 2 * lowest)
     if lowest <= 0:
         axes.plot(np.linspace(0, 2 * np.pi, 90), np.zeros(90), "k--", linewidth=0.8)

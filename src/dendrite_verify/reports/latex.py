@@ -1,4 +1,4 @@
-"""Blocks as a pdfLaTeX article. Its tables need only booktabs and longtable, so can be pasted."""
+"""Blocks as a pdfLaTeX article. Its tables need only booktabs and array, so can be pasted."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from .document import Block, Heading, Image, Listing, Paragraph, Table, Verdict,
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[T1]{fontenc}
-\usepackage{lmodern,amsmath,amssymb,array,booktabs,longtable,graphicx}
+\usepackage{lmodern,amsmath,amssymb,array,booktabs,graphicx}
 \usepackage[a4paper,margin=2cm]{geometry}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \setlength{\emergencystretch}{3em}
+\raggedbottom
 \begin{document}
 """
 _SYMBOLS = {
@@ -36,12 +37,14 @@ _SYMBOLS = {
     "<": "<",
     ">": ">",
 }
-_WORDS = {"R̄": r"\bar R", "d_τ": r"d_\tau"}
+_WORDS = {"m̃": r"\tilde m", "d_τ": r"d_\tau"}
 _SUBSCRIPTED = re.compile(r"\b([A-Za-zσ])_(min|max|[Afk])(?![a-z])")
 _GREEK_OR_SIGN = re.compile(r"[\u0391-\u03c9\u2190-\u22ff]")
 _ENCODER = UnicodeToLatexEncoder(unknown_char_policy="unihex", unknown_char_warning=False)
 # Roughly how many characters of small type fill a line.
 _LINE = 112
+# A longer table goes on in a second one, so that a page can break between them.
+_ROWS = 36
 
 
 def _character(character: str) -> str:
@@ -101,16 +104,18 @@ def _columns(block: Table, rows: list[list[str]]) -> str:
 def _table(block: Table) -> str:
     rows = [[str(column) for column in block.frame.columns], *block.cells()]
     head, *body = (" & ".join(map(_inline, row)) + r" \\" for row in rows)
-    lines = [
-        rf"{{\footnotesize\begin{{longtable}}[l]{{@{{}}{_columns(block, rows)}@{{}}}}",
-        *[rf"\multicolumn{{{len(rows[0])}}}{{@{{}}l}}{{\emph{{{escape(block.caption)}}}}} \\"]
-        * bool(block.caption),
-        rf"\toprule {head} \midrule \endhead",
-        r"\bottomrule \endfoot",
-        *body,
-        r"\end{longtable}}",
+    caption = [rf"\emph{{{escape(block.caption)}}}\par\nopagebreak"] * bool(block.caption)
+    opening = [
+        rf"\begin{{tabular}}{{@{{}}{_columns(block, rows)}@{{}}}}",
+        r"\toprule",
+        head,
+        r"\midrule",
     ]
-    return "\n".join(lines)
+    pieces = [
+        "\n".join([*opening, *body[start : start + _ROWS], r"\bottomrule", r"\end{tabular}\par"])
+        for start in range(0, len(body), _ROWS)
+    ]
+    return "\n".join([r"{\footnotesize", *caption, *pieces, "}"])
 
 
 def _block(block: Block) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
@@ -27,6 +28,16 @@ _STYLE = Path(__file__).with_name("report.css")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
+def _tidied(markup: str) -> str:
+    """Browsers space a bar as a relation, and raise a prime that is already raised."""
+    markup = re.sub(
+        r"<mo[^>]*>(&#x0007C;|&#x02016;|&#x0002F;)</mo>",
+        r'<mi mathvariant="normal">\1</mi>',
+        markup,
+    )
+    return re.sub(r"<msup>(<mi>[^<]*</mi>)(<m[io]>&#x02032;</m[io]>)</msup>", r"\1\2", markup)
+
+
 def _mathematics(latex: str) -> str:
     """MathML, or the source as text if it does not convert to MathML alone."""
     try:
@@ -35,7 +46,7 @@ def _mathematics(latex: str) -> str:
     except Exception:  # The converter has no common base for its errors.
         return f"<code>{escape(latex)}</code>"
     foreign = any(not node.tag.rpartition("}")[2].startswith("m") for node in root.iter())
-    return f"<code>{escape(latex)}</code>" if foreign else markup
+    return f"<code>{escape(latex)}</code>" if foreign else _tidied(markup)
 
 
 def _inline(text: str) -> str:

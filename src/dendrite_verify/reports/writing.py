@@ -30,7 +30,7 @@ _READING = (
     "must catch. The paper is Skouras, Lakkis and Styles, arXiv:2310.16202, cited by its LaTeX labels."
 )
 # Longer tables are folded away, and raw numbers beyond this are left to their CSV file.
-_SHORT, _PRINTABLE = 16, 60
+_SHORT, _PRINTABLE = 20, 60
 _STATES = {True: "met", False: "violated", None: "undecided"}
 
 
@@ -95,8 +95,10 @@ def evidence_blocks(prefix: str, finding: Finding) -> Iterator[Block]:
 
 def _claim_blocks(result: Result) -> Iterator[Block]:
     yield Heading(3, result.id, result.verdict)
-    control = f"{result.control_description}. {(result.control or 'not run').capitalize()}"
-    control += f" by {result.control_witness}." if result.control == "caught" else "."
+    control = (
+        f"Broken so that {result.control_description}. {(result.control or 'not run').capitalize()}"
+    )
+    control += f" ({result.control_witness})." if result.control == "caught" else "."
     refuted = result.verdict == "erratum"
     paragraphs = {
         "Printed" if result.correction else "Statement": Prose(result.statement),

@@ -16,12 +16,17 @@ from .snapshot import Snapshot, lagrange_basis
 
 # No form has an interior facet integral, so ranks need not share cells.
 _NO_OVERLAP = {"overlap_type": (fd.DistributedMeshOverlapType.NONE, 0)}
+_FEW_RANKS = 4
 
 
 def box_mesh(domain: Domain, comm: Any) -> Any:
     """Each simplex has a path of axis-parallel edges, as the discrete maximum principle needs."""
     build = fd.RectangleMesh if domain.dimension == 2 else fd.BoxMesh
-    return build(*domain.cells, *domain.size, comm=comm, distribution_parameters=_NO_OVERLAP)
+    # On a few ranks, slabs are as good as any partition and cost nothing to find.
+    slabs = {"partitioner_type": "simple"} if comm.size <= _FEW_RANKS else {}
+    return build(
+        *domain.cells, *domain.size, comm=comm, distribution_parameters=_NO_OVERLAP | slabs
+    )
 
 
 def mesh_from_cells(points: np.ndarray, cells: np.ndarray, comm: Any) -> Any:

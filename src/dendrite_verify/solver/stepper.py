@@ -47,8 +47,8 @@ class Stepper:
         self.fields = f = forms.Fields(*(fd.Function(space.V, name=name) for name in names))
         self.functions = {name: getattr(f, name) for name in FIELDS}
 
-        self._left = space.on_plane(0, 0.0)
-        electrodes = self._left | space.on_plane(0, case.domain.size[0])
+        self._left, self._right = (space.on_plane(0, x) for x in (0, case.domain.size[0]))
+        electrodes = self._left | self._right
         phase, potential, concentration = (
             space.form(*form(f, space.test, self._k))
             for form in (forms.PHASE[case.scheme], forms.potential, forms.concentration)
@@ -79,7 +79,7 @@ class Stepper:
         for name, values in state.items():
             self.functions[name].dat.data_wo[:] = values
         phi = self.fields.phi.dat.data
-        phi[self.space.on_plane(0, self.case.domain.size[0])[: len(phi)]] = 0
+        phi[self._right[: len(phi)]] = 0
         phi[self._left[: len(phi)]] = self.values["phi_left"]
         self.step = step
         self._shift()

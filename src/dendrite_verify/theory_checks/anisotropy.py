@@ -146,12 +146,14 @@ def _sylvester(f: Any) -> Finding:
         listed = sp.Poly(numbers[::-1], delta, domain=sp.QQ)
         roots.append(_first_root(listed))
         text = " ".join(
-            f"{n:+d}{power}" for n, power in zip(numbers, ("", "δ", "δ²"), strict=True) if n
+            f"{'+-'[n < 0]} {abs(n)}{power}"
+            for n, power in zip(numbers, ("", "δ", "δ²"), strict=True)
+            if n
         )
         divides = any(coefficient.rem(listed).is_zero for coefficient in every)
         rows.append(
             {
-                "listed": text[1:].replace("-", "−"),
+                "listed": text[2:].replace("-", "−"),
                 "first root": float(roots[-1]),
                 "divides a coefficient": divides,
             }

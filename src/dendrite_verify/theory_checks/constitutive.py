@@ -132,10 +132,10 @@ def _consistent(f: Any) -> Finding:
 def _signs(f: Any) -> Finding:
     finding = Finding()
     for side, interval, excess in (("s ≤ 0", NON_POSITIVE, s), ("s ≥ 1", (1, sp.oo), s - 1)):
-        box = {s: interval, r: UNIT}
-        non_negative(finding, f"g′(s)·({excess}) ≥ 0 for {side}", (f.g_prime(s) * excess, box))
+        box, factor = {s: interval, r: UNIT}, "s" if excess == s else "(s − 1)"
+        non_negative(finding, f"g′(s)·{factor} ≥ 0 for {side}", (f.g_prime(s) * excess, box))
         for (where, sign), term in zip(_RATE_SIGNS.items(), ("m⁺H₂", "m⁻H₁"), strict=True):
-            name = f"{term}·({excess}) ≤ 0 for {side}, {where}"
+            name = f"{term}·{factor} ≤ 0 for {side}, {where}"
             non_negative(finding, name, (-f.split_reaction(s, r, m) * excess, box | {m: sign}))
     return certified(finding)
 
@@ -164,8 +164,8 @@ CLAIMS = [
         paper="dbounded to hh",
         statement=r"On $[0,1]$, $D$ and $\sigma$ lie between their values in the two phases, and the "
         r"reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ and "
-        r"$|R| \le \bar R$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
-        r"$\bar R = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
+        r"$|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
+        r"$R_{\max} = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
         method="Each inequality is affine in all its variables but one. It is reduced to the ends of "
         "their ranges, and what is left is settled by exact isolation of real roots.",
         rests_on=("constitutive.derivatives",),

@@ -74,13 +74,13 @@ class Estimates:
         k, T = run.case.model, run.case.time.end
         self.T, M = T, bounds.largest_rate(k)
         self.c_A, self.C_A = bounds.ellipticity(k, run.case.domain.dimension)
-        self.C_star, self.R_bar = bounds.reaction_slope(M), bounds.reaction_bound(M)
+        self.C_star, self.R_max = bounds.reaction_slope(M), bounds.reaction_bound(M)
         self.D_min, self.D_max = sorted((k.D_metal, k.D_electrolyte))
         self.sigma_min = min(k.sigma_metal, k.sigma_electrolyte)
         self.sigma_slope = float(bounds.MAX_H_PRIME) * abs(k.sigma_metal - k.sigma_electrolyte)
         self.C_f = friedrichs(run.case.domain)
         # Bounds on τΣ‖d_τu‖², on τΣ|u|₁² and on τΣ|φ|₁².
-        self.rate_bound = 2 * run.before("J")[0] + T * run.volume * self.R_bar**2
+        self.rate_bound = 2 * run.before("J")[0] + T * run.volume * self.R_max**2
         self.slope_bound = T * self.rate_bound / self.c_A
         sources = self.rate_bound + self.sigma_slope**2 * self.slope_bound
         self.field_bound = 2 * (self.C_f / self.sigma_min) ** 2 * sources
@@ -105,7 +105,7 @@ class Estimates:
                 e.summed(e.du2) + 2 * e.J,
                 2 * e.before("J")[0] + e.summed(e.R2),
             ),
-            "‖R‖² ≤ |Ω|R̄²": (e.R2, e.volume * self.R_bar**2),
+            "‖R‖² ≤ |Ω|R_max²": (e.R2, e.volume * self.R_max**2),
         }
 
     def phase_terms(self) -> Sides:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
@@ -34,6 +35,12 @@ def parameters(kind: str = "analysed", **values: Any) -> SimpleNamespace:
     names = ["a0", "C1", "C2", "D_metal", "D_electrolyte", "sigma_metal", "sigma_electrolyte"]
     symbols = {name: sp.Symbol(name, positive=True) for name in names}
     return SimpleNamespace(**symbols | {"kind": kind, "delta": delta, "growth_sign": 1} | values)
+
+
+def typeset(text: object) -> str:
+    """SymPy's spelling of a formula, as people write it."""
+    spellings = {"**2": "²", "**": "^", "*": "·", "-": "−", "a0": "a₀"}
+    return re.sub("|".join(map(re.escape, spellings)), lambda found: spellings[found[0]], str(text))
 
 
 def describe(point: Point) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 import sympy as sp
 
 from ..model.algebra import dot
-from .exact import delta, equal, non_negative, parameters
+from .exact import delta, equal, non_negative, parameters, typeset
 from .finding import Finding
 
 Matrix = list[list[Any]]
@@ -115,7 +115,7 @@ def certify(finding: Finding, f: Any, dimension: int) -> Any:
         (root for root in sp.real_roots(sp.Poly(alpha, delta)) if root > 0), default=sp.oo
     )
     eigenvalue = field.at(H[1][1], _AXIS)
-    worst = f"at p = e₁, δ = {f.threshold} the tangential eigenvalue is {eigenvalue.subs(delta, f.threshold)}"
+    worst = f"at p = e₁, δ = {f.threshold} the tangential eigenvalue is {typeset(eigenvalue.subs(delta, f.threshold))}"
     finding.require(
         f"{label}: the first term is > 0 from δ = 0 up to its first root",
         alpha.subs(delta, 0) > 0 and threshold >= f.threshold,
@@ -127,7 +127,7 @@ def certify(finding: Finding, f: Any, dimension: int) -> Any:
     finding.require(
         f"{label}: sharp, for H(e₁)e₂ = 0 at δ = {f.threshold}",
         not any(on_axis),
-        f"eigenvalue {eigenvalue}".replace("*", "·"),
+        typeset(f"eigenvalue {eigenvalue}"),
         witness=worst,
     )
     return threshold

@@ -6,15 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 from ..claim import Erratum
-from ..exact import formulas
+from ..exact import formulas, typeset
 from ..finding import Finding
 
 
 def refuted(printed_is_false: Any, witness: str) -> Finding:
     """A finding that opens with the witness."""
     finding = Finding()
-    text = witness.replace("**", "^").replace("*", "·").replace("-", "−")
-    finding.require("the printed statement is refuted", printed_is_false, text)
+    finding.require("the printed statement is refuted", printed_is_false, typeset(witness))
     return finding
 
 
