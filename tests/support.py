@@ -43,7 +43,7 @@ def saved(case, name="case.toml"):
 
 
 def history(folder):
-    return pd.read_csv(Path(folder) / "history.csv", float_precision="round_trip")
+    return pd.read_csv(Path(folder) / "history.csv")
 
 
 def small(changes=None):

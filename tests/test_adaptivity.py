@@ -54,7 +54,7 @@ def test_an_adaptive_run_is_close_to_a_uniform_one():
 
 def test_the_mesh_coarsens_and_old_meshes_are_freed(monkeypatch):
     monkeypatch.setattr(simulation_module, "_COARSEN_EVERY", 10)
-    dissolving = small_dendrite(100, {"model.growth_sign": -1, "scheme": "rothe"})
+    dissolving = small_dendrite(100, {"model.growth_sign": -1, "model.mu": 0, "scheme": "rothe"})
 
     def live_meshes():
         gc.collect()

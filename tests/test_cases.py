@@ -70,7 +70,7 @@ FAULTS = [
     ("6.1e-5", "1e-300", "time.step: .* beyond the limit"),
     ('c = "1"', 'c = "1/x"', r"initial.c: is not finite on the mesh: inf at \(0, 0\)"),
     ('c = "1"', 'c = "z"', "initial.c: unknown name"),
-    ("0.427]", "1.0]", "output.times: 1 is after time.end"),
+    ("0.427]", "-1.0]", "output.times: must not be negative"),
     ("scheme", "format = 2\nscheme", "format 2.*Upgrade"),
     ("scheme", "#" * 10**6 + "\nscheme", "larger than the limit"),
     ("[36, 36]", "[" * 5000, "nested too deeply"),

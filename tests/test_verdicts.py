@@ -80,6 +80,7 @@ BLOW_UP = small({"scheme": "lagged", "time.step": 50, "time.end": 5000})
         ({"evidence": lambda _: 3}, "fails", "caught", "the value: 3, required ≤ 1, here"),
         ({"evidence": lambda _: float("nan")}, "fails", "caught", "nan"),
         ({"control": Control("0", lambda _: 0)}, "fails", "missed", "did not fail on its control"),
+        ({"evidence": lambda _: "text"}, "inconclusive", "caught", "TypeError"),
         ({"check": lambda _: Finding()}, "inconclusive", "missed", "no condition"),
         ({"evidence": lambda _: simulate(BLOW_UP)}, "inconclusive", "caught", "broke down"),
     ],

@@ -60,7 +60,7 @@ def simulate(
             raise InputError("resume needs the folder of the run")
         return pd.DataFrame(driver.Simulation(case)._run_through())
     driver.run(case, Path(out), resume, progress)
-    return pd.read_csv(Path(out) / driver.HISTORY, float_precision="round_trip")
+    return pd.read_csv(Path(out) / driver.HISTORY)
 
 
 def study(

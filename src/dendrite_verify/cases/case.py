@@ -199,7 +199,7 @@ class Output(_Section):
     """Times of the snapshots, and seconds between checkpoints."""
 
     name = "output"
-    times: tuple[float, ...] = _key(list_of(non_negative), ())
+    times: tuple[float, ...] | None = _key(list_of(non_negative), None)
     checkpoint_seconds: float = _key(non_negative, 30.0)
 
 
@@ -228,8 +228,6 @@ class Case:
         nodes = self.domain.grid(self.domain.degree)
         for name in ("u", "c"):
             self.initial_values(name, nodes)
-        if late := [time for time in self.output.times if time > self.time.end]:
-            raise InputError(f"output.times: {late[0]:g} is after time.end, {self.time.end:g}")
 
     def initial_values(self, name: str, coordinates: Collection[np.ndarray]) -> np.ndarray:
         """u₀ or c₀ at the given points, an array an axis."""

@@ -23,7 +23,7 @@ _GRACE = 3
 def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
     limit_threads()
-    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     from . import commands
@@ -39,7 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _end(FAILED, "error: out of memory. Use a coarser mesh, or fewer --workers.")
     except BrokenPipeError:
-        # The reader has gone, as with `| head`; Python would complain again when it flushes at exit.
+        # The reader has gone, as with `| head`; Python would complain again when it flushes at
+        # exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except Exception:

@@ -29,7 +29,9 @@ def run_verify(options: Namespace) -> bool:
         case = default_case().updated(changes)
     from .. import api
     from ..reports import terminal, writing
+    from ..theory_checks.results import load_results
 
+    baseline = options.baseline and load_results(options.baseline)
     results = api.verify(
         case,
         only=options.only,
@@ -40,9 +42,9 @@ def run_verify(options: Namespace) -> bool:
     )
     print(terminal.verdicts(results))
     print(f"\n{writing.tally(results)}. Report: {options.out / 'report.html'}")
-    if options.baseline is None:
+    if baseline is None:
         return results.ok
-    return _show(api.compare(options.baseline, results), str(options.baseline)) and results.ok
+    return _show(api.compare(baseline, results), str(options.baseline)) and results.ok
 
 
 def run_simulate(options: Namespace) -> bool:

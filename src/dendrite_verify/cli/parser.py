@@ -21,8 +21,8 @@ STUDIES = {
     "figure-noise": "its fourth: the noise β (long, resumable)",
 }
 _STATUS = (
-    "Exit status: 0 for success; 1 for a claim that failed or was inconclusive, a regression, a solve "
-    "that broke down or a file that could not be written; 2 for bad input."
+    "Exit status: 0 for success; 1 for a claim that failed or was inconclusive, a regression, a "
+    "solve that broke down or a file that could not be written; 2 for bad input."
 )
 
 
@@ -41,7 +41,8 @@ def _option(*flags: str, **settings: object) -> argparse.ArgumentParser:
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="dendrite-verify",
-        description="Check an existence proof for a lithium dendrite model, statement by statement.",
+        description="Check an existence proof for a lithium dendrite model, statement by "
+        "statement.",
         epilog=_STATUS,
     )
     parser.add_argument("--version", action="version", version=metadata.version("dendrite-verify"))
@@ -101,9 +102,6 @@ def build_parser() -> argparse.ArgumentParser:
     )
     study.add_argument("name", choices=STUDIES, metavar="NAME", help=", ".join(STUDIES))
     study.add_argument("--out", type=Path, metavar="DIR", help="default: reports/NAME")
-    study.add_argument(
-        "--resume", action="store_true", help="accepted for symmetry: a study always resumes"
-    )
 
     search = command("search", "look for a counterexample, and shrink it to a case file", changes)
     search.add_argument(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ def _mix(word: np.ndarray) -> np.ndarray:
     return word ^ (word >> np.uint64(31))
 
 
-def uniform(coordinates: Sequence[ArrayLike], *keys: int) -> np.ndarray:
+def uniform(coordinates: Iterable[ArrayLike], *keys: int) -> np.ndarray:
     """A value in [0, 1) at each point, independent between points and between keys."""
     word = np.zeros(1, dtype=np.uint64)
     for key in keys:

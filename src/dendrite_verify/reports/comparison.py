@@ -22,7 +22,7 @@ _LISTED = 5
 
 @dataclass(frozen=True)
 class Comparison:
-    """`regressions` says what moved and by how much. `notes` are differences that are no regression."""
+    """`regressions` says what moved and by how much. `notes` lists the harmless differences."""
 
     regressions: tuple[str, ...]
     notes: tuple[str, ...]

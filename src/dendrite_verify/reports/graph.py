@@ -11,8 +11,8 @@ from .figures import new_figure, save
 from .palette import COLOURS
 
 CAPTION = (
-    "Each claim stands below those that it rests on; an arrow that others imply is left out. A dashed "
-    "white box has passed, but rests on a claim that has not."
+    "Each claim stands below those that it rests on; an arrow that others imply is left out. A "
+    "dashed white box has passed, but rests on a claim that has not."
 )
 
 

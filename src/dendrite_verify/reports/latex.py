@@ -134,7 +134,8 @@ def _block(block: Block) -> str:
         case Image(path, caption):
             size = r"width=\linewidth,height=0.6\textheight,keepaspectratio"
             picture = rf"\includegraphics[{size}]{{{path}}}"
-            return rf"\begin{{minipage}}{{\linewidth}}{picture}\par{{\footnotesize {escape(caption)}}}\end{{minipage}}"
+            legend = rf"\par{{\footnotesize {escape(caption)}}}"
+            return rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
     return _table(block)
 
 

@@ -41,7 +41,8 @@ def _block(block: Block) -> str:
         case Image(path, caption):
             return f"![{_escape(caption)}]({path})"
         case Table(_, caption, True):
-            return f"<details><summary>{html.escape(caption)}</summary>\n\n{table(block)}\n\n</details>"
+            summary = f"<summary>{html.escape(caption)}</summary>"
+            return f"<details>{summary}\n\n{table(block)}\n\n</details>"
     return (f"*{_escape(block.caption)}*\n\n" if block.caption else "") + table(block)
 
 

@@ -58,8 +58,9 @@ def _rough(tables: Tables) -> Finding:
 
 def _sharpness(tables: Tables) -> Finding:
     summary = (
-        "One step from six starts, on rough data and on the data least favourable to convexity. The "
-        "least curvature is that of the energy density for δ, and of the step's functional for τ."
+        "One step from six starts, on rough data and on the data least favourable to convexity. "
+        "The least curvature is that of the energy density for δ, and of the step's functional "
+        "for τ."
     )
     return Finding(summary, tables=sharpness.summary(tables))
 

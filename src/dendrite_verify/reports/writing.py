@@ -24,10 +24,11 @@ from .document import Block, Heading, Image, Listing, Paragraph, Prose, Referenc
 TITLE = "Verification of an existence proof for a lithium dendrite model"
 _GRAPH = "figures/dependencies.png"
 _READING = (
-    "Proved means an exact certificate over the whole range of the hypotheses. Holds means observed "
-    "on the runs shown, with the margin shown: evidence, not proof. An erratum is a printed statement "
-    "with a witness against it. Each other check is also run on a control, a deliberate break that it "
-    "must catch. The paper is Skouras, Lakkis and Styles, arXiv:2310.16202, cited by its LaTeX labels."
+    "Proved means an exact certificate over the whole range of the hypotheses. Holds means "
+    "observed on the runs shown, with the margin shown: evidence, not proof. An erratum is a "
+    "printed statement with a witness against it. Each other check is also run on a control, a "
+    "deliberate break that it must catch. The paper is Skouras, Lakkis and Styles, "
+    "arXiv:2310.16202, cited by its LaTeX labels."
 )
 # Longer tables are folded away, and raw numbers beyond this are left to their CSV file.
 _SHORT, _PRINTABLE = 20, 60
@@ -82,7 +83,9 @@ def evidence_blocks(prefix: str, finding: Finding) -> Iterator[Block]:
         yield Table(table, f"{len(rows)} conditions, all met" if folded else "", folded)
     for note in finding.notes:
         first, _, rest = note.partition("\n")
-        yield from [Paragraph(first), *[Listing(rest)] * bool(rest)]
+        yield Paragraph(first)
+        if rest:
+            yield Listing(rest)
     for plot in finding.plots:
         yield Image(
             _file(prefix, plot.table, "png"), f"Drawn from {_file(prefix, plot.table, 'csv')}."
@@ -135,9 +138,11 @@ def _blocks(results: Results) -> Iterator[Block]:
         table = pd.DataFrame(rows, columns=["claim", "verdict", "control", "finding"], dtype=object)
         yield Table(table.dropna(axis=1, how="all"))
     if sections["Claims"]:
-        yield from [Heading(2, "What rests on what"), Image(_GRAPH, graph.CAPTION)]
+        yield Heading(2, "What rests on what")
+        yield Image(_GRAPH, graph.CAPTION)
     for title, chosen in sections.items():
-        yield from [Heading(2, title)] * bool(chosen)
+        if chosen:
+            yield Heading(2, title)
         for result in chosen:
             yield from _claim_blocks(result)
     yield Heading(2, "Case and versions")

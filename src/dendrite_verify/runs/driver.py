@@ -28,8 +28,11 @@ HISTORY, CHECKPOINT, SNAPSHOTS, CASE = "history.csv", "checkpoint.npz", "snapsho
 
 
 def snapshot_steps(case: Case) -> list[int]:
-    """The steps nearest to the chosen times."""
-    return sorted({round(moment / case.time.step) for moment in case.output.times})
+    """The steps nearest to the chosen times. With none chosen, the physical model shows its end."""
+    times = case.output.times
+    if times is None:
+        times = (case.time.end,) if case.model.kind == "physical" else ()
+    return sorted({round(min(moment, case.time.end) / case.time.step) for moment in times})
 
 
 def snapshot_path(out: Path, step: int) -> Path:

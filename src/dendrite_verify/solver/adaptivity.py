@@ -1,9 +1,10 @@
 """Where the mesh must be fine, and a mesh that is.
 
-The indicator is the paper's, η = (|∇u|² + |∇c|²)^½, times the node spacing h, which frees it of units. As
-in the paper the two thresholds are 2 to 1: a mesh is outgrown where η·h exceeds `refine_above`, and
-the next is built to half of that. Firedrake does not coarsen, so each mesh is refined anew from the
-base mesh. Rank 0 does that alone, which balances the result and makes it the same on any ranks.
+The indicator is the paper's, η = (|∇u|² + |∇c|²)^½, times the node spacing h, which frees it of
+units. As in the paper the two thresholds are 2 to 1: a mesh is outgrown where η·h exceeds
+`refine_above`, and the next is built to half of that. Firedrake does not coarsen, so each mesh is
+refined anew from the base mesh. Rank 0 does that alone, which balances the result and makes it the
+same on any number of ranks.
 """
 
 from __future__ import annotations

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..cases.case import Case
 from ..model import bounds
 from ..model.constitutive import reaction_rate
@@ -10,10 +12,12 @@ from ..model.constitutive import reaction_rate
 _CURVATURE_OF_H = 10 / 3**0.5
 
 
-def likely_cause(case: Case, unknown: str) -> str:
+def likely_cause(case: Case, unknown: str, c_range: tuple[float, float]) -> str:
+    """`c_range` is that of the last good step: the physical rate m has no cut-off."""
     model, tau = case.model, case.time.step
     causes = []
-    M = max(abs(float(reaction_rate(c, model))) for c in (0.0, 1.0))
+    with np.errstate(all="ignore"):
+        M = max(abs(float(reaction_rate(c, model))) for c in c_range)
     if case.scheme == "rothe":
         limit = model.epsilon2 * bounds.convex_step(M / model.gamma) / model.gamma
         effect = "the step's functional may not be convex"

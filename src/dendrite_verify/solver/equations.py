@@ -33,8 +33,7 @@ def _reason_name(reasons: Any, code: int) -> str:
 class Equation:
     """residual(unknown) = load, at every node that is not `fixed`.
 
-    `inertia` multiplies the unknown's mass term, and is ε²/τ, 1/τ or 0. `load` holds a value for each
-    owned node, or is None.
+    `load` holds a value for each owned node, or is None.
     """
 
     def __init__(self, space: Space, form: Any, unknown: Any, fixed: np.ndarray | None) -> None:
@@ -51,7 +50,7 @@ class Equation:
         self._last_change = np.zeros(owned)
 
     def reset(self, inertia: float, tau: float, high_contrast: bool = False) -> None:
-        """Take note of new parameters."""
+        """Take note of new parameters. `inertia` multiplies the mass term: ε²/τ, 1/τ or 0."""
         space = self.space
         masses = space.node_integrals if space.lumped else space.mass.getDiagonal().array
         self._mass_diagonal, self._tau = inertia * masses, tau
@@ -142,7 +141,8 @@ class NewtonEquation(Equation):
         super().__init__(space, form, unknown, fixed)
         self.snes = PETSc.SNES().create(space.comm)
         self.krylov = Krylov(self.snes.getKSP(), self.jacobian.matrix, space.dimension, True)
-        # The line search gives up on a step below stol, which would hide a residual still too large.
+        # The line search gives up on a step below stol, which would hide a residual still too
+        # large.
         self.snes.setTolerances(stol=0, max_it=_NEWTON_ITERATIONS)
         self._jacobian_diagonal = np.zeros(len(space.points))
         # Python's collector cannot see through PETSc, so a bound method would keep the mesh alive.
@@ -174,7 +174,7 @@ class NewtonEquation(Equation):
         reasons = snes.ConvergedReason
         size = max(1.0, np.abs(self._solution.array_r).max(initial=0))
         allowed = _RATE_TOLERANCE * self._tau * self._mass_diagonal
-        allowed += _ROUND_OFF * size * self._jacobian_diagonal
+        allowed += _ROUND_OFF * size * (self._mass_diagonal + self._jacobian_diagonal)
         excess = np.max(np.abs(self._residual.array_r) / allowed, initial=0)
         excess = self.space.comm.allreduce(float(excess), MPI.MAX)
         if excess <= 1:

@@ -39,8 +39,7 @@ class Krylov:
     """Keeps a KSP fit for a sequence of slowly changing matrices.
 
     The preconditioner is built from `frozen`, a copy of the matrix that is renewed only when the
-    iterations grow. `high_contrast` marks a coefficient that spans decades: it moves too far in one
-    step for an old preconditioner to help.
+    iterations have grown enough to pay for it.
     """
 
     def __init__(self, ksp: Any, matrix: Any, dimension: int, symmetric: bool) -> None:
@@ -53,10 +52,12 @@ class Krylov:
         ksp.setOperators(matrix, self.frozen)
         # A guess may be far larger than the solution, which PETSc would take for divergence.
         ksp.setTolerances(divtol=1e300, max_it=500)
+        # Since the last renewal: the solves, and their cost in iterations with the renewal's own.
+        self._solves = self._spent = self._setup_cost = 0
         self.reset()
 
     def reset(self, high_contrast: bool = False) -> None:
-        """Choose afresh at the next matrix, for the parameters have changed."""
+        """Choose afresh at the next matrix. Multigrid copes badly with a `high_contrast`."""
         self._high_contrast = high_contrast
         self._chosen = self.robust = False
 
@@ -66,18 +67,14 @@ class Krylov:
         self.robust = True
 
     def prepare(self, mass_diagonal: Any) -> None:
-        """Call after each assembly. `mass_diagonal` is the time derivative's part of the diagonal."""
+        """Call after each assembly, with the time derivative's part of the diagonal."""
         if not self._chosen:
             self._choose_for(mass_diagonal)
         iterations = self.ksp.getIterationNumber()
         self._spent += iterations
         # Renewing pays once a solve costs more than the average since the last renewal.
-        if (
-            self._solves is None
-            or self.robust
-            or iterations * self._solves >= self._spent
-            or not self._setup_cost
-        ):
+        worn = iterations * self._solves >= self._spent
+        if worn or self.robust or not (self._solves and self._setup_cost):
             self.matrix.copy(self.frozen, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
             self._solves, self._spent = 0, self._setup_cost
         self._solves += 1
@@ -110,5 +107,4 @@ class Krylov:
             _offer(_MULTIGRID)
         pc.setFromOptions()
         self._chosen = True
-        self._setup_cost = self._spent = _SETUP_COST[preconditioner]
-        self._solves: int | None = None
+        self._setup_cost, self._solves = _SETUP_COST[preconditioner], 0

@@ -110,10 +110,7 @@ class Simulation:
         space = self._stepper.space
         row: dict[str, float] = {"step": self.steps_taken, "time": self.time}
         for name, function in (("u", self.u), ("c", self.c)):
-            data = function.dat.data_ro
-            ranges = self._comm.allgather((data.min(initial=np.inf), data.max(initial=-np.inf)))
-            row[f"{name}_min"] = float(min(low for low, _ in ranges))
-            row[f"{name}_max"] = float(max(high for _, high in ranges))
+            row[f"{name}_min"], row[f"{name}_max"] = space.extremes(function)
         row |= {"u_mass": space.integral(self.u), "c_mass": space.integral(self.c)}
         row |= {f"{name}_l2": space.l2_norm(f) for name, f in self._stepper.functions.items()}
         return row | {

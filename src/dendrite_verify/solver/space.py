@@ -105,6 +105,13 @@ class Space:
     def integral(self, function: Any) -> float:
         return self.comm.allreduce(float(self.node_integrals @ function.dat.data_ro))
 
+    def extremes(self, function: Any) -> tuple[float, float]:
+        """The least and the greatest nodal value."""
+        data = function.dat.data_ro
+        mine = data.min(initial=np.inf), data.max(initial=-np.inf)
+        lows, highs = zip(*self.comm.allgather(mine), strict=True)
+        return float(min(lows)), float(max(highs))
+
     def l2_norm(self, function: Any) -> float:
         product = self.mass.createVecLeft()
         with function.dat.vec_ro as vector:

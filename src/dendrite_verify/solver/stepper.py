@@ -39,7 +39,8 @@ class Stepper:
         self.case, self.space, self.step = case, space, 0
         self.values = asdict(case.model) | {"tau": case.time.step}
         del self.values["kind"], self.values["seed"]
-        # One vector, since UFL's signature of a form can depend on how separate constants are numbered.
+        # One vector, since UFL's signature of a form can depend on how separate constants are
+        # numbered.
         self._constants = fd.Constant(list(self.values.values()))
         symbols = {name: self._constants[index] for index, name in enumerate(self.values)}
         self._k = SimpleNamespace(kind=case.model.kind, **symbols)
@@ -85,7 +86,7 @@ class Stepper:
         self._shift()
 
     def start(self) -> None:
-        """Interpolate the case's initial data. The scheme has no φ⁰: we solve for it with d_τu = 0."""
+        """Interpolate the initial data. The scheme has no φ⁰: we solve for it with d_τu = 0."""
         state = {name: self.case.initial_values(name, self.space.points.T) for name in ("u", "c")}
         self.assign(state | {"phi": np.zeros(len(self.space.points))}, 0)
         self._solve("phi", 0)
@@ -125,9 +126,10 @@ class Stepper:
         try:
             self.equations[name].solve()
         except SolveFailedError as failure:
+            c_range = self.space.extremes(self.fields.c_old)
             equation = {"u": "phase", "phi": "potential", "c": "concentration"}[name]
             raise BreakdownError(
                 f"the {equation} equation ({name}) broke down at step {step}, "
                 f"t = {step * self.values['tau']:.6g}: {failure}. "
-                f"Likely cause: {likely_cause(self.case, name)}."
+                f"Likely cause: {likely_cause(self.case, name, c_range)}."
             ) from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import os
+import traceback
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from concurrent.futures import Future, as_completed
@@ -12,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import BreakdownError, FiredrakeMissingError
+from ..errors import DendriteError, FiredrakeMissingError
 from ..progress import Progress
 from ..runtime import HOW_TO_GET_FIREDRAKE, has_firedrake, launched_ranks, start_firedrake
 
@@ -36,14 +37,14 @@ class Plan(tuple[Job, ...]):
     """Jobs whose tables of the same name are to be stacked."""
 
 
-Outcomes = dict[Job, Tables | BreakdownError]
+Outcomes = dict[Job, Tables | Exception]
 
 
 def stacked(plan: Plan, outcomes: Outcomes) -> Tables:
-    """The plan's tables. Raises the breakdown of any job that had one."""
+    """The plan's tables. Raises the error of any job that had one."""
     parts = defaultdict(list)
     for job in plan:
-        if isinstance(outcome := outcomes[job], BreakdownError):
+        if isinstance(outcome := outcomes[job], Exception):
             raise outcome
         for name, table in outcome.items():
             labels = pd.DataFrame(dict(job.labels), index=table.index)
@@ -51,13 +52,17 @@ def stacked(plan: Plan, outcomes: Outcomes) -> Tables:
     return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
 
 
-def _execute(job: Job) -> Tables | BreakdownError:
+def _execute(job: Job) -> Tables | Exception:
+    """An error is returned, so that the other jobs' work is not lost with it."""
     module, function = job.target.split(".")
     experiment = importlib.import_module(f"{__package__}.experiments.{module}")
     try:
         return getattr(experiment, function)(*job.arguments)
-    except BreakdownError as error:
+    except DendriteError as error:
         return error
+    except Exception:
+        # As text, since not every exception can be sent to another process.
+        return RuntimeError(f"in {job.target}:\n{traceback.format_exc()}")
 
 
 def _become_worker() -> None:

@@ -24,7 +24,7 @@ def _case(degree: int, across: int, steps: int) -> Case:
 
 
 def plan() -> Plan:
-    """In space the error in time is extrapolated away; in time the mesh is fine enough not to matter."""
+    """Ladders in h have the error in time extrapolated away. That in τ has a much finer mesh."""
 
     def job(run: str, degree: int, across: int, steps: int) -> Job:
         case = _case(degree, across, steps)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..cases.case import Case
@@ -69,7 +70,7 @@ def ranges(cases: Mapping[str, Case], **labels: Any) -> Plan:
 
 def outside_the_principle(scope: Scope) -> dict[str, Case]:
     """The noise case with one hypothesis of the discrete maximum principle dropped."""
-    breaks = {
+    breaks: dict[str, dict[str, Any]] = {
         "consistent P1, δ = 0.05": {"domain.mass": "consistent", "model.delta": 0.05},
         "P2, δ = 0.05": {"domain.degree": 2, "model.delta": 0.05},
         "lumped P1, δ = 0.1": {"model.delta": 0.1},
@@ -89,14 +90,19 @@ def far_starts(cases: Mapping[str, Case], **labels: Any) -> Plan:
 
 
 def _one_step(case: Case) -> Case:
-    return case.updated({"time.end": case.time.step, "output.times": []})
+    return case.updated({"time.end": case.time.step})
 
 
 def spectra(cases: Mapping[str, Case], fault: Mapping[str, float] | None = None) -> Plan:
     def coarsened(case: Case) -> Case:
-        factor = min(1, (_DENSE_LIMIT / case.domain.unknowns) ** (1 / case.domain.dimension))
-        cells = [max(2, math.floor(count * factor)) for count in case.domain.cells]
-        return _one_step(case).updated({"domain.cells": cells})
+        # One cell across x would leave the potential with no unknown.
+        domain = replace(
+            case.domain, cells=tuple(max(2, n) for n in case.domain.cells), finest=None
+        )
+        while domain.unknowns > _DENSE_LIMIT:
+            most = max(domain.cells)
+            domain = replace(domain, cells=tuple(min(n, 3 * most // 4) for n in domain.cells))
+        return replace(_one_step(case), domain=domain)
 
     return Plan(
         _job("single_step.spectra", coarsened(case), _fault(fault), run=run)
@@ -210,7 +216,7 @@ def reference(scope: Scope, changes: Mapping[str, Any] | None = None) -> Plan:
 def short_dendrite(*signs: int) -> Plan:
     """The paper's parameters in a small box, for long enough to outgrow the first meshes."""
     small = {"domain.size": [1.5, 1.5], "domain.cells": [12, 12], "domain.degree": 1}
-    case = builtin_case("dendrite", small | {"time.end": 0.0122, "output.times": []})
+    case = builtin_case("dendrite", small | {"time.end": 0.0122})
     return Plan(
         _job("plain.history", case.updated({"model.growth_sign": sign}), runs=3, sign=sign)
         for sign in signs

@@ -57,7 +57,7 @@ def with_steps(case: Case, steps: int) -> Case:
 def _opening(case: Case, steps: int) -> Case:
     """The first few steps, on the unrefined mesh."""
     end = min(steps, case.time.steps) * case.time.step
-    return case.updated({"time.end": end, "domain.finest": None, "output.times": []})
+    return case.updated({"time.end": end, "domain.finest": None})
 
 
 def has_smooth_data(case: Case) -> bool:

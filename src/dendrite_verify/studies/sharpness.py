@@ -45,10 +45,8 @@ def _least_curvature(sweep: str, value: float) -> float:
         k, angle, nudge = _ramp(value).model, np.linspace(0, np.pi / 4, 91), 1e-6
         p = np.array([np.cos(angle), np.sin(angle)])
         columns = [
-            np.subtract(
-                *(anisotropy.flux(list(p + side * nudge * e[:, None]), k) for side in (1, -1))
-            )
-            for e in np.eye(2)
+            np.subtract(anisotropy.flux(list(p + e), k), anisotropy.flux(list(p - e), k))
+            for e in nudge * np.eye(2)[:, :, None]
         ]
         return float(np.linalg.eigvalsh(np.transpose(columns) / (2 * nudge)).min() / k.a0**2)
     s, M = np.linspace(0, 1, 3001), bounds.largest_rate(_bare(value).model)

@@ -246,7 +246,8 @@ CLAIMS = [
         paper="anisotropy_tensor",
         statement=r"$A(p)p = F(p) = \nabla(\frac12 a^2|p|^2) = \mathrm{diag}(w)\,p$ with "
         r"$w_i \ge a\,a_0(1-15\delta)$, and $a$ is 0-homogeneous with cubic symmetry.",
-        method=r"Identities of rational functions in $p$, $a_0$ and $\delta$, on the solver's own formulas.",
+        method=r"Identities of rational functions in $p$, $a_0$ and $\delta$, on the solver's own "
+        "formulas.",
         evidence=lambda _: formulas(),
         check=_flux,
         control=Control("the ∇a term is dropped from F", lambda _: formulas(flux=_isotropic_flux)),
@@ -255,11 +256,11 @@ CLAIMS = [
     Claim(
         id="anisotropy.hessian",
         paper="lem:hessianpositive",
-        statement=r"For $0 \le \delta < \frac{1}{15}$ the Hessian $H$ of $\frac12 a^2(p)|p|^2$ is positive "
-        r"definite at every $p \ne 0$, in two and three dimensions. The bound is sharp.",
-        method=r"With $G = |p|^2\nabla a + ap$, write $H = GG^T/|p|^2 + aK$. The form of $K$ across $p$ "
-        r"is derived from the solver's energy density, as a sum of terms whose signs are plain. "
-        r"The threshold is the root of the first.",
+        statement=r"For $0 \le \delta < \frac{1}{15}$ the Hessian $H$ of $\frac12 a^2(p)|p|^2$ is "
+        r"positive definite at every $p \ne 0$, in two and three dimensions. The bound is sharp.",
+        method=r"With $G = |p|^2\nabla a + ap$, write $H = GG^T/|p|^2 + aK$. The form of $K$ "
+        "across $p$ is derived from the solver's energy density, as a sum of terms whose signs "
+        "are plain. The threshold is the root of the first.",
         hypotheses=(CONVEX,),
         rests_on=("anisotropy.flux",),
         evidence=lambda _: formulas(),
@@ -271,9 +272,10 @@ CLAIMS = [
         id="anisotropy.sylvester",
         paper="lem:hessianpositive, proof",
         statement=r"In three dimensions the leading minors of the Hessian are positive for "
-        r"$0 \le \delta < \frac{1}{15}$, and the listed quadratics in $\delta$ are all positive exactly there.",
-        method=r"Each minor, cleared of its denominator, is a polynomial in the $p_i^2$. The first root in "
-        r"$\delta$ of each coefficient is isolated exactly.",
+        r"$0 \le \delta < \frac{1}{15}$, and the listed quadratics in $\delta$ are all positive "
+        "exactly there.",
+        method="Each minor, cleared of its denominator, is a polynomial in the $p_i^2$. The "
+        r"first root in $\delta$ of each coefficient is isolated exactly.",
         hypotheses=(CONVEX,),
         rests_on=("anisotropy.flux",),
         evidence=lambda _: formulas(),
@@ -285,8 +287,8 @@ CLAIMS = [
         id="anisotropy.monotone",
         paper="monotone",
         statement=r"$(F(p)-F(q))\cdot(p-q) \ge 0$, and $J(w) - J(v) \le J'(w)[w-v]$.",
-        method=r"$F$ is shown to be the gradient of the density $j$, to be continuous at 0, and to have "
-        r"a positive definite Jacobian elsewhere.",
+        method="$F$ is shown to be the gradient of the density $j$, to be continuous at 0, and "
+        "to have a positive definite Jacobian elsewhere.",
         hypotheses=(CONVEX,),
         rests_on=("anisotropy.hessian", "anisotropy.sylvester"),
         evidence=lambda _: formulas(),
@@ -297,8 +299,9 @@ CLAIMS = [
     Claim(
         id="anisotropy.elliptic",
         paper="anisotropicbounds",
-        statement=r"$c_A|p|^2 \le F(p)\cdot p \le C_A|p|^2$ with $c_A = a_0^2(1-3\delta+4\delta/d)^2$ and "
-        r"$C_A = a_0^2(1+\delta)^2$, and both are attained.",
+        statement=r"$c_A|p|^2 \le F(p)\cdot p \le C_A|p|^2$ with "
+        r"$c_A = a_0^2(1-3\delta+4\delta/d)^2$ and $C_A = a_0^2(1+\delta)^2$, and both are "
+        "attained.",
         method="Each gap is written as a sum of squares.",
         hypotheses=(CONVEX,),
         rests_on=("anisotropy.flux",),

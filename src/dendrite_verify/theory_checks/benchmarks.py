@@ -1,4 +1,4 @@
-"""Agreement with benchmarks from outside. These take minutes, so they are studies and not claims."""
+"""Agreement with outside benchmarks. These take minutes, so they are studies and not claims."""
 
 from __future__ import annotations
 

@@ -162,12 +162,12 @@ CLAIMS = [
     Claim(
         id="constitutive.bounds",
         paper="dbounded to hh",
-        statement=r"On $[0,1]$, $D$ and $\sigma$ lie between their values in the two phases, and the "
-        r"reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ and "
-        r"$|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
+        statement=r"On $[0,1]$, $D$ and $\sigma$ lie between their values in the two phases, and "
+        r"the reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ "
+        r"and $|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
         r"$R_{\max} = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
-        method="Each inequality is affine in all its variables but one. It is reduced to the ends of "
-        "their ranges, and what is left is settled by exact isolation of real roots.",
+        method="Each inequality is affine in all its variables but one. It is reduced to the "
+        "ends of their ranges, and what is left is settled by exact isolation of real roots.",
         rests_on=("constitutive.derivatives",),
         evidence=lambda _: formulas(),
         check=_bounds,

@@ -10,7 +10,8 @@ from .claim import Claim, Control, Erratum
 from .exact import formulas, parameters
 from .finding import Finding, Plot
 
-# The linear solves are good to 1e-7 of a step's change, and the changes add up to less than the total.
+# The linear solves are good to 1e-7 of a step's change, and the changes add up to less than the
+# total.
 _CONSERVED = 1e-7
 # The paper's Table 1.
 _MU, _C1, _C2 = 2, sp.Rational(1, 15), sp.Rational(19345, 10000)
@@ -53,7 +54,8 @@ CLAIMS = [
     Claim(
         id="simulation.growth",
         paper="sec5.2",
-        statement="With the paper's parameters the seed grows, the mesh follows it, and no lithium is lost.",
+        statement="With the paper's parameters the seed grows, the mesh follows it, and no "
+        "lithium is lost.",
         method="The first 200 steps of the dendrite, in a small box, with adaptive P1.",
         rests_on=("scheme.agreement", "concentration.conserved"),
         evidence=lambda _: plans.short_dendrite(1),
@@ -66,8 +68,8 @@ CLAIMS = [
         statement=r"The simulations have $+\tilde m(c)h'(u)$ on the right, with "
         r"$\tilde m(c) = C_1(e^{-C_2} - c\,e^{C_2})$.",
         correction=r"$-\tilde m(c)h'(u)$. With the printed sign the seed dissolves.",
-        consequence="The analysis is untouched. The figures show growth, so they appear to have been "
-        "computed with the corrected sign.",
+        consequence="The analysis is untouched. The figures show growth, so they appear to have "
+        "been computed with the corrected sign.",
         method="The sign of the rate is exact. Its effect is simulated, with each sign.",
         evidence=lambda _: plans.short_dendrite(-1, 1),
         check=_growth_sign,

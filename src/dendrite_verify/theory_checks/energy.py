@@ -149,17 +149,18 @@ def broken(fault: Mapping[str, float], description: str) -> Control:
 
 UPTAKE_SIGN = broken({"mu": -1}, "∂ₜu enters the concentration equation with the other sign")
 _THREE_WAYS = (
-    "Three ways, in the scheme's own inner product: the tested equation as an identity at each step; "
-    "each inequality of the proof with an explicit constant (slack is 1 − left/right at the tightest "
-    r"step); and each term settling as $\tau$ is halved. The integrals are recomputed apart from the "
-    "solver's forms."
+    "Three ways, in the scheme's own inner product: the tested equation as an identity at each "
+    "step; each inequality of the proof with an explicit constant (slack is 1 − left/right at "
+    r"the tightest step); and each term settling as $\tau$ is halved. The integrals are "
+    "recomputed apart from the solver's forms."
 )
 
 CLAIMS = [
     Claim(
         id="phase.energy",
         paper="lemenergyestimatesorder",
-        statement=r"$\max_l \|u^l\|^2 + \tau\sum_k \|u^k\|_1^2 + \tau\sum_k \|d_\tau u^k\|^2 \le C$.",
+        statement=r"$\max_l \|u^l\|^2 + \tau\sum_k \|u^k\|_1^2 + \tau\sum_k \|d_\tau u^k\|^2 \le "
+        "C$.",
         method=_THREE_WAYS,
         hypotheses=ASSUMPTIONS,
         rests_on=("phase.max-principle", "anisotropy.monotone", "constitutive.bounds"),
@@ -181,7 +182,8 @@ CLAIMS = [
     Claim(
         id="concentration.energy",
         paper="lemenergyestimatesconcentration",
-        statement=r"$\max_l \|c^l\|^2 + \tau\sum_k \|c^k\|_1^2 + \tau\sum_k \|d_\tau c^k\|_{(H^1)'}^2 \le C$.",
+        statement=r"$\max_l \|c^l\|^2 + \tau\sum_k \|c^k\|_1^2 + \tau\sum_k \|d_\tau "
+        r"c^k\|_{(H^1)'}^2 \le C$.",
         method=_THREE_WAYS + r" The dual norm comes from a Riesz solve, and "
         r"$f = \|d_\tau u\|^2 + D_{\max}^2|\phi|_1^2/D_{\min}$.",
         hypotheses=ASSUMPTIONS,
@@ -192,7 +194,8 @@ CLAIMS = [
     ),
     Claim(
         id="concentration.conserved",
-        statement=r"$\int_\Omega (c^k + \mu u^k)$ does not depend on $k$. The analysed model has $\mu = 1$.",
+        statement=r"$\int_\Omega (c^k + \mu u^k)$ does not depend on $k$. The analysed model has "
+        r"$\mu = 1$.",
         method="The integral at every step, against its first value.",
         hypotheses=(FIXED_MESH,),
         rests_on=("concentration.well-posed",),

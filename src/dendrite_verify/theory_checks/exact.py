@@ -48,7 +48,7 @@ def describe(point: Point) -> str:
 
 
 def _between(low: Any, high: Any) -> Any:
-    """A rational number strictly between two real algebraic ones, either of which may be infinite."""
+    """A rational number strictly between two algebraic ones, either of which may be infinite."""
     if low == -sp.oo:
         return sp.S.Zero if high == sp.oo else sp.floor(high) - 1
     if high == sp.oo:

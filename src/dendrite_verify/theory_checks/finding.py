@@ -36,7 +36,7 @@ class Plot:
 
 @dataclass
 class Finding:
-    """Conditions, and the tables, plots and notes that go with them. `summary` is one short line."""
+    """Conditions, with their tables, plots and notes. `summary` is one short line."""
 
     summary: str = ""
     conditions: list[Condition] = field(default_factory=list)

@@ -115,7 +115,8 @@ def certify(finding: Finding, f: Any, dimension: int) -> Any:
         (root for root in sp.real_roots(sp.Poly(alpha, delta)) if root > 0), default=sp.oo
     )
     eigenvalue = field.at(H[1][1], _AXIS)
-    worst = f"at p = e₁, δ = {f.threshold} the tangential eigenvalue is {typeset(eigenvalue.subs(delta, f.threshold))}"
+    lowest = typeset(eigenvalue.subs(delta, f.threshold))
+    worst = f"at p = e₁, δ = {f.threshold} the tangential eigenvalue is {lowest}"
     finding.require(
         f"{label}: the first term is > 0 from δ = 0 up to its first root",
         alpha.subs(delta, 0) > 0 and threshold >= f.threshold,

@@ -18,8 +18,8 @@ from .hypotheses import ASSUMPTIONS
 from .ladders import require_vanishing, show
 
 _WEAK = (
-    "Weak convergence is seen only against 21 test fields, 7 in space times 3 in time, and on a fixed "
-    "mesh, where all norms are equivalent. No computation can show it against all."
+    "Weak convergence is seen only against 21 test fields, 7 in space times 3 in time, and on a "
+    "fixed mesh, where all norms are equivalent. No computation can show it against all."
 )
 
 
@@ -82,7 +82,8 @@ CLAIMS = [
         paper="lemapproxsystem",
         statement=r"The Bochner norms of $u_\tau^+$, $\partial_t\hat u_\tau$, $c_\tau^+$, "
         r"$\partial_t\hat c_\tau$ and $\phi_\tau^+$ are bounded uniformly in $\tau$.",
-        method=r"Each norm against an explicit bound that is free of $\tau$, and settling as $\tau$ is halved.",
+        method=r"Each norm against an explicit bound that is free of $\tau$, and settling as "
+        r"$\tau$ is halved.",
         hypotheses=ASSUMPTIONS,
         rests_on=("concentration.energy", "step.unique"),
         evidence=plans.ladders,
@@ -92,11 +93,12 @@ CLAIMS = [
     Claim(
         id="limit.compact",
         paper="lemselectionofthelimits",
-        statement=r"$\hat u_\tau$, $u_\tau^\pm$ have one limit, and so have $\hat c_\tau$, $c_\tau^\pm$: "
-        r"strongly in $L^2(L^p)$ and weakly in $L^2(H^1)$. The time derivatives and $\phi_\tau^+$ "
-        "converge weakly.",
-        method=r"Each interpolant's distance from the linear interpolant of the run with $\tau/2$, for "
-        r"$p = 4$, by the midpoint rule in time. Weak distances are the largest difference of a pairing.",
+        statement=r"$\hat u_\tau$, $u_\tau^\pm$ have one limit, and so have $\hat c_\tau$, "
+        r"$c_\tau^\pm$: strongly in $L^2(L^p)$ and weakly in $L^2(H^1)$. The time derivatives and "
+        r"$\phi_\tau^+$ converge weakly.",
+        method="Each interpolant's distance from the linear interpolant of the run with "
+        r"$\tau/2$, for $p = 4$, by the midpoint rule in time. Weak distances are the largest "
+        "difference of a pairing.",
         hypotheses=ASSUMPTIONS,
         rests_on=("limit.stable",),
         evidence=plans.ladders,
@@ -106,8 +108,8 @@ CLAIMS = [
     Claim(
         id="limit.nonlinear",
         paper="lemstrongconvergencediffcond",
-        statement=r"Each of the eight nonlinear terms converges strongly in $L^2(L^p)$ to the limit "
-        "that the lemma names, the last to 0.",
+        statement="Each of the eight nonlinear terms converges strongly in $L^2(L^p)$ to the "
+        "limit that the lemma names, the last to 0.",
         method=r"The term's distance in $L^2(L^4)$ from its named limit, evaluated on the run with "
         r"$\tau/2$. The last term is measured itself, in $L^2(L^2)$.",
         hypotheses=ASSUMPTIONS,
@@ -119,9 +121,11 @@ CLAIMS = [
     Claim(
         id="limit.fluxes",
         paper="lemweakconvergence",
-        statement=r"$D\nabla c$, $D_1\nabla\phi$, $\sigma\nabla\phi$ and $A(\nabla u)\nabla u$ converge weakly.",
+        statement=r"$D\nabla c$, $D_1\nabla\phi$, $\sigma\nabla\phi$ and $A(\nabla u)\nabla u$ "
+        "converge weakly.",
         method=r"The largest change of a pairing when $\tau$ is halved. The source "
-        r"$\sigma'(u)\partial_x u$ is added: the theorem needs its limit too, and the lemma omits it.",
+        r"$\sigma'(u)\partial_x u$ is added: the theorem needs its limit too, and the lemma omits "
+        "it.",
         hypotheses=ASSUMPTIONS,
         rests_on=("limit.nonlinear", "anisotropy.monotone"),
         evidence=plans.ladders,
@@ -132,8 +136,9 @@ CLAIMS = [
         id="limit.weak-solution",
         paper="thmexistence",
         statement=r"The limit solves the weak form, with $u(0) = u_0$ and $c(0) = c_0$.",
-        method=r"$\hat u_\tau$, $\hat c_\tau$ and $\phi_\tau^+$ are put into the continuous weak form, "
-        "with no splitting and no lag, and the largest residual over the test fields is taken.",
+        method=r"$\hat u_\tau$, $\hat c_\tau$ and $\phi_\tau^+$ are put into the continuous weak "
+        "form, with no splitting and no lag, and the largest residual over the test fields is "
+        "taken.",
         hypotheses=ASSUMPTIONS,
         rests_on=("limit.fluxes",),
         evidence=plans.ladders,

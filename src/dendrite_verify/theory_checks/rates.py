@@ -1,4 +1,4 @@
-"""Orders of convergence, and agreement with exact and independent solutions. None is in the paper."""
+"""Orders of convergence, and agreement with exact and independent solutions."""
 
 from __future__ import annotations
 
@@ -114,18 +114,18 @@ def _reference(tables: Tables) -> Finding:
 
 
 _MANUFACTURED = (
-    "The sources and boundary terms of a smooth solution of the coupled system are derived by SymPy, "
-    r"with the case's $\delta$."
+    "The sources and boundary terms of a smooth solution of the coupled system are derived by "
+    r"SymPy, with the case's $\delta$."
 )
 
 CLAIMS = [
     Claim(
         id="rate.time",
         paper="observed",
-        statement=r"On smooth data $u$, $c$ and $\phi$ converge at order 1 in $\tau$, in $L^\infty(L^2)$ "
-        "and $L^2(H^1)$.",
-        method=r"The distance between the runs with $\tau$ and $\tau/2$ on one mesh, at the coarser run's "
-        "times. The paper proves no rate.",
+        statement=r"On smooth data $u$, $c$ and $\phi$ converge at order 1 in $\tau$, in "
+        r"$L^\infty(L^2)$ and $L^2(H^1)$.",
+        method=r"The distance between the runs with $\tau$ and $\tau/2$ on one mesh, at the "
+        "coarser run's times. The paper proves no rate.",
         hypotheses=(*ASSUMPTIONS, SMOOTH),
         rests_on=("limit.weak-solution",),
         evidence=plans.smooth_ladders,
@@ -135,7 +135,8 @@ CLAIMS = [
     Claim(
         id="rate.space",
         paper="observed",
-        statement=r"Elements of degree $k = 1, 2$ converge at order $k+1$ in $L^2$ and $k$ in $H^1$.",
+        statement="Elements of degree $k = 1, 2$ converge at order $k+1$ in $L^2$ and $k$ in "
+        "$H^1$.",
         method=_MANUFACTURED
         + " They are those of the time-discrete equations, which leaves no error in time.",
         hypotheses=(CONVEX,),
@@ -164,8 +165,10 @@ CLAIMS = [
     Claim(
         id="rate.planar",
         paper="observed",
-        statement=r"With $m = 0$, $u = 1/(1 + \exp(n \cdot x/(\sqrt2\,a(n))))$ is stationary for every direction $n$.",
-        method="The profile is held on the boundary and left for a unit of time. Its error must fall as $h^2$.",
+        statement=r"With $m = 0$, $u = 1/(1 + \exp(n \cdot x/(\sqrt2\,a(n))))$ is stationary for "
+        "every direction $n$.",
+        method="The profile is held on the boundary and left for a unit of time. Its error must "
+        "fall as $h^2$.",
         rests_on=("phase.unique",),
         evidence=plans.planar,
         check=check_planar,
@@ -176,10 +179,10 @@ CLAIMS = [
     Claim(
         id="scheme.agreement",
         paper="fullydiscretisedorderparameter",
-        statement=r"The lagged scheme of the simulations and the Rothe scheme of the proof have one limit "
-        r"as $\tau \to 0$, for either model.",
-        method=r"The distance between the two at equal $\tau$. The residuals of both on the physical "
-        "model, noise included, are recomputed apart from the solver's forms.",
+        statement="The lagged scheme of the simulations and the Rothe scheme of the proof have "
+        r"one limit as $\tau \to 0$, for either model.",
+        method=r"The distance between the two at equal $\tau$. The residuals of both on the "
+        "physical model, noise included, are recomputed apart from the solver's forms.",
         rests_on=("limit.weak-solution",),
         evidence=plans.schemes,
         check=_schemes,
@@ -190,8 +193,8 @@ CLAIMS = [
     Claim(
         id="solver.reference",
         statement="The solver tends to values computed independently, without Firedrake.",
-        method="Six integrals at the final time of the two smooth cases, against NGSolve with P3. GCI is "
-        "the grid convergence index.",
+        method="Six integrals at the final time of the two smooth cases, against NGSolve with "
+        "P3. GCI is the grid convergence index.",
         rests_on=("step.unique",),
         evidence=plans.reference,
         check=_reference,

@@ -103,7 +103,7 @@ def _json(value: Any, depth: int = 0) -> str:
 
 
 def save(results: Results, folder: Path) -> None:
-    stored = {"format": FORMAT} | asdict(results)
+    stored: dict[str, Any] = {"format": FORMAT} | asdict(results)
     stored["claims"] = stored.pop("claims")
     for claim in stored["claims"]:
         claim |= claim.pop("finding")
@@ -124,9 +124,9 @@ def _result(stored: dict[str, Any]) -> Result:
         [Plot(**entry | {"slopes": tuple(entry["slopes"])}) for entry in stored.get("plots", [])],
         stored.get("notes", []),
     )
-    own = {f.name: stored[f.name] for f in fields(Result) if f.name in stored}
-    lists = {name: tuple(own[name]) for name in ("hypotheses", "rests_on") if name in own}
-    return Result(**own | lists | {"finding": finding})
+    own: dict[str, Any] = {f.name: stored[f.name] for f in fields(Result) if f.name in stored}
+    own = {name: tuple(value) if isinstance(value, list) else value for name, value in own.items()}
+    return Result(**own, finding=finding)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:

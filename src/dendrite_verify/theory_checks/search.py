@@ -50,7 +50,8 @@ _EXAMPLES = {"quick": 5, "standard": 20, "full": 200}
 CLAIMS = [
     Claim(
         id="search.counterexample",
-        statement="No admissible case breaks the maximum principle, an energy estimate or conservation.",
+        statement="No admissible case breaks the maximum principle, an energy estimate or "
+        "conservation.",
         method="Hypothesis, seeded, draws parameters, boxes in 2D and 3D, steps and rough data.",
         rests_on=("concentration.energy", "concentration.conserved"),
         evidence=lambda scope: plan(_EXAMPLES[scope.depth], shrink=scope.depth != "quick"),

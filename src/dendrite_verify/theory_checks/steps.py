@@ -52,8 +52,8 @@ def _max_principle(tables: Tables) -> Finding:
     table["high"] = 1 - table["high"]
     finding.tables["range"] = table.rename(columns={"low": "min u", "high": "1 − max u"})
     finding.notes.append(
-        "The rows that are not claimed each drop one hypothesis, on the same data, and show how far "
-        "u then leaves [0, 1]."
+        "The rows that are not claimed each drop one hypothesis, on the same data, and show how "
+        "far u then leaves [0, 1]."
     )
     return finding
 
@@ -96,7 +96,8 @@ def _require_spectrum(finding: Finding, row: pd.Series, low: float, high: float)
 def _spectra_finding(tables: Tables, *forms: str) -> tuple[Finding, pd.DataFrame]:
     rows = tables["spectra"][tables["spectra"]["form"].isin(forms)]
     main = rows[rows["form"] == forms[0]]
-    summary = f"eigenvalues from {main['lowest'].min():.4g} to {main['highest'].max():.4g}, within the constants"
+    low, high = main["lowest"].min(), main["highest"].max()
+    summary = f"eigenvalues from {low:.4g} to {high:.4g}, within the constants"
     return Finding(summary, tables={"spectra": rows.drop(columns="case")}), rows
 
 
@@ -147,7 +148,7 @@ def _weak_coefficient(name: str, symbol: str) -> Control:
 _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16, "time.end": 16}
 _EIGENVALUES = (
     "Extreme generalised eigenvalues of the solver's own matrix at the first step. A mesh of more "
-    "than 1000 nodes is coarsened to that size."
+    "than 1000 nodes is coarsened."
 )
 
 CLAIMS = [
@@ -155,8 +156,8 @@ CLAIMS = [
         id="phase.max-principle",
         paper="lemmaxprin",
         statement=r"If $0 \le u^{k-1} \le 1$ then $0 \le u^k \le 1$.",
-        method="Every node at every step, with no clipping. The paper's proof has no mesh; it carries "
-        "over to lumped P1 on simplices that have a path of axis-parallel edges.",
+        method="Every node at every step, with no clipping. The paper's proof has no mesh; it "
+        "carries over to lumped P1 on simplices that have a path of axis-parallel edges.",
         hypotheses=(*ASSUMPTIONS, LUMPED),
         rests_on=("splitting.signs", "anisotropy.elliptic"),
         evidence=_ranges,
@@ -172,8 +173,9 @@ CLAIMS = [
         id="phase.unique",
         paper="lemsemidiscreteAC",
         statement=r"The step for $u^k$ has exactly one solution, which minimises $I_k$.",
-        method=r"The first step is solved from six far-apart starts. $I_k$, with the true antiderivatives "
-        "of $H_1$ and $H_2$, is compared with its value at the starts and at perturbed solutions.",
+        method="The first step is solved from six far-apart starts. $I_k$, with the true "
+        "antiderivatives of $H_1$ and $H_2$, is compared with its value at the starts and at "
+        "perturbed solutions.",
         hypotheses=ASSUMPTIONS,
         rests_on=("phase.max-principle", "anisotropy.monotone", "constitutive.bounds"),
         evidence=lambda scope: plans.far_starts(scope.runs()),
@@ -186,8 +188,8 @@ CLAIMS = [
     Claim(
         id="potential.well-posed",
         paper="lemexistencepoisson",
-        statement=r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$, $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$ and "
-        r"$\|v\| \le C_f|v|_1$, for functions that vanish on the electrodes.",
+        statement=r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$, $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$ "
+        r"and $\|v\| \le C_f|v|_1$, for functions that vanish on the electrodes.",
         method=_EIGENVALUES,
         hypotheses=(ANALYSED, FIXED_MESH),
         rests_on=("constitutive.bounds",),
@@ -212,8 +214,8 @@ CLAIMS = [
         paper="thmdiscreteexistence",
         statement=r"Each step has a unique solution $(u^k, c^k, \phi^k)$.",
         method="The computed triple is put into the paper's three equations, stated apart from the "
-        "solver's forms, against every basis function at every step. Uniqueness is the three claims "
-        "that this one rests on.",
+        "solver's forms, against every basis function at every step. Uniqueness is the three "
+        "claims that this one rests on.",
         hypotheses=ASSUMPTIONS,
         rests_on=("phase.unique", "potential.well-posed", "concentration.well-posed"),
         evidence=lambda scope: plans.audits(scope.runs()),

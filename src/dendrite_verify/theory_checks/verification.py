@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import platform
 import subprocess
+import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ..errors import BreakdownError
+from ..errors import BreakdownError, DendriteError, FiredrakeMissingError
 from ..runtime import HOW_TO_GET_FIREDRAKE, has_firedrake
 from ..studies.jobs import Outcomes, Plan, execute, stacked
 from ..studies.scope import Scope
@@ -47,19 +48,24 @@ def _undecided(reason: str) -> Finding:
 def _gather(source: Any, scope: Scope) -> Any:
     try:
         return source.evidence(scope)
-    except BreakdownError as error:
+    except (BreakdownError, FiredrakeMissingError) as error:
         return error
 
 
 def _examine(claim: Claim, evidence: Any, outcomes: Outcomes) -> Finding:
     if isinstance(evidence, Plan) and not has_firedrake():
         return _undecided(HOW_TO_GET_FIREDRAKE)
-    if isinstance(evidence, BreakdownError):
+    if isinstance(evidence, Exception):
         return _undecided(str(evidence))
     try:
         return claim.check(stacked(evidence, outcomes) if isinstance(evidence, Plan) else evidence)
-    except (BreakdownError, NoCertificateError) as error:
+    except (DendriteError, NoCertificateError) as error:
         return _undecided(str(error))
+    except Exception as error:
+        # Whoever has just broken the solver still needs the other verdicts.
+        finding = _undecided(f"{type(error).__name__}: {error}".strip().splitlines()[-1])
+        finding.notes.append(f"The check ended in an error:\n{traceback.format_exc()}")
+        return finding
 
 
 def _judge(claim: Claim, scope: Scope, finding: Finding, control: Finding | None) -> Result:

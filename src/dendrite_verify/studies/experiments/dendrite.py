@@ -62,7 +62,7 @@ def _area_where(snapshot: Snapshot, chosen: np.ndarray) -> float:
 
 
 def shape(snapshot: Snapshot) -> dict[str, float]:
-    """`roundness` is the outline's least radius over its greatest. NaN where there is no outline."""
+    """`roundness` is the outline's least radius over its greatest; NaN with no outline."""
     curve = outline(snapshot)
     names = "reach", "roundness", "side branches", "branch length", "wall branch length"
     found = dict.fromkeys(names, np.nan)

@@ -76,7 +76,7 @@ class Ledger:
 
     @staticmethod
     def _defect(terms: list[float], scale: np.ndarray, test: np.ndarray) -> float:
-        """How far the terms of a tested equation are from summing to zero, relative to their size."""
+        """The sum of a tested equation's terms, relative to their size before they cancel."""
         return abs(sum(terms)) / (scale.sum() * max(1.0, np.abs(test).max()))
 
     def _phase(self, old: State, new: State, row: dict[str, Any]) -> dict[str, float]:

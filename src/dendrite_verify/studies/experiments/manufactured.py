@@ -29,7 +29,7 @@ Numeric = Callable[..., list[Any]]
 def _solution(x: tuple[Any, ...], ladder: str) -> dict[str, Any]:
     """u and c stay inside (0, 1), m(c) takes both signs, and ∇u turns but never vanishes.
 
-    For a ladder in τ the fields vary fast in time and gently in space, and for one in h the reverse.
+    For a ladder in τ the fields vary fast in time and gently in space; for one in h the reverse.
     """
     tilt = sum(slope * (axis - 0.5) for slope, axis in zip((0.3, 0.2, 0.1), x, strict=False))
     wave = sum(number * axis for number, axis in zip((1.0, -1.5, 1.25), x, strict=False))

@@ -18,7 +18,7 @@ from ...solver.space import Space
 
 
 class Quadrature:
-    """One rule on one space. Fields are arrays over all cells' points; vectors are lists of them."""
+    """One rule on one space. A field is an array over all points; a vector is a list of them."""
 
     def __init__(self, space: Space, rule: tuple[str, int]) -> None:
         dimension, simplices = space.dimension, space.simplices

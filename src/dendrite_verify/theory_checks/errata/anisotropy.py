@@ -25,7 +25,8 @@ def _tensor(f: Any, p: list[Any], k: Any) -> Any:
     "anisotropy_tensor",
     printed=r"$A_{ij} = 16\delta\,a|p|^{-6}p_ip_j(p_i^2|p|^2 - \sum_k p_k^4) + a^2\delta_{ij}$.",
     correction=r"The first term needs a factor $a_0$.",
-    consequence="The argument survives: it uses only the first line of the formula, which is right.",
+    consequence="The argument survives: it uses only the first line of the formula, which is "
+    "right.",
 )
 def tensor_factor(f: Any) -> Finding:
     field = rational_functions(3)

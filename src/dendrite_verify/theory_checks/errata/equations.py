@@ -83,13 +83,16 @@ def potential_sign(f: Any) -> Finding:
     "boundary_data",
     printed=r"$D\nabla c \cdot n = D_1\nabla\phi \cdot n$ on the boundary.",
     correction=r"$D\nabla c \cdot n = -D_1\nabla\phi \cdot n$: no total flux.",
-    consequence="The argument survives: it works with the weak form, which imposes the corrected condition.",
+    consequence="The argument survives: it works with the weak form, which imposes the corrected "
+    "condition.",
 )
 def boundary_flux(f: Any) -> Finding:
     fields = {u: 0, c: sp.exp(-x), phi: x}
     total = _total_flux(f).subs(fields).doit()
     left, right = (side.subs(fields).doit().subs(x, 0) for side in (c.diff(x), c * phi.diff(x)))
-    witness = f"c = exp(−x), φ = x solve the weak concentration equation; at x = 0 it reads {left} = {right}"
+    witness = (
+        f"c = exp(−x), φ = x solve the weak equation for c; at x = 0 it reads {left} = {right}"
+    )
     finding = refuted(total == 0 and left != right, witness)
     _require_concentration_form(finding, "the boundary term is (D∇c + D₁∇φ)·n χ", f)
     return finding
@@ -98,11 +101,13 @@ def boundary_flux(f: Any) -> Finding:
 @erratum(
     "lifting",
     "boundary_data+phi",
-    printed=r"The term $-\sigma'(u)\partial_x u$ stands for the boundary value $\phi = \phi_-$ at $x = 0$.",
-    correction=r"Lifting by $\phi_-(1 - x/L_1)$ gives $+(\phi_-/L_1)\sigma'(u)\partial_x u$, which is the "
-    r"printed term only for $\phi_- = -L_1$. It also adds $-(\phi_-/L_1)D_1e_1$ to the flux of $c$.",
-    consequence="The theorem stands for the system as analysed. The missing drift is bounded and of "
-    "lower order, so we expect the proof to extend to it; that is not checked here.",
+    printed=r"The term $-\sigma'(u)\partial_x u$ stands for the boundary value $\phi = \phi_-$ at "
+    "$x = 0$.",
+    correction=r"Lifting by $\phi_-(1 - x/L_1)$ gives $+(\phi_-/L_1)\sigma'(u)\partial_x u$, "
+    r"which is the printed term only for $\phi_- = -L_1$. It also adds $-(\phi_-/L_1)D_1e_1$ to "
+    "the flux of $c$.",
+    consequence="The theorem stands for the system as analysed. The missing drift is bounded and "
+    "of lower order, so we expect the proof to extend to it; that is not checked here.",
 )
 def lifting(f: Any) -> Finding:
     left, length = sp.symbols("φ₋ L₁", real=True)

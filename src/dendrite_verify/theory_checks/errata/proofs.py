@@ -38,8 +38,8 @@ def _antiderivatives(f: Any) -> list[Any]:
     "antiderivatives",
     "eqdfg",
     printed=r"$h_1 = 15r(\frac{(s-1)^4}{4} + \frac{(s-1)^3}{3}) + \frac{5r}{4}$ and "
-    r"$h_2 = 15(r-1)(\frac{s^4}{4} + \frac{s^3}{3}) - \frac{5r}{4}$ are antiderivatives of $H_1$ and "
-    r"$H_2$, and $h_1(s,s) + h_2(s,s) = h(s)$.",
+    r"$h_2 = 15(r-1)(\frac{s^4}{4} + \frac{s^3}{3}) - \frac{5r}{4}$ are antiderivatives of $H_1$ "
+    "and $H_2$, and $h_1(s,s) + h_2(s,s) = h(s)$.",
     correction=r"$h_1 = 30r(\frac{(s-1)^4}{4} + \frac{(s-1)^3}{3}) + \frac{5r}{2}$ and "
     r"$h_2 = 30(r-1)(\frac{s^4}{4} - \frac{s^3}{3})$. The remark on their sum can go.",
     consequence="The argument survives: it needs some antiderivatives, and never their sum.",
@@ -83,8 +83,8 @@ def sigma_max(f: Any) -> Finding:
     "bounded-potential",
     "polynomialbounds",
     printed=r"$-\gamma_1 \le g(\xi) - m^-h_1 - m^+h_2 \le \gamma_2$, for every $\xi$.",
-    correction=r"The lower bound holds on the whole line, with $\gamma_1 = 5M/2$. The upper bound holds "
-    r"on $[0,1]$, with $\gamma_2 = 1/64 + 5M/2$.",
+    correction=r"The lower bound holds on the whole line, with $\gamma_1 = 5M/2$. The upper bound "
+    r"holds on $[0,1]$, with $\gamma_2 = 1/64 + 5M/2$.",
     consequence="The argument survives: the direct method needs only the lower bound, and quartic "
     "growth is admissible since $H^1$ embeds in $L^4$.",
 )
@@ -111,7 +111,8 @@ def bounded_potential(f: Any) -> Finding:
     printed=r"The uniqueness proof pairs $m^+$ with $H_1$ and $m^-$ with $H_2$.",
     correction=r"$m^-H_1 + m^+H_2$, as in the scheme.",
     consequence=r"The argument survives: both are Lipschitz on $[0,1]$. The constants $C^*$ and "
-    r"$C^\star$ also change places there and in the next proof, harmlessly, for both conditions are assumed.",
+    r"$C^\star$ also change places there and in the next proof, harmlessly, for both conditions "
+    "are assumed.",
 )
 def swapped_splitting(f: Any) -> Finding:
     printed, true = (split(_HALF, 0, sp.S.One) for split in (swapped, f.split_reaction))
@@ -149,8 +150,8 @@ def previous_step(f: Any) -> Finding:
     "concentration-constants",
     "lemexistenceconcentration, proof",
     printed=r"$b_2(w,w) \ge D_{\min}\|w\|_1^2$ and $|b_2(w,v)| \le \frac1\tau\|w\|_1\|v\|_1$.",
-    correction=r"The constants are $\min(D_{\min}, 1/\tau)$ and $\max(D_{\max}, 1/\tau)$. The printed ones "
-    r"need $\tau D_{\max} \le 1$, which is not assumed.",
+    correction=r"The constants are $\min(D_{\min}, 1/\tau)$ and $\max(D_{\max}, 1/\tau)$. The "
+    r"printed ones need $\tau D_{\max} \le 1$, which is not assumed.",
     consequence="The argument survives: any positive constants will do.",
 )
 def concentration_constants(_: Any) -> Finding:
@@ -186,11 +187,12 @@ def interpolant_sign(_: Any) -> Finding:
 @erratum(
     "first-interval",
     "lemselectionofthelimits",
-    printed=r"For $c_0 \in L^2$, $c_\tau^-$ converges in $L^2(0,T;L^p)$ for $p < 6$, and weakly in $L^2(0,T;H^1)$.",
-    correction=r"On the first interval $c_\tau^- = c_0$, so take $p \le 2$, or start from any $t > 0$. The "
-    r"same goes for $\hat c_\tau$, and $\phi_\tau^-$ is undefined there.",
-    consequence=r"The argument survives: $c_\tau^-$ enters only through the cut-off, which is bounded and "
-    r"Lipschitz, and so turns convergence in $L^2$ into convergence in every $L^p$.",
+    printed=r"For $c_0 \in L^2$, $c_\tau^-$ converges in $L^2(0,T;L^p)$ for $p < 6$, and weakly "
+    "in $L^2(0,T;H^1)$.",
+    correction=r"On the first interval $c_\tau^- = c_0$, so take $p \le 2$, or start from any "
+    r"$t > 0$. The same goes for $\hat c_\tau$, and $\phi_\tau^-$ is undefined there.",
+    consequence=r"The argument survives: $c_\tau^-$ enters only through the cut-off, which is "
+    "bounded and Lipschitz, and so turns convergence in $L^2$ into convergence in every $L^p$.",
 )
 def first_interval(f: Any) -> Finding:
     c0 = _x ** sp.Rational(-1, 4)
@@ -224,9 +226,10 @@ def exponent_range(_: Any) -> Finding:
 @erratum(
     "initial-range",
     "thmexistence",
-    printed=r"For every $u_0 \in H^1(\Omega)$ there is a solution with $u \in L^\infty(0,T;L^\infty)$.",
-    correction=r"For every $u_0 \in H^1(\Omega)$ with $0 \le u_0 \le 1$. A bounded $u \in C([0,T];L^2)$ has "
-    r"a bounded initial value.",
+    printed=r"For every $u_0 \in H^1(\Omega)$ there is a solution with "
+    r"$u \in L^\infty(0,T;L^\infty)$.",
+    correction=r"For every $u_0 \in H^1(\Omega)$ with $0 \le u_0 \le 1$. A bounded "
+    r"$u \in C([0,T];L^2)$ has a bounded initial value.",
     consequence="The proof assumes this throughout, so only the theorem's statement changes.",
 )
 def initial_range(f: Any) -> Finding:
