@@ -26,6 +26,8 @@ VARIANTS = {
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
     "UTF-32": CLEAN.encode("utf-32"),
     "code page": ("# Größe in µm\n" + edited("y^2", "y²")).encode("cp1252"),
+    "copied with its fence": f"```toml\n{CLEAN}```\n",
+    "full-width letters": edited("lagged", "ｌａｇｇｅｄ"),
     "CRLF": edited("\n", "\r\n"),
     "CR": edited("\n", "\r"),
     "upper case": CLEAN.upper(),

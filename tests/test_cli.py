@@ -45,15 +45,15 @@ print([main(command) for command in commands], "firedrake" in sys.modules, "mpi4
 
 def test_a_failed_claim_exits_with_1_and_shows_its_witness():
     source = """
-from dendrite_verify.model import constitutive
-constitutive.H2 = lambda s, r: 30 * s**2
+from dendrite_verify.solver import forms
+forms._rate = lambda new, old, k: 1.001 * (new - old) / k.tau
 from dendrite_verify.cli import main
-raise SystemExit(main(["verify", "--only", "phase.max-principle", "--workers", "1"]))
+raise SystemExit(main(["verify", "smooth_2d", "--only", "step.unique", "--workers", "1"]))
 """
     done = python(source)
     assert done.returncode == 1, done.stderr
-    assert re.search(r"fails .* u = 1\.\d+ at step \d+, node \(", done.stdout)
-    assert load_results("reports/latest")["phase.max-principle"].verdict == "fails"
+    assert re.search(r"fails .* relative residual: u: .* step \d+", done.stdout)
+    assert load_results("reports/latest")["step.unique"].verdict == "fails"
 
 
 def test_a_regression_exits_with_1(capsys):

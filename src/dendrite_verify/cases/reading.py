@@ -92,7 +92,9 @@ def _decode(content: bytes) -> str:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError("is not a text file")
-    return re.sub(r"\r+\n?", "\n", text.translate(_PLAIN))
+    text = re.sub(r"\r+\n?", "\n", text.translate(_PLAIN))
+    # The fence around a case that was copied from a web page.
+    return re.sub(r"(?m)^```\w*$", "", text)
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import unicodedata
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -56,7 +57,7 @@ def whole(lowest: int, highest: int) -> Callable[[object], int]:
 
 def choice(*options: str) -> Callable[[object], str]:
     def read(value: object) -> str:
-        if (word := str(value).strip().lower()) not in options:
+        if (word := unicodedata.normalize("NFKC", str(value)).strip().lower()) not in options:
             raise InputError(f"must be {' or '.join(map(repr, options))}, not {value!r}")
         return word
 

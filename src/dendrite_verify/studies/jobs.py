@@ -132,4 +132,5 @@ def _over_ranks(queue: list[Job], progress: bool) -> Outcomes:
     for job in queue:
         min(shares, key=lambda share: sum(each.cost for each in share)).append(job)
     mine = _in_turn(shares[ensemble.ensemble_rank], progress)
-    return {job: tables for part in ensemble.allgather(mine) for job, tables in part.items()}
+    parts = ensemble.ensemble_comm.allgather(mine)
+    return {job: tables for part in parts for job, tables in part.items()}
