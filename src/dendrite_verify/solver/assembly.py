@@ -23,6 +23,35 @@ def repeated(form: Any) -> Callable[..., Any]:
     return get_assembler(form).assemble
 
 
+def _cell_loop(form: Any, output: Any) -> Callable[[], None]:
+    """A loop of the form's compiled kernel over the cells, which adds to the `output` argument."""
+    mesh = form.ufl_domain()
+    ((_, compiled),) = compile_form(form, "form")
+    functions = [mesh.coordinates]
+    functions += [form.coefficients()[number] for number, _ in compiled.coefficient_numbers]
+    return op2.LegacyParloop(
+        compiled.kernel,
+        mesh.cell_set,
+        output,
+        *(function.dat(op2.READ, function.cell_node_map()) for function in functions),
+        *(constant.dat(op2.READ) for constant in extract_firedrake_constants(form)),
+    )
+
+
+class VectorAssembler:
+    """A linear cell integral, without the checks that cost more than the work on a small mesh."""
+
+    def __init__(self, form: Any, V: Any) -> None:
+        self._entries = V.make_dat()
+        self._loop = _cell_loop(form, self._entries(op2.INC, V.cell_node_map()))
+
+    def assemble(self) -> np.ndarray:
+        """A value for each owned node, valid until the next call."""
+        self._entries.zero()
+        self._loop()
+        return self._entries.data_ro
+
+
 class Sparsity:
     """What all matrices on a space share: the pattern, and room for the element matrices."""
 
@@ -53,17 +82,7 @@ class MatrixAssembler:
     def __init__(self, form: Any, sparsity: Sparsity, fixed: np.ndarray | None = None) -> None:
         self.matrix = sparsity.pattern.duplicate()
         self._elements = sparsity.elements
-        mesh = sparsity.V.mesh()
-        ((_, compiled),) = compile_form(form, "form")
-        functions = [mesh.coordinates]
-        functions += [form.coefficients()[number] for number, _ in compiled.coefficient_numbers]
-        self._loop = op2.LegacyParloop(
-            compiled.kernel,
-            mesh.cell_set,
-            self._elements(op2.INC),
-            *(function.dat(op2.READ, function.cell_node_map()) for function in functions),
-            *(constant.dat(op2.READ) for constant in extract_firedrake_constants(form)),
-        )
+        self._loop = _cell_loop(form, self._elements(op2.INC))
         self._decoupled = np.empty(0, dtype=int)
         if fixed is not None:
             held = fixed[sparsity.V.cell_node_map().values]

@@ -11,7 +11,7 @@ import numpy as np
 from firedrake.petsc import PETSc
 from mpi4py import MPI
 
-from .assembly import MatrixAssembler, repeated
+from .assembly import MatrixAssembler, VectorAssembler
 from .linear import Krylov
 from .space import Space
 
@@ -41,8 +41,7 @@ class Equation:
         self.load: np.ndarray | None = None
         self.jacobian = MatrixAssembler(fd.derivative(form, unknown), space.sparsity, fixed)
         self.krylov: Krylov
-        self._assemble_residual = repeated(form)
-        self._cofunction = fd.Cofunction(space.V.dual())
+        self._form = VectorAssembler(form, space.V)
         owned = len(space.points)
         self._fixed = np.flatnonzero(fixed[:owned]) if fixed is not None else np.empty(0, int)
         self._solution, self._residual = self.jacobian.matrix.createVecs()
@@ -59,8 +58,7 @@ class Equation:
 
     def residual(self) -> np.ndarray:
         """At the unknown's present value, for each owned node."""
-        self._assemble_residual(tensor=self._cofunction)
-        residual = self._cofunction.dat.data_ro - (0 if self.load is None else self.load)
+        residual = self._form.assemble() - (0 if self.load is None else self.load)
         residual[self._fixed] = 0
         return residual
 

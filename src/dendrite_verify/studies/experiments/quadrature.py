@@ -39,6 +39,8 @@ class Quadrature:
         self._values = operator(basis.T)
         gradients = np.einsum("cij,jnq->icqn", simplices.inverse_maps, np.array(slopes))
         self._derivatives = [operator(component) for component in gradients]
+        # Made once: SciPy would build a transpose for every product from the left.
+        self._transposes = [each.T for each in (self._values, *self._derivatives)]
 
     def __call__(self, nodal: np.ndarray) -> np.ndarray:
         return self._values @ nodal
@@ -55,12 +57,12 @@ class Quadrature:
 
     def against_basis(self, field: np.ndarray) -> np.ndarray:
         """(field, χᵢ) for each basis function."""
-        return (self.weights * field) @ self._values
+        return self._transposes[0] @ (self.weights * field)
 
     def against_gradients(self, vector: Sequence[np.ndarray]) -> np.ndarray:
         """(vector, ∇χᵢ) for each basis function."""
-        pairs = zip(vector, self._derivatives, strict=True)
-        return np.sum([(self.weights * field) @ operator for field, operator in pairs], axis=0)
+        pairs = zip(vector, self._transposes[1:], strict=True)
+        return np.sum([operator @ (self.weights * field) for field, operator in pairs], axis=0)
 
     @cached_property
     def mass(self) -> Any:
