@@ -98,6 +98,8 @@ def scaling() -> Iterator[Row]:
         yield growth(name, *runs, "15×, 12×")
     runs = [ours(*cells(2, 24), f"time.step=0.25/{steps}") for steps in (200, 2000)]
     yield growth("10× the steps, 200 to 2000", *runs, "memory 1×")
+    early, late = script("remesh_memory.py", "300").values.values()
+    yield "10× the remeshes, 30 to 300", f"memory {late / early:.2f}× (to {late:.0f} MB)", "1×"
 
 
 def ranks() -> Iterator[Row]:
