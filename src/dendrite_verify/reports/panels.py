@@ -39,7 +39,7 @@ def sweep(shapes: pd.DataFrame, path: Path) -> None:
     """u in each run, a row for each time."""
     times = list(shapes.groupby("t"))
     columns = max(len(rows) for _, rows in times)
-    figure = new_figure(2.3 * columns, 4.6 * len(times))
+    figure = new_figure(2.3 * columns, 4.7 * len(times) + 0.5)
     grid = figure.subplots(len(times), columns, squeeze=False, sharex=True, sharey=True)
     for line, (time, rows) in zip(grid, times, strict=True):
         for axes, run, file in zip(line, rows["run"], rows["file"], strict=False):

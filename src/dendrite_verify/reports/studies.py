@@ -106,9 +106,7 @@ STUDIES = {
     "field-free": Study(partial(_growing, "field-free"), benchmarks.check_field_free),
     "figure-evolution": _dendrites("figure-evolution", lambda shapes: {"panels": shapes}),
     "figure-delta": _dendrites("figure-delta", _delta_pictures),
-    "figure-mu": _dendrites(
-        "figure-mu", lambda shapes: {"panels": shapes[shapes["t"] != shapes["t"].median()]}
-    ),
+    "figure-mu": _dendrites("figure-mu", lambda shapes: {"panels": shapes.groupby("run").tail(1)}),
     "figure-noise": _dendrites("figure-noise", lambda shapes: {"panels": shapes}),
 }
 

@@ -14,7 +14,7 @@ from .finding import Finding, Plot
 
 # Orders in use are at least 1/2 apart, so this band tells each from the next with room to spare.
 BAND = 0.2
-# An order below this is a standstill; the roughest admissible data here still give twice as much.
+# An order below this is a standstill. In the lemmas' norms our roughest data give five times it.
 STANDSTILL = 0.1
 
 

@@ -43,11 +43,7 @@ def _smooth(rows: pd.DataFrame) -> tuple[bool | None, str]:
 
 def _evolution(shapes: pd.DataFrame) -> Iterator[Remark]:
     last = shapes.iloc[-1]
-    yield (
-        "A dendritic structure forms.",
-        last["roundness"] < _DENDRITIC,
-        f"roundness {last['roundness']:.2g}",
-    )
+    yield "A dendritic structure forms.", *_shaped(shapes["roundness"].tail(1), False)
     wider = last["area of c's front"] / last["area of u's front"]
     extent = last["area with c < 1/2"] / last["solid area"]
     measured = (
@@ -89,38 +85,40 @@ def _delta(shapes: pd.DataFrame) -> Iterator[Remark]:
 
 
 def _ripples(shapes: pd.DataFrame) -> Remark:
-    """The ripples belong to the model only if no change of the discretisation removes them."""
+    """Ripples that time stepping makes refute the remark. A mesh's share leaves it open."""
     time = shapes.loc[shapes["run"] == "P2", "t"].max()
     rows = shapes[shapes["t"] == time].set_index("run").loc[["delta-0.065", *RIPPLES]]
     lengths = rows[["branch length", "wall branch length"]].max(axis=1)
     # Halving h or τ at least halves an error, and leaves a true feature as it is.
     kept = lengths.iloc[1:] > lengths.iloc[0] / 2
-    agrees = None if lengths.iloc[0] < _VISIBLE else bool(kept.all())
+    agrees = bool(kept[["half-step", "rothe"]].all())
+    undecided = lengths.iloc[0] < _VISIBLE or (agrees and not kept["P2"])
     names = "as in the figure", "with τ/2", "with the Rothe scheme", "with P2"
     measured = ", ".join(f"{x:.2g} {name}" for x, name in zip(lengths, names, strict=True))
     remark = "The instabilities at δ = 0.065 come from the nearness of 1/15."
-    return remark, agrees, f"longest branch on either arm at t = {time:g}: {measured}"
+    return (
+        remark,
+        None if undecided else agrees,
+        f"longest branch on either arm at t = {time:g}: {measured}",
+    )
+
+
+def _shaped(roundness: pd.Series, as_round: bool) -> tuple[bool | None, str]:
+    """Whether all are round, or all dendritic. A shape between the two leaves it undecided."""
+    is_round, is_dendritic = roundness > _ROUND, roundness < _DENDRITIC
+    claimed, opposite = (is_round, is_dendritic) if as_round else (is_dendritic, is_round)
+    agrees = True if claimed.all() else False if opposite.any() else None
+    return agrees, f"roundness {_listed(roundness)}"
 
 
 def _mu(shapes: pd.DataFrame) -> Iterator[Remark]:
-    # With little uptake the front reaches the walls early, so shapes are compared before that.
-    free = shapes.groupby("t")["reach"].transform(
-        lambda reach: reach.notna().all() and reach.max() < 8.5
-    )
-    time = shapes.loc[free.astype(bool), "t"].max() if free.any() else shapes["t"].min()
-    runs = [f"mu-{mu}" for mu in MUS]
-    early, late = shapes[shapes["t"] == time].set_index("run").loc[runs], _last(shapes, runs)
-    small, large = early["roundness"].iloc[:2], late["roundness"].iloc[2:]
-    remark = "For μ = 0 and 0.5 the shape is nearly radially symmetric."
-    yield remark, small.min() > _ROUND, f"roundness {_listed(small)} at t = {time:g}"
-    yield (
-        "For μ = 1, 1.5 and 2 it is dendritic.",
-        large.max() < _DENDRITIC,
-        f"roundness {_listed(large)}",
-    )
+    rows = _last(shapes, [f"mu-{mu}" for mu in MUS])
+    small, large = rows["roundness"].iloc[:2], rows["roundness"].iloc[2:]
+    yield "For μ = 0 and 0.5 the shape is nearly radially symmetric.", *_shaped(small, True)
+    yield "For μ = 1, 1.5 and 2 it is dendritic.", *_shaped(large, False)
     yield "It is more pronounced as μ increases.", _rising(-large), f"roundness {_listed(large)}"
-    remark = "It grows more slowly as μ increases."
-    yield remark, _rising(-early["tip"]), f"tip {_listed(early['tip'])} at t = {time:g}"
+    tips = rows["tip"]
+    yield "It grows more slowly as μ increases.", _rising(-tips), f"tip {_listed(tips)}"
 
 
 def _noise(shapes: pd.DataFrame) -> Iterator[Remark]:
