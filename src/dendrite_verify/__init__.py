@@ -54,8 +54,7 @@ __all__ = [
     "verify",
 ]
 
-# A name is imported on first use, so that the command starts at once and Firedrake only when
-# needed.
+# Names are imported on first use, so the command starts at once and Firedrake only when needed.
 _HOMES = {
     "api": ("compare", "simulate", "study", "verify"),
     "cases.case": ("Case",),

@@ -57,8 +57,7 @@ def start_firedrake() -> None:
     os.environ.update(added)
     arguments, sys.argv = sys.argv, sys.argv[:1]
     collecting = gc.isenabled()
-    # The import makes a million objects that live for good, and scanning them is a fifth of its
-    # time.
+    # The import makes a million lasting objects, and scanning them is a fifth of its time.
     gc.disable()
     try:
         importlib.import_module("firedrake")

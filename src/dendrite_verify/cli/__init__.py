@@ -39,8 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _end(FAILED, "error: out of memory. Use a coarser mesh, or fewer --workers.")
     except BrokenPipeError:
-        # The reader has gone, as with `| head`; Python would complain again when it flushes at
-        # exit.
+        # The reader has gone, as with `| head`; Python would complain again at its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except Exception:

@@ -11,8 +11,7 @@ import numpy as np
 Value = Any
 Vector = Sequence[Value]
 
-# Far below any gradient that matters; its fourth power, which -ffast-math may form, is still
-# normal.
+# Far below any gradient that matters, yet its fourth power, which -ffast-math may form, is normal.
 _FLOOR = 1e-60
 _SPELLINGS = {
     "sympy": {"minimum": "Min", "maximum": "Max", "exp": "exp"},

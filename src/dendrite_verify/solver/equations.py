@@ -139,8 +139,7 @@ class NewtonEquation(Equation):
         super().__init__(space, form, unknown, fixed)
         self.snes = PETSc.SNES().create(space.comm)
         self.krylov = Krylov(self.snes.getKSP(), self.jacobian.matrix, space.dimension, True)
-        # The line search gives up on a step below stol, which would hide a residual still too
-        # large.
+        # The line search gives up on a step below stol, which would hide a large residual.
         self.snes.setTolerances(stol=0, max_it=_NEWTON_ITERATIONS)
         self._jacobian_diagonal = np.zeros(len(space.points))
         # Python's collector cannot see through PETSc, so a bound method would keep the mesh alive.

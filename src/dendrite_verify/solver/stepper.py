@@ -39,8 +39,7 @@ class Stepper:
         self.case, self.space, self.step = case, space, 0
         self.values = asdict(case.model) | {"tau": case.time.step}
         del self.values["kind"], self.values["seed"]
-        # One vector, since UFL's signature of a form can depend on how separate constants are
-        # numbered.
+        # One vector, since a form's signature can depend on the numbering of separate constants.
         self._constants = fd.Constant(list(self.values.values()))
         symbols = {name: self._constants[index] for index, name in enumerate(self.values)}
         self._k = SimpleNamespace(kind=case.model.kind, **symbols)

@@ -48,8 +48,7 @@ def order_is(rate: Rate, expected: float, may_lag: bool = False) -> tuple[bool |
     if rate.pairwise[-2:].max() < STANDSTILL:
         return False, f"the error does not fall: {_listed(rate.errors)}"
     miss = abs(last - expected) - BAND
-    # An order that still drifts may yet arrive: a drift that shrinks by a fifth a rung adds up to
-    # 4.
+    # A drifting order may yet arrive: drifts that shrink by a fifth a rung sum to 4 times the last.
     on_its_way = 0 < miss <= 4 * abs(last - rate.pairwise[-2])
     if not rate.asymptotic or on_its_way or (may_lag and last < expected - BAND):
         return None, f"not yet asymptotic: {orders}"
