@@ -23,6 +23,8 @@ mkdir -p "$prefix"
 exec 9>"$prefix/lock"
 flock --nonblock 9 || { say "waiting for another build in $prefix"; flock 9; }
 
+# nproc answers with the OpenMP limit when there is one, which would make the build serial.
+cores=$(env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_NUM_THREADS=1
 export PATH=$prefix/venv/bin:$PATH
 unset PETSC_DIR PETSC_ARCH PYTHONPATH MAKEFLAGS MFLAGS MAKELEVEL
@@ -61,7 +63,7 @@ petsc() {
     --with-suitesparse-lib="$(echo -l{spqr,umfpack,klu,cholmod,btf,ccolamd,colamd,camd,amd,suitesparseconfig})"
   )
   ./configure "${options[@]}"
-  make PETSC_DIR="$work" PETSC_ARCH=build MAKE_NP="$(nproc)" MAKE_LOAD=99 all
+  make PETSC_DIR="$work" PETSC_ARCH=build MAKE_NP="$cores" MAKE_LOAD=99 all
   make PETSC_DIR="$work" PETSC_ARCH=build install
   cd "$prefix"
   rm -rf "$work"
