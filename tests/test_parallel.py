@@ -46,3 +46,11 @@ def test_an_error_that_only_the_writer_meets_is_reported_once():
     done = cli("simulate", "smooth_2d", "--out", "out", ranks=2)
     assert done.returncode == 2
     assert done.stderr.count("already holds a run") == 1
+
+
+def test_descent_runs_on_two_ranks():
+    case = load_case("smooth_2d", {"domain.cells": [24, 24], "model.delta": 0.1})
+    done = cli("simulate", saved(case), "--out", "two", ranks=2)
+    assert done.returncode == 0, done.stderr
+    # The ranks may find another local minimiser, which differs only on the scale of the mesh.
+    assert history("two")["u_l2"].to_numpy() == pytest.approx(simulate(case)["u_l2"], rel=1e-3)

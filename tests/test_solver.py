@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 from support import small
 
-from dendrite_verify import BreakdownError, ResolutionWarning, Simulation, load_case, simulate
+from dendrite_verify import (
+    BreakdownError,
+    ResolutionWarning,
+    Simulation,
+    load_case,
+    simulate,
+    verify,
+)
 from dendrite_verify.model import constitutive
 from dendrite_verify.solver import forms, linear
 from dendrite_verify.solver.assembly import MatrixAssembler
@@ -163,3 +170,13 @@ def test_an_unresolved_interface_is_warned_of():
 )
 def test_the_tip_is_the_last_crossing(u, tip):
     assert Simulation(small({"initial.u": u})).measure()["tip"] == pytest.approx(tip)
+
+
+@pytest.mark.parametrize("delta", [0.1, 0.2])
+def test_a_step_that_is_not_convex_is_still_solved(delta):
+    case = load_case("smooth_2d", {"domain.cells": [24, 24], "model.delta": delta})
+    results = verify(case, only=["step.unique", "concentration.conserved"], workers=1)
+    assert results["concentration.conserved"].verdict == "holds"
+    # Out of the theorem's reach, yet the independent ledger finds every equation satisfied.
+    assert results["step.unique"].verdict == "not-applicable"
+    assert results["step.unique"].finding.met

@@ -20,6 +20,7 @@ from .space import Space
 _RATE_TOLERANCE = 1e-11
 _ROUND_OFF = 16 * np.finfo(float).eps
 _NEWTON_ITERATIONS = 60
+_DESCENT_ITERATIONS = 1000
 
 
 class SolveFailedError(Exception):
@@ -131,7 +132,11 @@ class LinearEquation(Equation):
 
 
 class NewtonEquation(Equation):
-    """Newton's method through SNES, with the exact Jacobian and a line search."""
+    """Newton's method through SNES, with the exact Jacobian and a line search.
+
+    The residual is the gradient of a functional. Where that is not convex and Newton's method
+    stalls, descent finds a local minimiser, which need not be the only one.
+    """
 
     def __init__(
         self, space: Space, form: Any, unknown: Any, fixed: np.ndarray | None = None
@@ -154,9 +159,41 @@ class NewtonEquation(Equation):
         self._jacobian_diagonal = self._mass_diagonal
         snes.solve(None, self._solution)
         code = snes.getConvergedReason()
-        return (
-            None if code > 0 else f"Newton's method gave {_reason_name(snes.ConvergedReason, code)}"
-        )
+        if code > 0 or (self.krylov.robust and self._descend(start)):
+            return None
+        return f"Newton's method gave {_reason_name(snes.ConvergedReason, code)}"
+
+    def _descend(self, point: np.ndarray) -> bool:
+        """Levenberg's method: the Jacobian's diagonal is raised until a step goes downhill."""
+
+        def gradient(at: np.ndarray) -> np.ndarray:
+            self.unknown.dat.data_wo[:] = at
+            return self.residual()
+
+        matrix, total, shift = self.jacobian.matrix, self.space.comm.allreduce, 0.1
+        for _ in range(_DESCENT_ITERATIONS):
+            here = gradient(point)
+            diagonal = self.jacobian.assemble().getDiagonal()
+            self._jacobian_diagonal = np.abs(diagonal.array)
+            excess = self._excess(point, here)
+            if excess <= 1:
+                self._solution.array[:] = point
+                return True
+            if not np.isfinite(excess) or shift > 1 / _ROUND_OFF:
+                break
+            diagonal.array[:] += shift * (self._jacobian_diagonal + self._mass_diagonal)
+            matrix.setDiagonal(diagonal)
+            self.krylov.prepare(self._mass_diagonal)
+            self._residual.array[:] = -here
+            self.krylov.ksp.solve(self._residual, self._solution)
+            step = self._solution.array_r.copy()
+            # The functional's change along the step, by Simpson's rule.
+            mean = (here + 4 * gradient(point + step / 2) + gradient(point + step)) / 6
+            if total(mean @ step) < 0.1 * total(here @ step) < 0:
+                point, shift = point + step, shift / 4
+            else:
+                shift = max(4 * shift, 1e-6)
+        return False
 
     def _function(self, _: Any, point: Any, residual: Any) -> None:
         self.unknown.dat.data_wo[:] = point.array_r
@@ -167,13 +204,18 @@ class NewtonEquation(Equation):
         self._assemble_jacobian()
         self._jacobian_diagonal = np.abs(self.krylov.matrix.getDiagonal().array)
 
-    def _converged(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
-        reasons = snes.ConvergedReason
-        size = max(1.0, np.abs(self._solution.array_r).max(initial=0))
+    def _excess(self, point: np.ndarray, residual: np.ndarray) -> float:
+        """The greatest ratio of a node's residual to what is allowed there."""
+        size = max(1.0, np.abs(point).max(initial=0))
         allowed = _RATE_TOLERANCE * self._tau * self._mass_diagonal
         allowed += _ROUND_OFF * size * (self._mass_diagonal + self._jacobian_diagonal)
-        excess = np.max(np.abs(self._residual.array_r) / allowed, initial=0)
-        excess = self.space.comm.allreduce(float(excess), MPI.MAX)
+        excess = np.max(np.abs(residual) / allowed, initial=0)
+        # MPI's maximum may drop a NaN, and differently on each rank.
+        return self.space.comm.allreduce(np.inf if np.isnan(excess) else float(excess), MPI.MAX)
+
+    def _converged(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
+        reasons = snes.ConvergedReason
+        excess = self._excess(self._solution.array_r, self._residual.array_r)
         if excess <= 1:
             return int(reasons.CONVERGED_FNORM_ABS)
         if iteration >= _NEWTON_ITERATIONS:

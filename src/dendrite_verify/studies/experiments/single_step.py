@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, optimize, sparse
+from scipy import linalg, sparse
 
 from ...cases.case import Case
 from ...model import anisotropy, noise
@@ -31,25 +31,12 @@ def _functional(case: Case, rules: Rules, old: State, w: np.ndarray) -> float:
     return at.integral(inertia + potential) + energy
 
 
-def _solve_from(stepper: Stepper, rules: Rules, old: State, start: np.ndarray) -> np.ndarray | None:
-    """By Newton's method, or where the functional is not convex, by descent and then Newton."""
-    equation, u = stepper.equations["u"], stepper.fields.u.dat
-
-    def value_and_slope(w: np.ndarray) -> tuple[float, np.ndarray]:
-        u.data[:] = w
-        return _functional(stepper.case, rules, old, w), equation.residual()
-
-    for descend in (False, True):
-        if descend:
-            options = {"ftol": 0, "gtol": 1e-12, "maxiter": 2000}
-            start = optimize.minimize(
-                value_and_slope, start, jac=True, method="L-BFGS-B", options=options
-            ).x
-        stepper.set()
-        u.data[:] = start
-        with suppress(SolveFailedError):
-            equation.solve()
-            return u.data_ro.copy()
+def _solve_from(stepper: Stepper, start: np.ndarray) -> np.ndarray | None:
+    stepper.set()
+    stepper.fields.u.dat.data[:] = start
+    with suppress(SolveFailedError):
+        stepper.equations["u"].solve()
+        return stepper.state()["u"]
     return None
 
 
@@ -69,7 +56,7 @@ def from_far_starts(case: Case) -> Tables:
     directions = [ones, rough - 0.5, *(np.cos(np.pi * axis / axis.max()) for axis in x)]
     rows, first = [], None
     for name, start in starts.items():
-        if (u := _solve_from(stepper, rules, old, start)) is None:
+        if (u := _solve_from(stepper, start)) is None:
             rows.append({"start": name, "converged": False})
             continue
         first = u if first is None else first
