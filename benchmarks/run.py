@@ -67,7 +67,7 @@ def against(name: str, mine: Run, theirs: Run, target: str) -> Row:
     if gap > 1e-6:
         sys.exit(f"{name}: the answers differ by {gap:.1e}, so the times cannot be compared")
     ratio = theirs.seconds / mine.seconds
-    return name, f"{mine.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.1f}×", target
+    return name, f"{mine.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.3g}×", target
 
 
 def rivals() -> Iterator[Row]:
@@ -122,19 +122,26 @@ def dendrite() -> Iterator[Row]:
     yield "its mean step, against plain Firedrake on a uniform mesh", measured, "50×"
 
 
+def paper() -> Iterator[Row]:
+    mine = ours("dendrite", ranks=2)
+    measured = f"{mine.seconds / 60:.1f} min, {mine.megabytes:.0f} MB on the larger rank"
+    yield "the whole dendrite, P2, two ranks", measured, "20 min, 2 GB"
+
+
 def commands() -> Iterator[Row]:
     for arguments, status in (
         (["--help"], 0),
         (["list"], 0),
         (["verify", "--set", "model.a0=-1"], 2),
     ):
-        seconds = timed([*COMMAND, *arguments], status=status).seconds
+        # The first call reads the libraries from the disk.
+        *_, seconds = (timed([*COMMAND, *arguments], status=status).seconds for _ in range(2))
         yield f"`{' '.join(arguments)}`", f"{seconds:.1f} s", "1 s"
     with tempfile.TemporaryDirectory() as out:
         yield "`verify`", f"{timed([*COMMAND, 'verify', '--out', out]).seconds:.0f} s", "90 s"
 
 
-GROUPS = {group.__name__: group for group in (rivals, scaling, ranks, dendrite, commands)}
+GROUPS = {group.__name__: group for group in (rivals, scaling, ranks, dendrite, paper, commands)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -36,11 +36,12 @@ def _reference_slopes(axes: Any, x: np.ndarray, y: np.ndarray, slopes: tuple[flo
     for slope in slopes:
         line = y.min() / 3 * (ends / ends[0]) ** slope
         axes.plot(ends, line, "--", color="0.4", linewidth=1)
-        axes.annotate(f" slope {slope:g}", (ends[1], line[1]), fontsize=8, color="0.3", va="center")
+        axes.annotate(f" slope {slope:g}", (ends[1], line[1]), fontsize=8, color="0.3", va="top")
 
 
 def _fraction(size: float) -> str:
-    return f"1/{1 / size:.0f}" if math.isclose(1 / size, round(1 / size)) else f"{size:.2g}"
+    whole = math.isclose(1 / size, round(1 / size), rel_tol=2e-3)
+    return f"1/{1 / size:.0f}" if whole else f"{size:.2g}"
 
 
 def _logarithmic(axes: Any, rows: pd.DataFrame, plot: Plot) -> None:

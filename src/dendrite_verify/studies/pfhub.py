@@ -34,7 +34,7 @@ def plan() -> Plan:
     return Plan(
         [
             *(job("P1", 1, across, 20) for across in (128, 192, 256, 384)),
-            *(job("P2", 2, across, 20) for across in (96, 128, 176)),
+            *(job("P2", 2, across, 50) for across in (48, 64, 96, 128, 176)),
             *(job("time", 2, 256, steps) for steps in (16, 32, 64)),
         ]
     )

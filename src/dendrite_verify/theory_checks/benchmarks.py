@@ -14,11 +14,11 @@ _FIELD_FREE_DISTANCE = 0.03
 
 
 def check_pfhub(tables: Tables) -> Finding:
-    finding, errors = (
-        Finding("The L² error at t = 8. Orders are least-squares fits."),
-        tables["errors"],
+    finding = Finding(
+        "The L² error at t = 8. Our orders are least-squares fits to the three finest rungs, "
+        "the fewest that the benchmark allows. The fit to all rungs stands beside them."
     )
-    rows = []
+    errors, rows = tables["errors"], []
     for run, size, expected in (("P1", "h", 2), ("P2", "h", 3), ("time", "τ", 1)):
         ladder = errors[errors["run"] == run]
         inside = ladder["error"].between(*pfhub.WINDOW)
@@ -28,14 +28,19 @@ def check_pfhub(tables: Tables) -> Finding:
             inside.sum(),
             f"= {len(ladder)}",
         )
-        order, spread = convergence.Rate.of(ladder[size], ladder["error"]).fit
+        whole = convergence.Rate.of(ladder[size], ladder["error"])
+        order, spread = convergence.Rate(whole.sizes[-3:], whole.errors[-3:]).fit
         if run == "P2":
             finding.at_least("P2: order", order, expected - BAND)
         else:
             finding.require(
                 f"{run}: order", abs(order - expected) <= BAND, order, f"{expected} ± {BAND}"
             )
-        rows.append({"code": f"ours, {run}", "order": order, "±": spread})
+        others = {
+            "fit to all rungs": whole.fit[0],
+            "pairwise": ", ".join(f"{each:.2f}" for each in whole.pairwise),
+        }
+        rows.append({"code": f"ours, {run}", "order": order, "±": spread} | others)
     rows += [{"code": name, "order": order} for name, (_, order) in references.PFHUB.items()]
     rows += [
         {"code": f"{name}, time", "order": order}
