@@ -25,6 +25,16 @@ _MULTIGRID = {
 }
 # Most of the time goes into solves with a kept factor, which are twice as fast without supernodes.
 _CHOLMOD = {"mat_cholmod_supernodal_switch": 250}
+# On a few ranks, CHOLMOD with the whole matrix on each is faster than MUMPS with a part.
+_REDUNDANT_RANKS = 4
+_REDUNDANT = {
+    f"redundant_{name}": value
+    for name, value in {
+        "pc_type": "cholesky",
+        "pc_factor_mat_solver_type": "cholmod",
+        **_CHOLMOD,
+    }.items()
+}
 
 
 def _offer(defaults: dict[str, Any]) -> None:
@@ -98,11 +108,16 @@ class Krylov:
         self.ksp.setType(method)
         # Passing through another type discards what an earlier choice had built.
         pc.setType("none")
-        pc.setType(preconditioner)
-        if package:
-            pc.setFactorSolverType("mumps" if self.ksp.comm.size > 1 else package)
-        if package == "cholmod" and self.ksp.comm.size == 1:
-            _offer(_CHOLMOD)
+        ranks = self.ksp.comm.size
+        if package == "cholmod" and 1 < ranks <= _REDUNDANT_RANKS:
+            pc.setType("redundant")
+            _offer(_REDUNDANT)
+        else:
+            pc.setType(preconditioner)
+            if package:
+                pc.setFactorSolverType("mumps" if ranks > 1 else package)
+            if package == "cholmod" and ranks == 1:
+                _offer(_CHOLMOD)
         if preconditioner == "gamg":
             _offer(_MULTIGRID)
         pc.setFromOptions()

@@ -15,12 +15,10 @@ from ..errors import BreakdownError, ResolutionWarning
 from . import adaptivity
 from .snapshot import Snapshot
 from .space import Space, box_mesh, mesh_from_cells
-from .stepper import TOLERANCE, Stepper
+from .stepper import Stepper
 
 # A mesh that is never outgrown is still rebuilt this often, so that it also coarsens.
 _COARSEN_EVERY = 500
-# Relative to a step's change. Transfer between meshes errs far more, so more digits buy nothing.
-_ADAPTIVE_TOLERANCE = 1e-7
 # Node spacing, in interface widths, beyond which the lattice shapes the front.
 _RESOLVED = 1.25
 
@@ -146,9 +144,7 @@ class Simulation:
     def _use(self, mesh: Any) -> None:
         domain = self.case.domain
         space = Space.for_domain(domain, mesh)
-        self._stepper = Stepper(
-            self.case, space, _ADAPTIVE_TOLERANCE if domain.levels else TOLERANCE
-        )
+        self._stepper = Stepper(self.case, space)
         self._watch = adaptivity.Watch(domain, space) if domain.levels else None
         self._dofs = self._comm.allreduce(len(space.points))
         on_axis = np.all([space.on_plane(axis, 0.0) for axis in range(1, domain.dimension)], axis=0)

@@ -20,7 +20,10 @@ from .equations import Equation, LinearEquation, NewtonEquation, SolveFailedErro
 from .space import Space
 
 FIELDS = ("u", "c", "phi")
-TOLERANCE = 1e-10
+# Of the linear solves, relative to a step's change. On an adaptive mesh the transfer errs far more,
+# so more digits buy nothing; fewest for φ, whose error is not carried to the next step.
+_TOLERANCES = dict.fromkeys(FIELDS, 1e-10)
+_ADAPTIVE_TOLERANCES = {"u": 1e-7, "c": 1e-7, "phi": 1e-5}
 # Beyond this ratio of the conductivities, a factorisation beats multigrid for much longer.
 _HIGH_CONTRAST = 100
 
@@ -32,10 +35,10 @@ class Stepper:
         self,
         case: Case,
         space: Space,
-        tolerance: float = TOLERANCE,
+        tolerance: float | None = None,
         fixed_phase: np.ndarray | None = None,
     ) -> None:
-        """`tolerance` is for the linear equations; u keeps its value at `fixed_phase` nodes."""
+        """`tolerance` is for all linear equations; u keeps its value at `fixed_phase` nodes."""
         self.case, self.space, self.step = case, space, 0
         self.values = asdict(case.model) | {"tau": case.time.step}
         del self.values["kind"], self.values["seed"]
@@ -53,12 +56,15 @@ class Stepper:
             space.form(*form(f, space.test, self._k))
             for form in (forms.PHASE[case.scheme], forms.potential, forms.concentration)
         )
+        tolerances = _ADAPTIVE_TOLERANCES if case.domain.levels else _TOLERANCES
+        if tolerance is not None:
+            tolerances = dict.fromkeys(FIELDS, tolerance)
         self.equations: dict[str, Equation] = {
             "u": NewtonEquation(space, phase, f.u, fixed_phase)
             if case.scheme == "rothe"
-            else LinearEquation(space, phase, f.u, tolerance, fixed_phase, symmetric=False),
-            "phi": LinearEquation(space, potential, f.phi, tolerance, electrodes),
-            "c": LinearEquation(space, concentration, f.c, tolerance),
+            else LinearEquation(space, phase, f.u, tolerances["u"], fixed_phase, symmetric=False),
+            "phi": LinearEquation(space, potential, f.phi, tolerances["phi"], electrodes),
+            "c": LinearEquation(space, concentration, f.c, tolerances["c"]),
         }
         self.set()
 
