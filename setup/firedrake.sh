@@ -99,7 +99,7 @@ stage() {
   touch "$prefix/$1.done"
 }
 
-stage tools "1/5 build tools. The whole build takes about a quarter of an hour on 2 cores, once"
+stage tools "1/5 build tools. The whole build takes 8 to 15 minutes on 2 cores, once"
 stage petsc "2/5 compiling PETSc, the longest stage"
 stage bindings "3/5 compiling petsc4py, h5py and libsupermesh"
 stage firedrake "4/5 compiling Firedrake"
