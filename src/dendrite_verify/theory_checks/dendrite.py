@@ -10,7 +10,7 @@ from .claim import Claim, Control, Erratum
 from .exact import formulas, parameters
 from .finding import Finding, Plot
 
-# The linear solves are good to 1e-7 of a step's change, and the changes sum to less than the total.
+# u and c are solved to 1e-7 of a step's change, and the changes sum to less than the total.
 _CONSERVED = 1e-7
 # The paper's Table 1.
 _MU, _C1, _C2 = 2, sp.Rational(1, 15), sp.Rational(19345, 10000)
