@@ -10,8 +10,8 @@ import time
 from dataclasses import asdict
 from types import SimpleNamespace
 
-from dendrite_verify.cases.reading import load_case, parse_assignments
-from dendrite_verify.solver import forms
+from dendrite_verify.solver.cases.reading import load_case, parse_assignments
+from dendrite_verify.solver.fem import forms
 
 # isort: split
 import firedrake as fd

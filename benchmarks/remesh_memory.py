@@ -5,7 +5,7 @@ import resource
 import sys
 
 from dendrite_verify import Simulation, load_case
-from dendrite_verify.solver import simulation
+from dendrite_verify.solver.fem import simulation
 
 simulation._COARSEN_EVERY = 1
 steps = int(sys.argv[1])

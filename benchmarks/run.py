@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dendrite_verify.runtime import limit_threads
+from dendrite_verify.solver.runtime import limit_threads
 
 HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "dendrite_verify"]

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the package both ways, away from the checkout, and runs it from a user's folder.
+# Installs the package in each way, away from the checkout, and runs it from a user's folder.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd -P)
 work=$(mktemp -d)
@@ -10,10 +10,16 @@ pins=(--constraint "$root/setup/project-pins.txt")
 packages() { "$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))'; }
 
 "${pip[@]}" wheel --no-deps --wheel-dir dist "$root"
+(cd "$root" && .venv/bin/python -m hatchling build --target sdist --directory "$work/dist")
+# pip fetches without end from a shallow clone, so the Git address is that of a whole copy.
+git init --quiet repository
+git -C "$root" archive HEAD | tar -x -C repository
+git -C repository add --all
+git -C repository -c user.name=check -c user.email=check@localhost commit --quiet --message copy
 mkdir user
-for name in solver studies reports; do echo 'raise SystemExit("a file of the user was imported")' >"user/$name.py"; done
+for name in solver studies theory_checks; do echo 'raise SystemExit("a file of the user was imported")' >"user/$name.py"; done
 
-for source in dist/*.whl "git+file://$root"; do
+for source in dist/*.whl dist/*.tar.gz "git+file://$work/repository" "--editable=$work/repository"; do
   echo "install-check: $source"
   "$root/.venv/bin/python" -m venv --clear --without-pip env
   cp "$(packages "$root/.venv")/zz_firedrake.pth" "$(packages env)"
@@ -26,6 +32,8 @@ for source in dist/*.whl "git+file://$root"; do
     ../env/bin/dendrite-verify verify case.toml --only anisotropy.hessian 'phase.*' solver.reference
     test -s reports/latest/report.html
   )
+  env/bin/python -I -c 'from importlib.util import find_spec
+assert not any(map(find_spec, ["solver", "studies", "theory_checks", "tools"])), "a second name"'
 done
 
 echo "install-check: without Firedrake"

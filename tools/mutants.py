@@ -17,13 +17,13 @@ from pathlib import Path
 
 from slips import SLIPS
 
-PACKAGE = Path(__file__).parents[1] / "src" / "dendrite_verify"
+PACKAGE = Path(__file__).parents[1] / "dendrite_verify"
 CHECK = """
 import json, dendrite_verify
-from dendrite_verify.runtime import limit_threads
+from dendrite_verify.solver.runtime import limit_threads
 limit_threads()
-from dendrite_verify.studies.scope import Scope, smooth
-from dendrite_verify.theory_checks import catalogue, verification
+from dendrite_verify.studies.instruments.scope import Scope, smooth
+from dendrite_verify.theory_checks.engine import catalogue, verification
 claims = [claim for claim in catalogue.select() if claim.control]
 scope = Scope(smooth(2, 12), builtin=True, depth="quick")
 results = verification.check_claims(claims, scope, workers=1, controls=False)

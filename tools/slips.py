@@ -1,7 +1,7 @@
 """Realistic slips in the solver: a name, a file of the package, its text, and the wrong text."""
 
-FORMS, STEPPER = "solver/forms.py", "solver/stepper.py"
-LAW, ANISOTROPY = "model/constitutive.py", "model/anisotropy.py"
+FORMS, STEPPER = "solver/fem/forms.py", "solver/fem/stepper.py"
+LAW, ANISOTROPY = "solver/model/constitutive.py", "solver/model/anisotropy.py"
 
 SLIPS = [
     ("sign of g′", FORMS, "+ k.gamma * law.g_prime(s)", "- k.gamma * law.g_prime(s)"),
@@ -41,10 +41,10 @@ SLIPS = [
         "phi[self._left[: len(phi)]] =",
         "phi[self._right[: len(phi)]] =",
     ),
-    ("no lumping", "solver/space.py", '("KMV", 1) if lumped', '("default", 2) if lumped'),
+    ("no lumping", "solver/fem/space.py", '("KMV", 1) if lumped', '("default", 2) if lumped'),
     (
         "Newton stopped early",
-        "solver/equations.py",
+        "solver/fem/equations.py",
         "_RATE_TOLERANCE = 1e-11",
         "_RATE_TOLERANCE = 1e-4",
     ),
@@ -57,7 +57,7 @@ SLIPS = [
     ("noise not centred", STEPPER, "draws - 0.5", "draws"),
     (
         "loss in transfer not returned",
-        "solver/simulation.py",
+        "solver/fem/simulation.py",
         "self.c.dat.data[:] -= drift",
         "self.c.dat.data[:] += drift",
     ),

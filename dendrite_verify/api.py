@@ -1,0 +1,104 @@
+"""The functions of the public interface that span several layers."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .rendering.comparison import Comparison, compare_results
+from .rendering.studies import write_study
+from .rendering.writing import write_reports
+from .solver.cases.case import Case
+from .solver.errors import InputError
+from .solver.runtime import is_first_rank
+from .solver.storage import prepare_folder
+from .studies.instruments.finding import Finding
+from .studies.instruments.jobs import execute, stacked
+from .studies.instruments.scope import Scope, default_case
+from .studies.instruments.study import Request, load
+from .theory_checks.engine import catalogue
+from .theory_checks.engine.results import Results, load_results
+from .theory_checks.engine.verification import check_claims
+
+Folder = str | os.PathLike[str]
+
+
+def verify(
+    case: Case | None = None,
+    *,
+    only: str | Sequence[str] = (),
+    out: Folder | None = None,
+    full: bool = False,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Results:
+    """Check the claims on a case, or on the built-in suite. With `out`, also write the reports.
+
+    `only` holds claim ids or globs. `workers` is the number of processes: by default, one a core.
+    """
+    claims = catalogue.select([only] if isinstance(only, str) else only)
+    if out is not None:
+        prepare_folder(Path(out))
+    scope = Scope(
+        case or default_case(), builtin=case is None, depth="full" if full else "standard"
+    )
+    results = check_claims(claims, scope, workers, progress)
+    if out is not None and is_first_rank():
+        write_reports(results, out)
+    return results
+
+
+def simulate(
+    case: Case, out: Folder | None = None, *, resume: bool = False, progress: bool = False
+) -> pd.DataFrame:
+    """Run a case to its end and return its history. With `out`, write what the command writes."""
+    from .solver.fem.simulation import Simulation, run_through
+    from .solver.runs import driver
+
+    if out is None:
+        if resume:
+            raise InputError("resume needs the folder of the run")
+        return pd.DataFrame(run_through(Simulation(case)))
+    driver.run(case, Path(out), resume, progress)
+    return pd.read_csv(Path(out) / driver.HISTORY)
+
+
+def study(
+    name: str,
+    *,
+    out: Folder | None = None,
+    changes: Mapping[str, Any] | None = None,
+    full: bool = False,
+    workers: int | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Run a study and return its first table. With `out`, write all its tables and figures."""
+    request = Request(
+        None if out is None else Path(out),
+        changes or {},
+        "full" if full else "standard",
+        workers,
+        progress,
+    )
+    return next(iter(run_study(name, request).tables.values()))
+
+
+def run_study(name: str, request: Request) -> Finding:
+    chosen = load(name)
+    if request.changes and not chosen.takes_changes:
+        raise InputError(f"the study {name} has fixed cases, and takes no changes")
+    plan = chosen.plan(request)
+    if request.out is not None:
+        prepare_folder(request.out)
+    tables = stacked(plan, execute(plan, request.workers, request.progress))
+    finding = chosen.assess(tables)
+    if request.out is not None and is_first_rank():
+        write_study(name, chosen, request, tables, finding, request.out)
+    return finding
+
+
+def compare(old: Results | Folder, new: Results | Folder) -> Comparison:
+    """What moved between two sets of results, or two folders that hold them."""
+    return compare_results(*(r if isinstance(r, Results) else load_results(r) for r in (old, new)))

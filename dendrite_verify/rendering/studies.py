@@ -1,0 +1,36 @@
+"""A study's folder: its tables, its figures and its report.md."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..solver.storage import write_text
+from ..studies.instruments.finding import Finding
+from ..studies.instruments.jobs import Tables
+from ..studies.instruments.study import Request, Study
+from . import figures, markdown
+from .document import Block, Heading, Image, Listing, Paragraph
+from .writing import evidence_blocks, write_attachments
+
+_DPI = 80
+
+
+def _opening(name: str, study: Study, request: Request) -> Iterator[Block]:
+    yield Heading(1, f"Study {name}")
+    settings = "".join(f" --set '{key}={value}'" for key, value in request.changes.items())
+    yield Listing(f"dendrite-verify study {name}{' --full' * (request.depth == 'full')}{settings}")
+    if resolution := study.resolution(request):
+        yield Paragraph(resolution, "Resolution")
+
+
+def write_study(
+    name: str, study: Study, request: Request, tables: Tables, finding: Finding, out: Path
+) -> None:
+    write_attachments("", finding, out)
+    blocks = [
+        *_opening(name, study, request),
+        *[Paragraph(finding.summary)] * bool(finding.summary),
+    ]
+    for picture, figure in study.pictures(tables).items():
+        figures.save(figure, out / f"figures/{picture}.png", _DPI)
+        blocks.append(Image(f"figures/{picture}.png", f"{name}: {picture}"))
+    write_text(out / "report.md", markdown.render([*blocks, *evidence_blocks("", finding)]))

@@ -1,0 +1,1 @@
+"""A case in, fields out. Only `fem` starts Firedrake."""

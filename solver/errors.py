@@ -1,0 +1,29 @@
+"""The errors that a user can act on. Anything else that escapes is a bug in this package."""
+
+
+class DendriteError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(DendriteError):
+    """A case, an argument or a stored file cannot be used. The message names the cause."""
+
+
+class OutputError(DendriteError):
+    """A result could not be written. What was stored before is intact."""
+
+
+class BreakdownError(DendriteError):
+    """A solve failed. The message names the step, the equation and the likely cause."""
+
+
+class FiredrakeMissingError(DendriteError):
+    """The work needs Firedrake, which this Python cannot import."""
+
+
+class SolveFailedError(Exception):
+    """What a solver reported, on every rank. The stepper makes a BreakdownError of it."""
+
+
+class ResolutionWarning(UserWarning):
+    """The mesh is too coarse for the interface, which can grow false branches."""

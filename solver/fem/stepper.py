@@ -1,0 +1,138 @@
+"""One scheme on one mesh: each step solves for u, then φ, then c."""
+
+from dataclasses import asdict
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+import firedrake as fd
+import numpy as np
+
+from ..cases.case import Case
+from ..errors import BreakdownError, SolveFailedError
+from ..model import noise
+from ..snapshot import FIELDS
+from . import forms
+from .assembly import repeated
+from .breakdown import likely_cause
+from .equations import Equation, LinearEquation, NewtonEquation
+from .space import Space
+
+# Of the linear solves, relative to a step's change. On an adaptive mesh the transfer errs far more,
+# so more digits buy nothing; fewest for φ, whose error is not carried to the next step.
+_TOLERANCES = dict.fromkeys(FIELDS, 1e-10)
+_ADAPTIVE_TOLERANCES = {"u": 1e-7, "c": 1e-7, "phi": 1e-5}
+# Beyond this ratio of the conductivities, a factorisation beats multigrid for much longer.
+_HIGH_CONTRAST = 100
+
+
+class Stepper:
+    """Builds the solvers once. Parameters are run-time data, so changing one compiles nothing."""
+
+    def __init__(
+        self,
+        case: Case,
+        space: Space,
+        tolerance: float | None = None,
+        fixed_phase: np.ndarray | None = None,
+    ) -> None:
+        """`tolerance` is for all linear equations; u keeps its value at `fixed_phase` nodes."""
+        self.case, self.space, self.step = case, space, 0
+        self.values = asdict(case.model) | {"tau": case.time.step}
+        del self.values["kind"], self.values["seed"]
+        # One vector, since a form's signature can depend on the numbering of separate constants.
+        self._constants = fd.Constant(list(self.values.values()))
+        symbols = {name: self._constants[index] for index, name in enumerate(self.values)}
+        self._k = SimpleNamespace(kind=case.model.kind, **symbols)
+        names = ("u", "phi", "c", "u_old", "c_old", "noise")
+        self.fields = f = forms.Fields(*(fd.Function(space.V, name=name) for name in names))
+        self.functions = {name: getattr(f, name) for name in FIELDS}
+
+        self._left, self._right = (space.on_plane(0, x) for x in (0, case.domain.size[0]))
+        electrodes = self._left | self._right
+        phase, potential, concentration = (
+            space.form(*form(f, space.test, self._k))
+            for form in (forms.PHASE[case.scheme], forms.potential, forms.concentration)
+        )
+        tolerances = _ADAPTIVE_TOLERANCES if case.domain.levels else _TOLERANCES
+        if tolerance is not None:
+            tolerances = dict.fromkeys(FIELDS, tolerance)
+        self.equations: dict[str, Equation] = {
+            "u": NewtonEquation(space, phase, f.u, fixed_phase)
+            if case.scheme == "rothe"
+            else LinearEquation(space, phase, f.u, tolerances["u"], fixed_phase, symmetric=False),
+            "phi": LinearEquation(space, potential, f.phi, tolerances["phi"], electrodes),
+            "c": LinearEquation(space, concentration, f.c, tolerances["c"]),
+        }
+        self.set()
+
+    def set(self, **values: float) -> None:
+        """Change τ (`tau`) or model parameters. Nothing is validated: controls rely on that."""
+        if unknown := values.keys() - self.values.keys():
+            raise KeyError(f"not parameters: {sorted(unknown)}")
+        self.values |= values
+        self._constants.dat.data[:] = list(self.values.values())
+        k = SimpleNamespace(**self.values)
+        contrast = max(k.sigma_metal / k.sigma_electrolyte, k.sigma_electrolyte / k.sigma_metal)
+        self.equations["u"].reset(k.epsilon2 / k.tau, k.tau)
+        self.equations["phi"].reset(0.0, k.tau, high_contrast=contrast > _HIGH_CONTRAST)
+        self.equations["c"].reset(1 / k.tau, k.tau)
+
+    def assign(self, state: dict[str, np.ndarray], step: int) -> None:
+        """Continue from these nodal values of u and c, and of φ as a first guess."""
+        for name, values in state.items():
+            self.functions[name].dat.data_wo[:] = values
+        phi = self.fields.phi.dat.data
+        phi[self._right[: len(phi)]] = 0
+        phi[self._left[: len(phi)]] = self.values["phi_left"]
+        self.step = step
+        self._shift()
+
+    def start(self) -> None:
+        """Interpolate the initial data. The scheme has no φ⁰: we solve for it with d_τu = 0."""
+        state = {name: self.case.initial_values(name, self.space.points.T) for name in ("u", "c")}
+        self.assign(state | {"phi": np.zeros(len(self.space.points))}, 0)
+        self._solve("phi", 0)
+        self.set()
+
+    def state(self) -> dict[str, np.ndarray]:
+        return {name: function.dat.data_ro.copy() for name, function in self.functions.items()}
+
+    def advance(self, equations: tuple[str, ...] = ("u", "phi", "c")) -> None:
+        """Take one step. A breakdown leaves the state of the last one."""
+        before = self.state()
+        self._shift()
+        if self.values["beta"]:
+            draws = noise.uniform(self.space.points.T, self.case.model.seed, self.step + 1)
+            self.fields.noise.dat.data_wo[:] = draws - 0.5
+        try:
+            for name in equations:
+                self._solve(name, self.step + 1)
+        except BreakdownError:
+            self.assign(before, self.step)
+            raise
+        self.step += 1
+
+    def dirichlet_energy(self) -> float:
+        """J(u) = ∫a²|∇u|²/2."""
+        return float(self._energy())
+
+    @cached_property
+    def _energy(self) -> Any:
+        return repeated(self.space.form(0, forms.dirichlet_energy(self.fields.u, self._k)))
+
+    def _shift(self) -> None:
+        self.fields.u_old.dat.data_wo[:] = self.fields.u.dat.data_ro
+        self.fields.c_old.dat.data_wo[:] = self.fields.c.dat.data_ro
+
+    def _solve(self, name: str, step: int) -> None:
+        try:
+            self.equations[name].solve()
+        except SolveFailedError as failure:
+            c_range = self.space.extremes(self.fields.c_old)
+            equation = {"u": "phase", "phi": "potential", "c": "concentration"}[name]
+            raise BreakdownError(
+                f"the {equation} equation ({name}) broke down at step {step}, "
+                f"t = {step * self.values['tau']:.6g}: {failure}. "
+                f"Likely cause: {likely_cause(self.case, name, c_range)}."
+            ) from None

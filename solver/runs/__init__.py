@@ -1,0 +1,1 @@
+"""A simulation kept on disk: its history, checkpoints and snapshots."""

@@ -1,1 +1,0 @@
-"""One claim for each statement of the paper. Claims judge formulas and tables; they run nothing."""

@@ -1,0 +1,31 @@
+"""The paper's third figure: the uptake μ (long, resumable)."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from .instruments import panels, sweeps
+from .instruments.ladders import listed
+from .instruments.remarks import Remark, final_rows, rising, shaped
+from .instruments.sweeps import until
+
+MUS = (0, 0.5, 1, 1.5, 2)
+_EARLY = until(0.0305, 0.061, 0.122)
+_RUNS = {"isotropic": _EARLY | {"model.mu": 0, "model.delta": 0}} | {
+    f"mu-{mu}": _EARLY | {"model.mu": mu} for mu in MUS
+}
+
+
+def remarks(shapes: pd.DataFrame) -> Iterator[Remark]:
+    rows = final_rows(shapes, [f"mu-{mu}" for mu in MUS])
+    small, large = rows["roundness"].iloc[:2], rows["roundness"].iloc[2:]
+    yield "For μ = 0 and 0.5 the shape is nearly radially symmetric.", *shaped(small, True)
+    yield "For μ = 1, 1.5 and 2 it is dendritic.", *shaped(large, False)
+    yield "It is more pronounced as μ increases.", rising(-large), f"roundness {listed(large)}"
+    tips = rows["tip"]
+    yield "It grows more slowly as μ increases.", rising(-tips), f"tip {listed(tips)}"
+
+
+STUDY = sweeps.figure(
+    _RUNS, remarks, lambda shapes: {"panels": panels.sweep(shapes.groupby("run").tail(1))}
+)

@@ -1,0 +1,1 @@
+"""What the studies and the claims measure with. Firedrake starts only when a job runs."""

@@ -1,0 +1,82 @@
+"""The jobs that several claims or studies share. Equal jobs are run once."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from dendrite_verify.solver.cases.case import Case
+
+from . import ledger, single_step
+from .jobs import Job, Plan
+from .rungs import halving
+from .scope import Scope, with_steps
+
+# Dense eigenvalue solves stay under a second up to this many unknowns.
+_DENSE_LIMIT = 1000
+
+
+def frozen(values: Mapping[str, Any] | None) -> tuple[tuple[str, Any], ...]:
+    """A mapping in a form that can be a job's argument."""
+    return tuple((values or {}).items())
+
+
+def audits(cases: Mapping[str, Case], fault: Mapping[str, float] | None = None) -> Plan:
+    return Plan(
+        Job.of(ledger.audit, case, frozen(fault)).tagged(run=run) for run, case in cases.items()
+    )
+
+
+def ladder(
+    cases: Mapping[str, Case],
+    rungs: int,
+    fault: Mapping[str, float] | None = None,
+    fine_fault: Mapping[str, float] | None = None,
+) -> Plan:
+    """τ halved again and again. Each rung is compared with the next, which `fine_fault` breaks."""
+    faults = frozen(fault), frozen(fine_fault or fault)
+    return Plan(
+        Job.of(halving, with_steps(case, case.time.steps * 2**rung), *faults).tagged(4, run=run)
+        for run, case in cases.items()
+        for rung in range(rungs)
+    )
+
+
+def ladders(scope: Scope) -> Plan:
+    return ladder(scope.ladders(), scope.rungs)
+
+
+def ledgers(scope: Scope) -> Plan:
+    """Every audited run: the cases at their own τ, and the ladders."""
+    return Plan(audits(scope.runs()) + ladders(scope))
+
+
+def ranges(cases: Mapping[str, Case], **labels: Any) -> Plan:
+    return Plan(Job.of(ledger.phase_range, c).tagged(run=run, **labels) for run, c in cases.items())
+
+
+def far_starts(cases: Mapping[str, Case], **labels: Any) -> Plan:
+    return Plan(
+        Job.of(single_step.from_far_starts, _one_step(case)).tagged(20, run=run, **labels)
+        for run, case in cases.items()
+    )
+
+
+def _one_step(case: Case) -> Case:
+    return case.updated({"time.end": case.time.step})
+
+
+def spectra(cases: Mapping[str, Case], fault: Mapping[str, float] | None = None) -> Plan:
+    def coarsened(case: Case) -> Case:
+        # One cell across x would leave the potential with no unknown.
+        domain = replace(
+            case.domain, cells=tuple(max(2, n) for n in case.domain.cells), finest=None
+        )
+        while domain.unknowns > _DENSE_LIMIT:
+            most = max(domain.cells)
+            domain = replace(domain, cells=tuple(min(n, 3 * most // 4) for n in domain.cells))
+        return replace(_one_step(case), domain=domain)
+
+    return Plan(
+        Job.of(single_step.spectra, coarsened(case), frozen(fault)).tagged(run=run)
+        for run, case in cases.items()
+    )

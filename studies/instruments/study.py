@@ -1,0 +1,46 @@
+"""What a study is, and what a user asks of one."""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dendrite_verify.solver.errors import InputError
+
+from .. import summaries
+from .finding import Finding, Plot
+from .jobs import Job, Plan, Tables
+from .scope import Depth, Scope, default_case
+
+__all__ = ["Finding", "Job", "Plan", "Plot", "Request", "Study", "Tables", "load"]
+
+
+@dataclass(frozen=True)
+class Request:
+    out: Path | None
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    depth: Depth = "standard"
+    workers: int | None = None
+    progress: bool = False
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(default_case(), builtin=True, depth=self.depth)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`pictures` gives Matplotlib figures by name, beside the plots that the finding asks for."""
+
+    plan: Callable[[Request], Plan]
+    assess: Callable[[Tables], Finding]
+    takes_changes: bool = False
+    resolution: Callable[[Request], str] = lambda _: ""
+    pictures: Callable[[Tables], Mapping[str, Any]] = lambda _: {}
+
+
+def load(name: str) -> Study:
+    if name not in summaries():
+        raise InputError(f"no study {name!r}. There are: {', '.join(summaries())}.")
+    return importlib.import_module(f"..{name.replace('-', '_')}", __package__).STUDY

@@ -1,0 +1,108 @@
+from dataclasses import replace
+
+import pytest
+from support import small, small_dendrite
+
+from dendrite_verify import Claim, Control, Finding, InputError, Scope, register, simulate, verify
+from dendrite_verify.theory_checks.engine import catalogue
+from dendrite_verify.theory_checks.engine.verification import check_claims
+
+PER_STEP = ["phase.max-principle", "step.unique", "concentration.conserved", "anisotropy.elliptic"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "hypothesis", "in_reach"),
+    [
+        ({"model.delta": "1/15"}, "δ < 1/15", PER_STEP[2:3]),
+        ({"time.step": "1/62", "time.end": "2/62"}, "τ < 1/(2 + 120M)", PER_STEP[2:]),
+        ({"initial.u": "1.2*x"}, "0 ≤ u₀ ≤ 1", PER_STEP[2:]),
+        ({"model.kind": "physical"}, "the analysed model", PER_STEP[2:]),
+        ({"scheme": "lagged"}, "the Rothe scheme", PER_STEP[2:]),
+        ({"domain.degree": 2}, "lumped P1", PER_STEP[1:]),
+        ({"domain.mass": "consistent"}, "lumped P1", PER_STEP[1:]),
+        ({"domain.finest": 0.05}, "a fixed box mesh", PER_STEP[3:]),
+    ],
+)
+def test_a_broken_hypothesis_is_named_and_never_passed(changes, hypothesis, in_reach):
+    for result in verify(small(changes), only=PER_STEP, workers=1).claims:
+        if result.id in in_reach:
+            assert result.verdict in ("holds", "proved")
+        else:
+            assert result.verdict == "not-applicable"
+            assert hypothesis in result.witness
+            assert result.finding.conditions
+
+
+def test_the_dendrite_is_out_of_the_theorems_reach():
+    results = verify(small_dendrite(7000), only=["limit.*", "phase.energy", "rate.time"], workers=1)
+    assert {result.verdict for result in results.claims} == {"not-applicable"}
+    assert results.ok
+
+
+def test_an_unusual_admissible_case_passes():
+    unusual = {
+        "model": {"a0": 0.1, "delta": 0, "C1": 0.2, "C2": 0.7, "D_metal": 0.1, "sigma_metal": 9},
+        "domain": {"size": [2, 0.5], "cells": [10, 4]},
+        "initial": {"u": "sin(pi*x/4)^2", "c": "0.5 + 1.5*cos(pi*x)"},
+    }
+    results = verify(small(unusual), only=["phase.*", "potential.*", "conc*", "limit.*"], workers=1)
+    assert [(r.id, r.witness) for r in results.claims if r.verdict != "holds"] == []
+
+
+def test_a_state_at_rest_shows_no_rate():
+    at_rest = small({"initial.u": 0, "initial.c": 1, "time.end": 4 / 64})
+    results = verify(at_rest, only=["rate.time", "*.energy", "limit.compact"], workers=1)
+    assert [r.id for r in results.claims if r.verdict != "holds"] == ["rate.time"]
+    assert (results["rate.time"].verdict, results.ok) == ("inconclusive", False)
+    assert "round-off" in results["rate.time"].witness
+
+
+def below_one(value):
+    finding = Finding()
+    finding.at_most("the value", value, 1, "here")
+    return finding
+
+
+CLAIM = Claim(
+    id="mine",
+    statement="",
+    evidence=lambda _: 0,
+    check=below_one,
+    control=Control("2", lambda _: 2),
+)
+BLOW_UP = small({"scheme": "lagged", "time.step": 50, "time.end": 5000})
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict", "control", "witness"),
+    [
+        ({}, "holds", "caught", ""),
+        ({"exact": True}, "proved", "caught", ""),
+        ({"evidence": lambda _: 3}, "fails", "caught", "the value: 3, required ≤ 1, here"),
+        ({"evidence": lambda _: float("nan")}, "fails", "caught", "nan"),
+        ({"control": Control("0", lambda _: 0)}, "fails", "missed", "did not fail on its control"),
+        ({"evidence": lambda _: "text"}, "inconclusive", "caught", "TypeError"),
+        ({"check": lambda _: Finding()}, "inconclusive", "missed", "no condition"),
+        ({"evidence": lambda _: simulate(BLOW_UP)}, "inconclusive", "caught", "broke down"),
+    ],
+)
+def test_verdict(changes, verdict, control, witness):
+    (result,) = check_claims([replace(CLAIM, **changes)], Scope(small())).claims
+    assert (result.verdict, result.control) == (verdict, control)
+    assert witness in result.witness
+
+
+def test_a_claim_is_refused_if_it_is_malformed():
+    with pytest.raises(InputError, match="needs a control"):
+        replace(CLAIM, control=None)
+    with pytest.raises(InputError, match="claim id"):
+        replace(CLAIM, id="../up")
+    with pytest.raises(InputError, match="already"):
+        register(replace(CLAIM, id="phase.energy"))
+    with pytest.raises(InputError, match="not a claim"):
+        register(replace(CLAIM, rests_on=("nothing",)))
+
+
+def test_every_claim_rests_on_claims_that_exist():
+    claims = catalogue.select()
+    assert {name for claim in claims for name in claim.rests_on} <= {claim.id for claim in claims}

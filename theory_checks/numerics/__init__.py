@@ -1,0 +1,1 @@
+"""Claims about our own solver, which the paper does not make."""

@@ -1,0 +1,74 @@
+"""Orders of convergence. Each is judged by the study of the same runs."""
+
+from dendrite_verify.studies import mms_space, mms_time, planar, time
+
+from ..engine import SMALLEST, Claim, Control
+from ..engine.hypotheses import ASSUMPTIONS, CONVEX, SMOOTH
+from ..engine.limits import TWO_PROBLEMS
+
+_MANUFACTURED = (
+    "The sources and boundary terms of a smooth solution of the coupled system are derived by "
+    r"SymPy, with the case's $\delta$."
+)
+
+
+in_time = Claim(
+    id="rate.time",
+    paper="observed",
+    statement=r"On smooth data $u$, $c$ and $\phi$ converge at order 1 in $\tau$, in "
+    r"$L^\infty(L^2)$ and $L^2(H^1)$.",
+    method=r"The distance between the runs with $\tau$ and $\tau/2$ on one mesh, at the "
+    "coarser run's times. The paper proves no rate.",
+    hypotheses=(*ASSUMPTIONS, SMOOTH),
+    rests_on=("limit.weak-solution",),
+    evidence=time.plan,
+    control=TWO_PROBLEMS,
+    check=time.assess,
+)
+
+
+in_space = Claim(
+    id="rate.space",
+    paper="observed",
+    statement="Elements of degree $k = 1, 2$ converge at order $k+1$ in $L^2$ and $k$ in $H^1$.",
+    method=_MANUFACTURED
+    + " They are those of the time-discrete equations, which leaves no error in time.",
+    hypotheses=(CONVEX,),
+    rests_on=("step.unique",),
+    evidence=mms_space.plan,
+    control=Control("the solver has δ = 0", lambda _: mms_space.plan(SMALLEST, {"delta": 0})),
+    check=mms_space.assess,
+)
+
+
+to_exact_solution = Claim(
+    id="rate.manufactured",
+    paper="observed",
+    statement=r"The scheme converges to an exact solution at order 1 in $\tau$, for P1 and P2.",
+    method=_MANUFACTURED
+    + " A run with the time-discrete sources measures the error in space alone.",
+    hypotheses=(CONVEX,),
+    rests_on=("step.unique",),
+    evidence=mms_time.plan,
+    control=Control(
+        "∂ₜu enters the concentration equation with the other sign",
+        lambda _: mms_time.plan(SMALLEST, {"mu": -1}),
+    ),
+    check=mms_time.assess,
+)
+
+
+planar_profile = Claim(
+    id="rate.planar",
+    paper="observed",
+    statement=r"With $m = 0$, $u = 1/(1 + \exp(n \cdot x/(\sqrt2\,a(n))))$ is stationary for "
+    "every direction $n$.",
+    method="The profile is held on the boundary and left for a unit of time. Its error must "
+    "fall as $h^2$.",
+    rests_on=("phase.unique",),
+    evidence=planar.plan,
+    control=Control(
+        "the solver has a₀ a fifth too large", lambda _: planar.plan(SMALLEST, {"a0": 0.12})
+    ),
+    check=planar.assess,
+)
