@@ -8,7 +8,7 @@ from .engine.estimates import Estimates, Sides, gronwall
 from .engine.hypotheses import ASSUMPTIONS
 
 
-def _concentration_steps(k: Estimates) -> Sides:
+def concentration_steps(k: Estimates) -> Sides:
     e, tau = k.run, k.run.tau
     forcing = e.du2 + k.D_max**2 / k.D_min * e.grad_phi2
     slope, field = np.sqrt(e.grad_c2), np.sqrt(e.grad_phi2)
@@ -58,4 +58,4 @@ def concentration_terms(k: Estimates) -> Sides:
 )
 def concentration_energy(tables: Tables) -> Finding:
     identities = {"identity: tested with cᵏ": "identity_c"}
-    return energy_lemma(identities, _concentration_steps, concentration_terms, tables)
+    return energy_lemma(identities, concentration_steps, concentration_terms, tables)

@@ -6,7 +6,7 @@ from .engine.estimates import Estimates, Sides, gronwall
 from .engine.hypotheses import ASSUMPTIONS
 
 
-def _phase_steps(k: Estimates) -> Sides:
+def phase_steps(k: Estimates) -> Sides:
     e, tau = k.run, k.run.tau
     growth = gronwall(2 * tau * k.C_star, e.step)
     return {
@@ -55,4 +55,4 @@ def phase_energy(tables: Tables) -> Finding:
         "identity: tested with uᵏ": "identity_u",
         "identity: tested with d_τuᵏ": "identity_du",
     }
-    return energy_lemma(identities, _phase_steps, phase_terms, tables)
+    return energy_lemma(identities, phase_steps, phase_terms, tables)

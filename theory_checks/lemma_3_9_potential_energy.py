@@ -12,7 +12,7 @@ from .engine.exact import SQUARE, between, equal, s
 from .engine.hypotheses import ASSUMPTIONS
 
 
-def _potential_steps(k: Estimates) -> Sides:
+def potential_steps(k: Estimates) -> Sides:
     e = k.run
     sources = np.sqrt(e.du2) + k.sigma_slope * np.sqrt(e.ux2)
     return {
@@ -42,7 +42,7 @@ def potential_terms(k: Estimates) -> Sides:
 )
 def potential_energy(tables: Tables) -> Finding:
     identities = {"identity: tested with φᵏ": "identity_phi"}
-    return energy_lemma(identities, _potential_steps, potential_terms, tables)
+    return energy_lemma(identities, potential_steps, potential_terms, tables)
 
 
 @erratum(

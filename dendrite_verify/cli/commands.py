@@ -16,6 +16,7 @@ from ..solver.runtime import is_first_rank
 from ..solver.storage import prepare_folder, write_text
 from ..studies import summaries
 from ..studies.instruments.scope import default_case
+from .simulate import run_simulate
 
 if TYPE_CHECKING:
     from ..rendering.comparison import Comparison
@@ -45,21 +46,6 @@ def run_verify(options: Namespace) -> bool:
     if baseline is None:
         return results.ok
     return _show(api.compare(baseline, results), str(options.baseline)) and results.ok
-
-
-def run_simulate(options: Namespace) -> bool:
-    case = load_case(options.case, parse_assignments(options.set))
-    from ..solver.runs import driver
-
-    last = driver.run(case, options.out, options.resume, progress=True)
-    print(
-        ", ".join(
-            f"{name} {last[name]:.6g}"
-            for name in ("step", "time", "u_min", "u_max", "u_mass", "c_mass", "tip")
-        )
-    )
-    print(f"History: {options.out / driver.HISTORY}")
-    return True
 
 
 def run_study(options: Namespace) -> bool:
