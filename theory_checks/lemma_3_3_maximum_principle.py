@@ -7,10 +7,31 @@ import sympy as sp
 
 from dendrite_verify.solver.cases.case import Case
 
-from .engine import Control, Finding, Plan, Scope, Tables, claim, noisy, plans
+from .engine import (
+    Control,
+    Fact,
+    Finding,
+    Plan,
+    Proof,
+    Scope,
+    Tables,
+    at_most,
+    claim,
+    dot,
+    equals,
+    integral,
+    noisy,
+    plans,
+    proof,
+    textbook,
+    weakened,
+)
+from .engine import notation as n
 from .engine.exact import NON_POSITIVE, RATE_SIGNS, UNIT, certified, m, non_negative, r, s
+from .engine.facts import Region
 from .engine.hypotheses import ASSUMPTIONS, LUMPED
-from .remark_3_1_splitting import SWAP
+from .remark_2_7_ellipticity import ELLIPTIC, elliptic
+from .remark_3_1_splitting import SWAP, consistent
 
 # Ten times what Newton's tolerance lets through in a unit of time.
 RANGE_TOLERANCE = 1e-10
@@ -18,7 +39,7 @@ RANGE_TOLERANCE = 1e-10
 
 @claim(
     "splitting.signs",
-    paper="lemmaxprin, proof",
+    paper="Lemma 3.3, (3.10)",
     statement=r"For $0 \le r \le 1$, each of $-g'(s)$, $m^-H_1(s,r)$ and $m^+H_2(s,r)$ is "
     r"$\ge 0$ where $s \le 0$, and $\le 0$ where $s \ge 1$.",
     method="Exact root isolation on each half-line, at both ends of the ranges of $r$ and $m$.",
@@ -67,7 +88,7 @@ def _ranges(scope: Scope) -> Plan:
 
 @claim(
     "phase.max-principle",
-    paper="lemmaxprin",
+    paper="Lemma 3.3, (3.8)",
     statement=r"If $0 \le u^{k-1} \le 1$ then $0 \le u^k \le 1$.",
     method="Every node at every step, with no clipping. The paper's proof has no mesh; it "
     "carries over to lumped P1 on simplices that have a path of axis-parallel edges.",
@@ -99,3 +120,67 @@ def max_principle(tables: Tables) -> Finding:
         "far u then leaves [0, 1]."
     )
     return finding
+
+
+_BELOW, _ABOVE = Region({n.u: NON_POSITIVE}), Region({n.u: (1, sp.oo)})
+
+
+@proof(
+    "lemma-3-3",
+    paper="Lemma 3.3",
+    statement=r"Let $0 \le u^{k-1} \le 1$. Every solution $u^k \in H^1$ of (3.1a) has "
+    r"$0 \le u^k \le 1$, whatever $\tau$ is.",
+    remarks=(
+        "The lemma comes before Lemma 3.5 gives a solution. That is no circle: it is a bound on "
+        "any solution there may be, and uses no bound on $u^k$.",
+    ),
+    rests_on=(elliptic, consistent),
+    assumes=(n.BOX, n.WEAK_ANISOTROPY, n.OLD_IN_RANGE, n.PHASE),
+    gives=(n.IN_RANGE,),
+    control=weakened(
+        "uᵏ⁻¹ may be as low as −1/10",
+        n.OLD_IN_RANGE,
+        Fact(box={n.u_old: (sp.Rational(-1, 10), 1)}),
+    ),
+)
+def maximum_principle(steps: Proof, f: Any) -> None:
+    steps.recall(elliptic, ELLIPTIC)
+    finite = steps.cite(
+        textbook.SOBOLEV,
+        "$u^k$ is in $L^6$, and $R$ is a cubic in it with bounded coefficients.",
+        Fact("$R \\in L^2$"),
+        by=[n.BOX],
+    )
+    truncated = steps.cite(
+        textbook.STAMPACCHIA,
+        "Let $v_- = (u^k)^-$ and $v_+ = (u^k - 1)^+$.",
+        Fact(r"$v_\pm \in H^1$, with the gradient $\nabla u^k$ where $v_\pm \ne 0$, and else 0"),
+        by=[n.PHASE],
+    )
+    vanishing = []
+    for v, excess, support in (("v_-", n.u, _BELOW), ("v_+", n.u - 1, _ABOVE)):
+        norm = integral(rf"\|{v}\|^2", excess**2, support)
+        rate = integral(rf"(d_\tau u^k, {v})", n.du * excess, support)
+        flux = integral(rf"(F, \nabla {v})", dot(n.F, n.p), support)
+        reaction = integral(f"(R, {v})", n.R * excess, support)
+        tested = steps.test(
+            f"Test with ${v}$. Each integral is over the set where it is not 0.",
+            n.PHASE,
+            (excess, n.p),
+            equals(rate + flux, reaction),
+            [finite, truncated],
+        )
+        left = steps.integrate(
+            f"The left side controls ${v}$.",
+            at_most(norm, n.tau * (rate + flux)),
+            {n.OLD_IN_RANGE: 1, ELLIPTIC: n.tau},
+        )
+        right = steps.integrate(
+            "The reaction has the other sign, whatever $m$ is. This is what the splitting is for.",
+            at_most(reaction, 0),
+            [n.OLD_IN_RANGE],
+            where={n.R: n.reaction(f)},
+        )
+        weights = {left: 1, tested: n.tau, right: n.tau}
+        vanishing.append(steps.certify("Add these.", at_most(norm, 0), weights))
+    steps.argue("Both truncations vanish almost everywhere.", n.IN_RANGE, using=vanishing)

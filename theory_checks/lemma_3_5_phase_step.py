@@ -4,10 +4,36 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Control, Finding, Tables, bounds, claim, erratum, plans, refuted, smooth
-from .engine.exact import NON_NEGATIVE, REAL, SQUARE, UNIT, between, m, non_negative, r, s
+from .engine import (
+    Control,
+    Fact,
+    Finding,
+    Proof,
+    Tables,
+    Withdrawn,
+    at_most,
+    bounded,
+    bounds,
+    claim,
+    dot,
+    equals,
+    erratum,
+    integral,
+    plans,
+    proof,
+    smooth,
+    textbook,
+    weakened,
+)
+from .engine import notation as n
+from .engine.exact import RATE_SIGNS, REAL, UNIT, between, equal, m, r, s
+from .engine.facts import local
 from .engine.hypotheses import ASSUMPTIONS
-from .remark_3_1_splitting import swapped, true_antiderivatives
+from .lemma_2_5_convexity import CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTONE, convexity
+from .lemma_3_3_maximum_principle import maximum_principle
+from .remark_2_2_cut_offs import RATE, cut_offs
+from .remark_2_7_ellipticity import ELLIPTIC, EULER, elliptic
+from .remark_3_1_splitting import true_antiderivatives
 
 # Each solve is within 1e-11·τ of the solution, over the functional's modulus of convexity.
 SAME_SOLUTION = 1e-9
@@ -16,7 +42,7 @@ _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16,
 
 @claim(
     "phase.unique",
-    paper="lemsemidiscreteAC",
+    paper="Lemma 3.5",
     statement=r"The step for $u^k$ has exactly one solution, which minimises $I_k$.",
     method="The first step is solved from six far-apart starts. $I_k$, with the true "
     "antiderivatives of $H_1$ and $H_2$, is compared with its value at the starts and at "
@@ -58,68 +84,188 @@ def unique(tables: Tables) -> Finding:
     return finding
 
 
+def _potential(f: Any, value: Any, old: Any, rate: Any) -> Any:
+    """V = g − m⁻h₁ − m⁺h₂, with the true antiderivatives."""
+    h1, h2 = (h.xreplace({s: value, r: old}) for h in true_antiderivatives(f))
+    return f.g(value) - sp.Min(rate, 0) * h1 - sp.Max(rate, 0) * h2
+
+
+UNIQUE_PHASE = Fact("$u^k$ is the only solution")
+
+
+@proof(
+    "lemma-3-5",
+    paper="Lemma 3.5",
+    statement=r"Assume (3.6) and $0 \le u^{k-1} \le 1$, which Lemma 3.3 passes on from $u_0$. "
+    "Then (3.1a) has exactly one solution $u^k \\in H^1$.",
+    remarks=(
+        r"The constants $C^*$ and $C^\star$ change places at the end of this proof and in the "
+        r"next. No harm is done, since (3.6) bounds $\tau$ by both. One value, $\frac12 + 30M$, "
+        "serves for the two.",
+    ),
+    rests_on=(convexity, elliptic, cut_offs, maximum_principle),
+    assumes=(n.BOX, n.WEAK_ANISOTROPY, n.SHORT_STEPS, n.OLD_IN_RANGE),
+    gives=(n.PHASE, UNIQUE_PHASE),
+    control=weakened(
+        "τ may reach 1/C*",
+        n.SHORT_STEPS,
+        Fact(box={n.theta: (0, 2)}, meaning=n.SHORT_STEPS.meaning),
+    ),
+)
+def phase_step(steps: Proof, f: Any) -> None:
+    steps.recall(convexity, CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTONE)
+    steps.recall(elliptic, ELLIPTIC, EULER)
+    steps.recall(cut_offs, RATE)
+    _minimiser(steps, f)
+    steps.recall(maximum_principle, n.IN_RANGE)
+    _uniqueness(steps, f)
+
+
+def _minimiser(steps: Proof, f: Any) -> None:
+    w, known = n.w, [RATE, n.OLD_IN_RANGE]
+    V, slope, R = local("V(w)"), local("V'(w)"), local("R(w)")
+    potential = _potential(f, w, n.u_old, n.m)
+    meanings = {V: potential, slope: potential.diff(w), R: n.reaction(f, w)}
+    meanings[n.C_star] = f.reaction_slope(n.M)
+    derivative = steps.certify(
+        r"Let $V = g - m^-h_1 - m^+h_2$, with the corrected (3.4), and "
+        r"$I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int V(w)$.",
+        equals(slope, -R),
+        where=meanings,
+    )
+    floor = steps.certify(
+        "$V$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, V), known, where=meanings
+    )
+    growth = steps.certify(
+        "$V$ is not bounded above, as (3.22) has it, but it grows slowly enough.",
+        bounded(slope, 4 * n.C_star * (1 + w**4)),
+        known,
+        where=meanings,
+        supplied=True,
+    )
+    energy = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j + V)
+    gradient = n.squared(r"\nabla w", n.grad_w)
+    coercive = steps.integrate(
+        r"$I_k$ is coercive, by Young's inequality on $2wu^{k-1}$.",
+        at_most(
+            n.c_A * gradient / 2 + n.w2 / (4 * n.tau),
+            energy + (1 / (2 * n.tau) + 5 * n.M / 2) * n.volume,
+        ),
+        {ELLIPTIC: sp.S.Half, EULER: sp.S.Half, floor: 1, n.OLD_IN_RANGE: 1},
+        {w - 2 * n.u_old: 1 / (4 * n.tau)},
+        where=dict(zip(n.p, n.grad_w, strict=True)),
+    )
+    embedded = steps.cite(
+        textbook.SOBOLEV, "", Fact("$H^1$ embeds in $L^5$"), by=[n.BOX], supplied=True
+    )
+    smooth = steps.cite(
+        textbook.NEMYTSKII,
+        "Take $q = 5$.",
+        Fact(r"$\int V(w)$ is finite and differentiable on $H^1$, with the derivative $-R(w)$"),
+        by=[derivative, growth, embedded],
+        supplied=True,
+    )
+    minimiser = steps.cite(
+        textbook.DIRECT_METHOD,
+        "",
+        Fact("$I_k$ has a minimiser $u^k \\in H^1$"),
+        by=[derivative, floor, CONVEX_DENSITY, coercive, smooth],
+    )
+    steps.argue(
+        "At a minimiser the derivative of $I_k$ vanishes.",
+        n.PHASE,
+        using=[minimiser, smooth, DIFFERENTIABLE],
+    )
+
+
+def _uniqueness(steps: Proof, f: Any) -> None:
+    other, R_other = local(r"\tilde u"), local(r"\tilde R")
+    z, slope, flux_apart = n.u - other, n.minus(n.p, n.q), n.minus(n.F, n.F_q)
+    difference = Fact(
+        r"$z = u^k - \tilde u$ has $(z, \chi)/\tau + (F - \tilde F, \nabla\chi) = "
+        r"(R - \tilde R, \chi)$",
+        form=lambda chi, gradient: (z / n.tau - n.R + R_other) * chi + dot(flux_apart, gradient),
+    )
+    in_range = steps.argue(
+        r"Let $\tilde u$ be any solution, a minimiser or not, with its $\tilde F$ and $\tilde R$. "
+        "Lemma 3.3 applies to it too. Subtract the equations.",
+        Fact(r"$0 \le \tilde u \le 1$", box={other: UNIT}),
+        difference,
+        using=[n.PHASE, n.IN_RANGE],
+    )
+    norm = n.squared("z", z)
+    flux = integral(r"(F - \tilde F, \nabla z)", dot(flux_apart, slope))
+    reaction = integral(r"(R - \tilde R, z)", (n.R - R_other) * z)
+    tested = steps.test(
+        "Test with $z$.", difference, (z, slope), equals(norm / n.tau + flux, reaction)
+    )
+    monotone = steps.integrate(
+        "$F$ is monotone.", at_most(0, flux), [STRONGLY_MONOTONE], dict.fromkeys(slope, n.lowest)
+    )
+    lipschitz = steps.integrate(
+        "The reaction is Lipschitz on $[0,1]$, where both solutions lie.",
+        at_most(reaction, n.C_star * norm),
+        [RATE, n.OLD_IN_RANGE, n.IN_RANGE, in_range],
+        where={n.R: n.reaction(f), R_other: n.reaction(f, other), n.C_star: f.reaction_slope(n.M)},
+    )
+    weight = 4 * n.tau / 3
+    equal_ones = steps.certify(
+        r"Add these, and absorb the right side since $\tau C^* \le 1/4$.",
+        at_most(norm, 0),
+        {tested: weight, monotone: weight, lipschitz: weight, n.SHORT_STEPS: 1},
+    )
+    steps.argue(r"So $\tilde u = u^k$.", UNIQUE_PHASE, using=[equal_ones])
+
+
 @erratum(
     "bounded-potential",
-    "polynomialbounds",
-    printed=r"$-\gamma_1 \le g(\xi) - m^-h_1 - m^+h_2 \le \gamma_2$, for every $\xi$.",
-    correction=r"The lower bound holds on the whole line, with $\gamma_1 = 5M/2$. The upper bound "
-    r"holds on $[0,1]$, with $\gamma_2 = 1/64 + 5M/2$.",
-    consequence="The argument survives: the direct method needs only the lower bound, and quartic "
-    "growth is admissible since $H^1$ embeds in $L^4$.",
+    "Lemma 3.5, (3.22)",
+    grade="step",
+    printed=r"$-\gamma_1 \le g(\xi) - m^-h_1 - m^+h_2 \le \gamma_2$, from (3.14). It is used for "
+    r"every real $\xi$, since $I_k$ is minimised over all of $H^1$.",
+    correction=r"The bound (3.14) holds only on $[0,1]$. On the whole line the lower bound stays, "
+    r"with $\gamma_1 = 5M/2$, and the upper one becomes $2C^*(1 + \xi^4)$.",
+    consequence="The direct method needs only the lower bound. The quartic growth is admissible, "
+    r"since $H^1$ embeds in $L^6$ for $d \le 3$.",
+    # The upper bound, up to a constant.
+    readings=(sp.S.One, 1 + s**4),
 )
-def bounded_potential(f: Any) -> Finding:
-    limit = sp.limit(f.g(s), s, sp.oo)
-    finding = refuted(
-        limit == sp.oo, f"with m = 0 it is g, and g(1000) = {f.g(sp.S(1000))}, with no bound"
-    )
-    h1, h2 = true_antiderivatives(f)
-    box = SQUARE | {m: NON_NEGATIVE}
-    # m stands for |m|: one of m⁻ and m⁺ is zero.
-    potentials = [f.g(s) + m * h1, f.g(s) - m * h2]
-    non_negative(
-        finding, "the lower bound", *((V + 5 * m / 2, box | {s: REAL}) for V in potentials)
-    )
-    top = sp.Rational(1, 64) + 5 * m / 2
-    non_negative(finding, "the upper bound on [0, 1]", *((top - V, box) for V in potentials))
-    return finding
+def bounded_potential(finding: Finding, f: Any, shape: Any) -> None:
+    limit = sp.limit(f.g(s) / shape, s, sp.oo)
+    witness = f"with m = 0 it is g, which has no upper bound: g(1000) = {f.g(sp.S(1000))}"
+    finding.require("some constant bounds it for m = 0", bool(limit.is_finite), witness=witness)
+    V, box = _potential(f, s, r, m), {s: REAL, r: UNIT}
+    pieces = [
+        (-5 * M / 2, V, 2 * bounds.reaction_slope(M) * shape, box | {m: sign})
+        for sign, M in zip(RATE_SIGNS.values(), (m, -m), strict=True)
+    ]
+    between(finding, "both bounds, on the whole line", *pieces)
 
 
 @erratum(
     "swapped-splitting",
-    "inteq1",
-    printed=r"The uniqueness proof pairs $m^+$ with $H_1$ and $m^-$ with $H_2$.",
-    correction=r"$m^-H_1 + m^+H_2$, as in the scheme.",
-    consequence=r"The argument survives: both are Lipschitz on $[0,1]$. The constants $C^*$ and "
-    r"$C^\star$ also change places there and in the next proof, harmlessly, for both conditions "
-    "are assumed.",
+    "Lemma 3.5, (3.25)",
+    grade="misprint",
+    printed=r"The difference of two solutions of (3.1a) has the terms $m^+(H_1(w_1) - H_1(w_2))$ "
+    r"and $m^-(H_2(w_1) - H_2(w_2))$.",
+    correction=r"$m^-$ goes with $H_1$ and $m^+$ with $H_2$, as in (3.1a).",
+    consequence="None. Both are Lipschitz on $[0,1]$.",
+    # What multiplies H₁, and what H₂.
+    readings=((sp.Max, sp.Min), (sp.Min, sp.Max)),
 )
-def swapped_splitting(f: Any) -> Finding:
-    printed, true = (split(sp.S.Half, 0, sp.S.One) for split in (swapped, f.split_reaction))
-    finding = refuted(printed != true, f"at s = 1/2, r = 0, m = 1 it gives {printed}, not {true}")
-    slopes = [(-30, H(s, r).diff(s), 30, SQUARE) for H in (f.H1, f.H2)]
-    between(finding, "H₁ and H₂ are 30-Lipschitz in s on [0, 1]", *slopes)
-    return finding
+def swapped_splitting(finding: Finding, f: Any, parts: Any) -> None:
+    stated = sum(part(m, 0) * H(s, r) for part, H in zip(parts, (f.H1, f.H2), strict=True))
+    true, at = f.split_reaction(s, r, m), {r: 0, m: 1}
+    given, right = (x.subs(at).subs(s, sp.S.Half) - x.subs(at).subs(s, 0) for x in (stated, true))
+    witness = f"for w₁ = 1/2, w₂ = 0, uᵏ⁻¹ = 0 and m = 1 it gives {given}, and (3.1a) gives {right}"
+    finding.require("it is right for two constants", given == right, witness=witness)
+    equal(finding, "it is the scheme's reaction", stated, true)
 
 
-@erratum(
-    "previous-step",
-    "lemsemidiscreteAC",
-    printed=r"The step has a unique solution for any $u^{k-1} \in L^2(\Omega)$.",
-    correction=r"It has for $0 \le u^{k-1} \le 1$.",
-    consequence="The argument survives: the maximum principle supplies that, step by step.",
+previous_step = Withdrawn(
+    id="erratum.previous-step",
+    paper="Lemma 3.5",
+    statement=r"That the lemma claims a unique step from any $u^{k-1} \in L^2$.",
+    reason="The lemma assumes (3.6), so 0 ≤ uᵏ⁻¹ ≤ 1 by Lemma 3.3. Our paraphrase dropped that, "
+    "and our witness had uᵏ⁻¹ = −1/2.",
 )
-def previous_step(f: Any) -> Finding:
-    tau, old, rate = sp.Rational(1, 64), sp.Rational(-1, 2), -sp.S.Half
-    residual = (s - old) / tau + f.g_prime(s) - f.split_reaction(s, old, rate)
-    count = len(set(sp.real_roots(residual)))
-    witness = (
-        f"for u = {old} at the last step, m = {rate} and τ = {tau}, {count} constants solve it"
-    )
-    finding = refuted(count > 1 and tau < bounds.paper_step(abs(rate)), witness)
-    box = {s: REAL, r: UNIT, m: NON_NEGATIVE}
-    slopes = [f.g_prime(s).diff(s) + part.diff(s) for part in (m * f.H1(s, r), -m * f.H2(s, r))]
-    convex = [(1 / bounds.convex_step(m) + slope, box) for slope in slopes]
-    non_negative(
-        finding, "in [0, 1], the functional is strictly convex for τ < 1/(1/4 + 10M)", *convex
-    )
-    return finding

@@ -4,10 +4,27 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Finding, Tables, claim, erratum, plans, refuted
-from .engine.by_parts import K, chi, phi, require_weak_form, sigma_of, t, u, x
+from .engine import (
+    Fact,
+    Finding,
+    Proof,
+    Tables,
+    at_most,
+    by_parts,
+    claim,
+    dot,
+    equals,
+    erratum,
+    integral,
+    plans,
+    proof,
+    textbook,
+    weakened,
+)
+from .engine import notation as n
+from .engine.by_parts import chi, in_range, phi, t, u, x
 from .engine.estimates import friedrichs
-from .engine.exact import UNIT, on, parameters, s
+from .engine.facts import size
 from .engine.hypotheses import ANALYSED, FIXED_MESH
 from .engine.spectra import (
     EIGENVALUES,
@@ -16,11 +33,13 @@ from .engine.spectra import (
     spectra_finding,
     weak_coefficient,
 )
+from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
+from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_inequalities
 
 
 @claim(
     "potential.well-posed",
-    paper="lemexistencepoisson",
+    paper="Lemma 3.7, (3.38), (3.39)",
     statement=r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$, $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$ "
     r"and $\|v\| \le C_f|v|_1$, for functions that vanish on the electrodes.",
     method=EIGENVALUES,
@@ -41,24 +60,134 @@ def well_posed(tables: Tables) -> Finding:
     return finding
 
 
+K_1 = size("K_1")
+VANISHING = Fact(r"$V$ is the space of functions in $H^1$ that vanish on $\Gamma_1 \cup \Gamma_2$")
+UNIQUE_POTENTIAL = Fact(r"$\phi^k$ is the only solution")
+SOURCE = at_most(n.source2, 2 * (n.du2 + (n.kappa * n.sigma_slope) ** 2 * n.grad_u2))
+FIELD = equals(n.E2, n.grad_phi2 + n.beta**2 * n.volume)
+ONE_FIELD = at_most(n.tau * n.grad_phi2, K_1)
+
+
+@proof(
+    "lemma-3-7",
+    paper="Lemma 3.7",
+    statement=r"Under (3.6), (3.1b) has exactly one solution $\phi^k \in V$, and "
+    r"$\|\nabla\phi^k\|^2 \le C/\tau$. This holds for any $\kappa$ in the source "
+    r"$f^k = -d_\tau u^k + \kappa\sigma'(u^k)\partial_{x_1}u^k$.",
+    remarks=(
+        r"The bound (3.42) is true but generous: $C/\sqrt\tau$ will do, and (3.47) needs it.",
+    ),
+    rests_on=(useful_inequalities, phase_estimates),
+    assumes=n.AFTER_PHASE,
+    gives=(n.POTENTIAL, UNIQUE_POTENTIAL, SOURCE, FIELD, ONE_FIELD),
+    control=weakened("σ may be as low as σ_min/2", CONDUCTIVE, at_most(n.sigma_min / 2, n.sigma)),
+)
+def potential_step(steps: Proof, _: Any) -> None:
+    steps.recall(useful_inequalities, CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE)
+    steps.recall(phase_estimates, ONE_STEP)
+    steps.let(VANISHING)
+    gain, steep = (n.C_f / n.sigma_min) ** 2, (n.kappa * n.sigma_slope) ** 2
+    steps.define(K_1, 2 * gain * K_u * (1 + n.T * steep / n.c_A))
+    friedrichs_bound = at_most(n.v2, n.C_f**2 * n.grad_v2)
+    hilbert = Fact(r"$\|\nabla v\|$ is a Hilbert norm on $V$")
+    steps.cite(
+        textbook.FRIEDRICHS,
+        r"For $v \in V$, with $C_f = L_1/\pi$:",
+        friedrichs_bound,
+        hilbert,
+        by=[VANISHING],
+    )
+    coercive = steps.integrate(
+        "$b_1$ is coercive, (3.38).",
+        at_most(n.sigma_min * n.grad_v2, integral("b_1(v,v)", n.sigma * dot(n.grad_v, n.grad_v))),
+        {CONDUCTIVE: dot(n.grad_v, n.grad_v)},
+    )
+    top, pairs = n.sigma_max, zip(n.grad_v, n.grad_w, strict=True)
+    continuous = steps.integrate(
+        "$b_1$ is bounded. Scaling $v$ and $w$ turns this into (3.39).",
+        at_most(
+            2 * integral("b_1(v,w)", n.sigma * dot(n.grad_v, n.grad_w)),
+            top * (n.grad_v2 + n.grad_w2),
+        ),
+        {CONDUCTIVITY: dot(n.grad_w, n.grad_w) / top},
+        {top * one - n.sigma * other: 1 / top for one, other in pairs},
+    )
+    steps.integrate(
+        "The source is in $L^2$.",
+        SOURCE,
+        {SIGMA_SLOPE: 2 * (n.kappa * n.p[0]) ** 2},
+        {n.du + n.kappa * n.sigma_prime * n.p[0]: 1},
+    )
+    load = integral("(f^k, v)", n.source * n.v)
+    young = steps.integrate(
+        "Young's inequality, with the weight $C_f^2$.",
+        at_most(2 * load, n.C_f**2 * n.source2 + n.v2 / n.C_f**2),
+        squares={n.C_f * n.source - n.v / n.C_f: 1},
+    )
+    functional = steps.certify(
+        r"So the right side has norm at most $C_f\|f^k\|$.",
+        at_most(2 * load, n.C_f**2 * n.source2 + n.grad_v2),
+        {young: 1, friedrichs_bound: 1 / n.C_f**2, SOURCE: 0},
+    )
+    stable = at_most(n.grad_phi2, gain * n.source2)
+    steps.cite(
+        textbook.LAX_MILGRAM,
+        "",
+        n.POTENTIAL,
+        UNIQUE_POTENTIAL,
+        stable,
+        by=[hilbert, continuous, coercive, functional],
+    )
+    steps.let(one_step := at_most(n.tau, n.T))
+    steps.certify(
+        "The bounds (3.41) and (3.42).",
+        ONE_FIELD,
+        {
+            stable: n.tau,
+            SOURCE: gain * n.tau,
+            ONE_STEP: 2 * gain * (1 + n.tau * steep / n.c_A),
+            one_step: 2 * gain * K_u * steep / n.c_A,
+        },
+    )
+    mean = integral(r"(\partial_{x_1}\phi^k, 1)", n.grad_phi[0])
+    level = steps.cite(
+        textbook.GAUSS,
+        r"$\phi^k$ vanishes on both electrodes.",
+        equals(mean, 0),
+        by=[n.POTENTIAL, n.BOX],
+        supplied=True,
+    )
+    expanded = steps.integrate(
+        r"The field that drives $c$ is $E^k = \nabla\phi^k + \beta e_1$.",
+        equals(n.E2, n.grad_phi2 + 2 * n.beta * mean + n.beta**2 * n.volume),
+        where=dict(zip(n.E, [n.grad_phi[0] + n.beta, *n.grad_phi[1:]], strict=True)),
+        supplied=True,
+    )
+    steps.certify("Add these.", FIELD, {expanded: 1, level: 2 * n.beta}, supplied=True)
+
+
 @erratum(
     "potential-sign",
-    "hjk, approxelectricpotential",
-    printed=r"The right side is $-(d_\tau u + \sigma'(u)\partial_x u, \eta)$.",
-    correction=r"$(-d_\tau u + \sigma'(u)\partial_x u, \eta)$, as in the scheme.",
-    consequence="The argument survives: the estimates see only the term's size.",
+    "Lemma 3.7, (3.37), (4.4c)",
+    grade="misprint",
+    printed=r"(3.1b) is rewritten with the right side "
+    r"$-(d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, and again in (4.4c).",
+    correction=r"$(-d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, as in (3.1b) and (2.11c).",
+    consequence="None. The estimates see only the term's size.",
+    readings=(-1, +1),
 )
-def potential_sign(f: Any) -> Finding:
-    slope = sigma_of(f, parameters(sigma_metal=1, sigma_electrolyte=2)).diff(s).subs(s, x)
-    scheme = sp.integrate(slope * x * (1 - x), (x, 0, 1))
-    witness = f"for u = x at rest, σ from 2 to 1 and η = x(1 − x) it gives {-scheme}, not {scheme}"
-    finding = refuted(scheme != 0, witness)
-    sigma = sigma_of(f).subs(s, u)
-    flux, lift = (
+def potential_sign(finding: Finding, f: Any, sign: int) -> None:
+    sigma = in_range(f.conductivity)
+    flux, source = (
         sigma * phi.diff(x),
-        on(f.conductivity_prime(s, K), {s: UNIT}).subs(s, u) * u.diff(x),
+        -u.diff(t) + sign * in_range(f.conductivity_prime) * u.diff(x),
     )
-    weak = flux * chi.diff(x) - (-u.diff(t) + lift) * chi
-    strong = u.diff(t) - sigma.diff(x) - flux.diff(x)
-    require_weak_form(finding, "the corrected form is the strong one, by parts", weak, strong, flux)
-    return finding
+    fields = {u: x, by_parts.K.sigma_metal: 1, by_parts.K.sigma_electrolyte: 2}
+    given, right = (
+        sp.integrate(sp.expand(side.subs(fields).doit() * x * (1 - x)), (x, 0, 1))
+        for side in (source, sigma.diff(x))
+    )
+    witness = f"for u = x at rest, σ from 2 to 1 and η = x(1 − x) it gives {given}, not {right}"
+    finding.require("it is right for a planar front", given == right, witness=witness)
+    weak, strong = flux * chi.diff(x) - source * chi, u.diff(t) - sigma.diff(x) - flux.diff(x)
+    by_parts.require_weak_form(finding, "it is (2.3), by parts", weak, strong, flux)

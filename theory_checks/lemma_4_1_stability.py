@@ -1,14 +1,44 @@
 """Lemma 4.1: the interpolants are bounded uniformly in τ."""
 
+from typing import Any
+
 import numpy as np
 
-from .engine import Control, Finding, Plan, Scope, Tables, claim, plans, smooth
+from .engine import (
+    Control,
+    Fact,
+    Finding,
+    Plan,
+    Proof,
+    Scope,
+    Tables,
+    at_most,
+    claim,
+    equals,
+    integral,
+    plans,
+    proof,
+    smooth,
+    weakened,
+)
+from .engine import notation as n
 from .engine.audits import require_uniform
 from .engine.estimates import Estimates, Sides, runs
+from .engine.exact import UNIT
+from .engine.facts import Region, local
 from .engine.hypotheses import ASSUMPTIONS
-from .lemma_3_6_phase_energy import phase_terms
-from .lemma_3_9_potential_energy import potential_terms
-from .lemma_3_10_concentration_energy import concentration_terms
+from .lemma_3_6_phase_energy import PHASE_NORM, RATES, K_u, phase_estimates, phase_terms, rates
+from .lemma_3_9_potential_energy import POTENTIAL_NORM, potential_estimate, potential_terms
+from .lemma_3_10_concentration_energy import (
+    CONCENTRATION_NORM,
+    DUAL_NORM,
+    ENERGY,
+    K_c,
+    concentration_estimates,
+    concentration_terms,
+    jumps,
+)
+from .theorem_3_2_discrete_solution import AT_EACH_STEP, EVERY_STEP, discrete_solution
 
 
 def _bochner_norms(estimates: Estimates) -> Sides:
@@ -37,7 +67,7 @@ def _growing_source(_: Scope) -> Plan:
 
 @claim(
     "limit.stable",
-    paper="lemapproxsystem",
+    paper="Lemma 4.1",
     statement=r"The Bochner norms of $u_\tau^+$, $\partial_t\hat u_\tau$, $c_\tau^+$, "
     r"$\partial_t\hat c_\tau$ and $\phi_\tau^+$ are bounded uniformly in $\tau$.",
     method=r"Each norm against an explicit bound that is free of $\tau$, and settling as "
@@ -53,3 +83,104 @@ def stable(tables: Tables) -> Finding:
     steps = [run.tau for run in audited]
     finding.summary = f"7 norms bounded for τ from {max(steps):.2g} to {min(steps):.2g}"
     return finding
+
+
+# Q = Ω × (0, T). At each time, u⁺ and u⁻ are uᵏ and uᵏ⁻¹, and ∂ₜû is d_τuᵏ.
+Q = Region()
+rate_in_Q = integral(r"\|\partial_t\hat u\|_Q^2", n.du**2, Q)
+u_lag = integral(r"\|u^+ - u^-\|_Q^2", (n.u - n.u_old) ** 2, Q)
+_c_lag = integral(r"\|c^+ - c^-\|_Q^2", (n.c - n.c_old) ** 2, Q)
+RATE_IN_Q = at_most(rate_in_Q, K_u)
+U_LAG, C_LAG = at_most(u_lag, n.tau**2 * K_u), at_most(_c_lag, n.tau * K_c)
+STABLE = Fact(
+    r"the norms (4.6) to (4.8) are bounded: $u^+$, $c^+$ and $\phi^+$ in $L^2(H^1)$, $c^+$ in "
+    r"$L^\infty(L^2)$, $\partial_t\hat u$ in $L^2(Q)$ and $\partial_t\hat c$ in $L^2((H^1)')$"
+)
+OTHERS_STABLE = Fact(
+    r"$u^-$ and $\hat u$ lie in $[0,1]$ and are bounded in $L^2(H^1)$; $c^-$ and $\hat c$ are "
+    r"bounded in $L^\infty(L^2)$, and in $L^2(\tau,T;H^1)$"
+)
+BETWEEN = Fact(r"$\hat u$ lies between $u^-$ and $u^+$, and $\hat c$ between $c^-$ and $c^+$")
+
+
+@proof(
+    "lemma-4-1",
+    paper="Lemma 4.1",
+    statement=r"Under (3.6) the bounds (4.6) to (4.8) hold. Moreover, on $Q = \Omega \times (0,T)$, "
+    r"$\|u^+ - u^-\|_Q \le C\tau$ and $\|c^+ - c^-\|_Q \le C\sqrt\tau$.",
+    rests_on=(discrete_solution, phase_estimates, potential_estimate, concentration_estimates),
+    assumes=n.STANDING,
+    gives=(STABLE, OTHERS_STABLE, BETWEEN, RATE_IN_Q, U_LAG, C_LAG),
+    control=weakened(
+        "the jumps of c are dropped from Lemma 3.10, as in the printed proof",
+        ENERGY,
+        at_most(ENERGY.relation.lhs - n.tau * jumps, K_c),
+    ),
+)
+def stability(steps: Proof, _: Any) -> None:
+    steps.recall(discrete_solution, EVERY_STEP, *AT_EACH_STEP)
+    steps.recall(phase_estimates, RATES, PHASE_NORM)
+    steps.recall(potential_estimate, POTENTIAL_NORM)
+    steps.recall(concentration_estimates, ENERGY, CONCENTRATION_NORM, DUAL_NORM)
+    share, new, old = local("s"), local("w^k"), local("w^{k-1}")
+    within = Fact(r"$s = (t - t_{k-1})/\tau$ lies in $[0,1]$", box={share: UNIT})
+    steps.let(within)
+    linear, rate, line = (
+        local(r"\hat w"),
+        local(r"\partial_t\hat w"),
+        share * new + (1 - share) * old,
+    )
+    meanings = {linear: line, rate: line.diff(share) / n.tau}
+    derivative = steps.certify(
+        "Let $w$ be $u$, $c$ or a component of a gradient, and differentiate (4.2).",
+        equals(rate, (new - old) / n.tau),
+        where=meanings,
+    )
+    convex = steps.certify(
+        r"The linear interpolant is no larger than its ends.",
+        at_most(linear**2, share * new**2 + (1 - share) * old**2),
+        [within],
+        {new - old: share * (1 - share)},
+        meanings,
+        supplied=True,
+    )
+    steps.certify(
+        "And it lies between them.",
+        between_ends := at_most((linear - new) * (linear - old), 0),
+        [within],
+        {new - old: share * (1 - share)},
+        meanings,
+        supplied=True,
+    )
+    sums = (
+        equals(rate_in_Q, rates),
+        equals(u_lag, n.tau**2 * rates),
+        equals(_c_lag, n.tau**2 * jumps),
+    )
+    steps.argue(
+        r"A function that is constant on each interval has the time integral $\tau\Sigma$, at "
+        "$k = K$. So each norm is a maximum or a sum that Section 3 has bounded.",
+        STABLE,
+        *sums,
+        using=[
+            EVERY_STEP,
+            derivative,
+            RATES,
+            PHASE_NORM,
+            POTENTIAL_NORM,
+            ENERGY,
+            CONCENTRATION_NORM,
+            DUAL_NORM,
+        ],
+    )
+    steps.argue(
+        r"$w^-$ is $w^+$ one step late, and is $w_0$ on the first interval. There $u_0$ is in "
+        "$H^1$, but $c_0$ is only in $L^2$.",
+        OTHERS_STABLE,
+        BETWEEN,
+        using=[STABLE, EVERY_STEP, convex, between_ends, n.DATA],
+        supplied=True,
+    )
+    steps.certify("The rate.", RATE_IN_Q, [sums[0], RATES])
+    steps.certify("The lag of $u$.", U_LAG, {sums[1]: 1, RATES: n.tau**2})
+    steps.certify("The lag of $c$.", C_LAG, {sums[2]: 1, ENERGY: n.tau}, supplied=True)

@@ -4,15 +4,17 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Finding, Tables, claim, erratum, plans, refuted
-from .engine.exact import C_BRANCHES, between, c, on, parameters, s, x
+from .engine import Fact, Finding, Proof, Tables, claim, erratum, plans, proof, textbook, weakened
+from .engine import notation as n
+from .engine.exact import c, non_negative, x
 from .engine.hypotheses import ASSUMPTIONS
 from .engine.limits import TWO_PROBLEMS, vanishing
+from .lemma_4_1_stability import BETWEEN, C_LAG, OTHERS_STABLE, STABLE, U_LAG, stability
 
 
 @claim(
     "limit.compact",
-    paper="lemselectionofthelimits",
+    paper="Lemma 4.2",
     statement=r"$\hat u_\tau$, $u_\tau^\pm$ have one limit, and so have $\hat c_\tau$, "
     r"$c_\tau^\pm$: strongly in $L^2(L^p)$ and weakly in $L^2(H^1)$. The time derivatives and "
     r"$\phi_\tau^+$ converge weakly.",
@@ -28,23 +30,95 @@ def compact(tables: Tables) -> Finding:
     return vanishing("compact", True, tables)
 
 
+RATES_CONVERGE = Fact(
+    r"$\partial_t\hat u \rightharpoonup \partial_t u$ in $L^2(Q)$ and "
+    r"$\partial_t\hat c \rightharpoonup \partial_t c$ in $L^2((H^1)')$"
+)
+WEAKLY = Fact(
+    r"$u^+ \rightharpoonup u$, $c^+ \rightharpoonup c$ and $\phi^+ \rightharpoonup \phi$ in "
+    r"$L^2(H^1)$; $0 \le u \le 1$, $c \in L^\infty(L^2)$ and $\phi \in L^2(V)$"
+)
+STRONGLY = Fact(r"$u^\pm, \hat u \to u$ and $c^\pm, \hat c \to c$ in $L^2(Q)$")
+_IN_LP = Fact(r"$u^\pm \to u$ and $c^+ \to c$ in $L^2(L^p)$")
+
+
+@proof(
+    "lemma-4-2",
+    paper="Lemma 4.2",
+    statement=r"Under (3.6), along a subsequence, (4.9) holds for $u^\pm$, $\hat u$, $c^+$, "
+    r"$\phi^+$ and the time derivatives. $c^-$ and $\hat c$ tend to $c$ in $L^2(Q)$ and weakly* in "
+    r"$L^\infty(L^2)$, and weakly in $L^2(\epsilon,T;H^1)$ for each $\epsilon > 0$.",
+    rests_on=(stability,),
+    assumes=n.STANDING,
+    gives=(WEAKLY, STRONGLY, RATES_CONVERGE, _IN_LP),
+    control=weakened("the Aubin–Lions lemma has no bound on ĉ in H¹ to start from", OTHERS_STABLE),
+)
+def compactness(steps: Proof, _: Any) -> None:
+    steps.recall(stability, STABLE, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG)
+    subsequence = steps.cite(
+        textbook.ALAOGLU,
+        "",
+        Fact("each sequence has a weak or weak* limit in each space that bounds it"),
+        by=[STABLE],
+    )
+    compact = steps.cite(
+        textbook.RELLICH,
+        r"For $p < 6$, and for every finite $p$ if $d = 2$:",
+        Fact("$H^1$ embeds compactly in $L^p$"),
+        by=[n.BOX],
+    )
+    late = steps.cite(
+        textbook.AUBIN_LIONS,
+        r"It is about $\hat u$ and $\hat c$, not the step functions. Apply it to $\hat u$ on "
+        r"$(0,T)$, and to $\hat c$ on $(\epsilon,T)$ once $\tau < \epsilon$. Take a diagonal "
+        r"subsequence as $\epsilon \to 0$.",
+        Fact(r"$\hat u \to u$ in $L^2(Q)$, and $\hat c \to c$ in each $L^2(\epsilon,T;L^2)$"),
+        by=[compact, OTHERS_STABLE, STABLE],
+        supplied=True,
+    )
+    steps.argue(
+        r"By the bound in $L^\infty(L^2)$, which $c$ inherits, the integral of "
+        r"$\|\hat c - c\|^2$ over $(0,\epsilon)$ is at most $C\epsilon$, whatever $\tau$ is. And "
+        r"$|w^\pm - \hat w| \le |w^+ - w^-|$, which tends to 0 in $L^2(Q)$.",
+        STRONGLY,
+        using=[late, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG],
+        supplied=True,
+    )
+    steps.argue(
+        "A weak limit agrees with a limit in $L^2(Q)$, and stays in any closed convex set that "
+        "holds the sequence. The derivative of a limit is the limit of the derivatives, as "
+        "distributions. Likewise for the other interpolants, where they are bounded.",
+        WEAKLY,
+        RATES_CONVERGE,
+        using=[subsequence, STRONGLY, STABLE, OTHERS_STABLE],
+    )
+    steps.cite(
+        textbook.EHRLING,
+        "The same goes for $u^-$, which is bounded there too.",
+        _IN_LP,
+        by=[compact, STABLE, STRONGLY],
+    )
+
+
 @erratum(
     "first-interval",
-    "lemselectionofthelimits",
-    printed=r"For $c_0 \in L^2$, $c_\tau^-$ converges in $L^2(0,T;L^p)$ for $p < 6$, and weakly "
-    "in $L^2(0,T;H^1)$.",
-    correction=r"On the first interval $c_\tau^- = c_0$, so take $p \le 2$, or start from any "
-    r"$t > 0$. The same goes for $\hat c_\tau$, and $\phi_\tau^-$ is undefined there.",
-    consequence=r"The argument survives: $c_\tau^-$ enters only through the cut-off, which is "
-    "bounded and Lipschitz, and so turns convergence in $L^2$ into convergence in every $L^p$.",
+    "Lemma 4.2, (4.9e), (4.9g), (4.9i)",
+    grade="statement",
+    printed=r"For $c_0 \in L^2$, $c_\tau^\pm \to c$ in $L^2(0,T;L^p)$ for $p < 6$, and "
+    r"$\hat c_\tau, c_\tau^\pm \rightharpoonup c$ in $L^2(0,T;H^1)$.",
+    correction=r"On the first interval $c_\tau^- = c_0$, which need not lie in these spaces. For "
+    r"$c_\tau^-$ take $p \le 2$, and for $c_\tau^-$ and $\hat c_\tau$ take $H^1$ only on "
+    r"$(\epsilon,T)$. $\phi_\tau^-$ is not defined there, and is not needed.",
+    consequence=r"$c_\tau^-$ enters only through the cut-offs, which are bounded and continuous, "
+    "so Lemma 4.3 stands. The Aubin–Lions step has to start after the first interval.",
+    # An exponent p for which c⁻ is said to lie in L²(Lᵖ).
+    readings=(4, 2),
 )
-def first_interval(f: Any) -> Finding:
+def first_interval(finding: Finding, _: Any, p: int) -> None:
     c0 = x ** sp.Rational(-1, 4)
-    square, fourth = (sp.integrate(c0**power, (x, 0, 1)) for power in (2, 4))
-    witness = f"c₀ = x^(−1/4) has ∫c₀² = {square} and ∫c₀⁴ = {fourth}".replace("oo", "∞")
-    finding = refuted(square.is_finite and fourth == sp.oo, witness)
-    cut = f.mobility(s, c, parameters(D_metal=1, D_electrolyte=1))
-    branches = [(on(cut, {c: interval}), {c: interval}) for interval in C_BRANCHES.values()]
-    pieces = [(0, part, 1, box) for value, box in branches for part in (value, value.diff(c))]
-    between(finding, "the cut-off and its slope lie in [0, 1]", *pieces)
-    return finding
+    square, power = (sp.integrate(c0**exponent, (x, 0, 1)) for exponent in (2, p))
+    witness = f"c₀ = x^(−1/4) has ∫c₀² = {square} and ∫c₀^{p} = {power}".replace("oo", "∞")
+    admitted = bool(power.is_finite or not square.is_finite)
+    finding.require("c⁻ lies in Lᵖ on the first interval", admitted, witness=witness)
+    name = "|c₀|ᵖ ≤ 1 + c₀², so that it does for every c₀ in L²"
+    non_negative(finding, name, (1 + c**2 - c**p, {c: (0, sp.oo)}))

@@ -4,15 +4,36 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Finding, Tables, claim, erratum, plans, refuted
+from .engine import (
+    Fact,
+    Finding,
+    Proof,
+    Tables,
+    at_most,
+    bounded,
+    claim,
+    erratum,
+    integral,
+    plans,
+    proof,
+    textbook,
+    weakened,
+)
+from .engine import notation as n
 from .engine.exact import equal, r, s
+from .engine.facts import local
 from .engine.hypotheses import ASSUMPTIONS
 from .engine.limits import TWO_PROBLEMS, vanishing
+from .lemma_3_6_phase_energy import K_u
+from .lemma_4_1_stability import U_LAG, Q, stability, u_lag
+from .lemma_4_2_compactness import STRONGLY, compactness
+from .remark_2_2_cut_offs import CONTINUOUS, RATE, cut_offs
+from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
 
 @claim(
     "limit.nonlinear",
-    paper="lemstrongconvergencediffcond",
+    paper="Lemma 4.3",
     statement="Each of the eight nonlinear terms converges strongly in $L^2(L^p)$ to the "
     "limit that the lemma names, the last to 0.",
     method=r"The term's distance in $L^2(L^4)$ from its named limit, evaluated on the run with "
@@ -26,17 +47,77 @@ def nonlinear(tables: Tables) -> Finding:
     return vanishing("nonlinear", False, tables)
 
 
+POINTWISE = Fact(
+    r"$D$, $D_1$, $\sigma$, $\sigma'$, $g'$, $m$ and the terms (4.10b) and (4.10g) converge almost "
+    "everywhere to the limits that the lemma names"
+)
+UNIFORM = Fact(r"they are bounded independently of $\tau$")
+NONLINEAR = Fact(r"the terms (4.10a) to (4.10g) converge in $L^2(L^p)$ for every finite $p$")
+_factor = local("B")
+_lagging = integral(r"\|B(u^- - u^+)\|_Q^2", (_factor * (n.u_old - n.u)) ** 2, Q)
+LAGGING = at_most(_lagging, n.M**2 * n.tau**2 * K_u / 16)
+
+
+@proof(
+    "lemma-4-3",
+    paper="Lemma 4.3",
+    statement="Under (3.6), along a subsequence, the limits (4.10) hold, for every finite $p$.",
+    rests_on=(cut_offs, discrete_solution, stability, compactness),
+    assumes=n.STANDING,
+    gives=(POINTWISE, UNIFORM, NONLINEAR, LAGGING),
+    control=weakened(
+        "u⁺ may be as large as 3/2", n.IN_RANGE, Fact(box={n.u: (0, sp.Rational(3, 2))})
+    ),
+)
+def strong_convergence(steps: Proof, _: Any) -> None:
+    steps.recall(cut_offs, RATE, CONTINUOUS)
+    steps.recall(discrete_solution, *AT_EACH_STEP)
+    steps.recall(stability, U_LAG)
+    steps.recall(compactness, STRONGLY)
+    arguments = steps.cite(
+        textbook.RIESZ_FISCHER,
+        "Pass to a further subsequence.",
+        Fact(r"$u^\pm \to u$ and $c^- \to c$ almost everywhere"),
+        by=[STRONGLY],
+    )
+    steps.argue(
+        r"Each term is a polynomial in $u^\pm \in [0,1]$ and in a cut-off of $c^-$.",
+        POINTWISE,
+        UNIFORM,
+        using=[arguments, CONTINUOUS, n.IN_RANGE, n.OLD_IN_RANGE],
+    )
+    steps.cite(
+        textbook.DOMINATED,
+        r"They converge in every $L^q(Q)$. This needs $c^- \to c$ only in $L^2(Q)$, and not (4.9i).",
+        NONLINEAR,
+        by=[POINTWISE, UNIFORM],
+        supplied=True,
+    )
+    small = steps.certify(
+        "The last term is $B(u^- - u^+)$, with $B = m^+(u^+ - 1)u^+$.",
+        bounded(_factor, n.M / 4),
+        [RATE, n.IN_RANGE],
+        where={_factor: sp.Max(n.m, 0) * (n.u - 1) * n.u},
+    )
+    lag = steps.integrate(
+        "Integrate over $Q$.", at_most(_lagging, n.M**2 * u_lag / 16), {small: (n.u - n.u_old) ** 2}
+    )
+    steps.certify("This is (4.12), and gives (4.10h).", LAGGING, {lag: 1, U_LAG: n.M**2 / 16})
+
+
 @erratum(
     "interpolant-sign",
-    "lemstrongconvergencediffcond, proof",
-    printed=r"$\tau\,\partial_t\hat u_\tau = u_\tau^- - u_\tau^+$.",
+    "Lemma 4.3, (4.12)",
+    grade="misprint",
+    printed=r"By (4.2), $\tau\,\partial_t\hat u_\tau = u_\tau^- - u_\tau^+$.",
     correction=r"$\tau\,\partial_t\hat u_\tau = u_\tau^+ - u_\tau^-$.",
-    consequence="The argument survives: only the norm is used.",
+    consequence="None. Only its norm is used.",
+    readings=(r - s, s - r),
 )
-def interpolant_sign(_: Any) -> Finding:
+def interpolant_sign(finding: Finding, _: Any, stated: Any) -> None:
     t, tau = sp.symbols("t τ", positive=True)
-    change = tau * (t / tau * s + (tau - t) / tau * r).diff(t)
-    found = change.subs({s: 1, r: 0})
-    finding = refuted(found != -1, f"for u⁻ = 0 and u⁺ = 1 it reads {found} = −1")
-    equal(finding, "the corrected identity", change, s - r)
-    return finding
+    change = tau * sp.interpolate([(0, r), (tau, s)], t).diff(t)
+    left, right = (side.subs({s: 1, r: 0}) for side in (change, stated))
+    witness = f"for u⁻ = 0 and u⁺ = 1 it reads {left} = {right}"
+    finding.require("it is right for a rising u", left == right, witness=witness)
+    equal(finding, "it is the slope of the line through u⁻ and u⁺", change, stated)

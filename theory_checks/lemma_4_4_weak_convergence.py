@@ -2,17 +2,38 @@
 
 from typing import Any
 
-import sympy as sp
-
-from .engine import Finding, Tables, claim, erratum, plans, refuted
-from .engine.exact import non_negative
+from .engine import (
+    Fact,
+    Finding,
+    Proof,
+    Tables,
+    Withdrawn,
+    at_most,
+    claim,
+    dot,
+    equals,
+    integral,
+    plans,
+    proof,
+    textbook,
+    weakened,
+)
+from .engine import notation as n
+from .engine.facts import constant, local
 from .engine.hypotheses import ASSUMPTIONS
 from .engine.limits import TWO_PROBLEMS, vanishing
+from .lemma_2_5_convexity import LIPSCHITZ, STRONGLY_MONOTONE, convexity
+from .lemma_3_6_phase_energy import K_u
+from .lemma_4_1_stability import RATE_IN_Q, Q, rate_in_Q, stability
+from .lemma_4_2_compactness import STRONGLY, WEAKLY, compactness
+from .lemma_4_3_strong_convergence import POINTWISE, UNIFORM, strong_convergence
+from .remark_3_4_bounds import REACTION, useful_inequalities
+from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
 
 @claim(
     "limit.fluxes",
-    paper="lemweakconvergence",
+    paper="Lemma 4.4",
     statement=r"$D\nabla c$, $D_1\nabla\phi$, $\sigma\nabla\phi$ and $A(\nabla u)\nabla u$ "
     "converge weakly.",
     method=r"The largest change of a pairing when $\tau$ is halved. The source "
@@ -27,18 +48,118 @@ def fluxes(tables: Tables) -> Finding:
     return vanishing("fluxes", True, tables)
 
 
-@erratum(
-    "exponent-range",
-    "lemweakconvergence",
-    printed=r"The fluxes converge for some $1 \le r \le 2p/(p+2)$, with $p \ge 1$.",
-    correction=r"This needs $p \ge 2$.",
-    consequence=r"The argument survives: such $p$ are available.",
+FLUXES = Fact(
+    r"$D\nabla c^+$, $D_1E^+$, $\sigma\nabla\phi^+$ and $\sigma'\partial_{x_1}u^+$ converge weakly "
+    "in $L^2(Q)$, to the same products of the limits"
 )
-def exponent_range(_: Any) -> Finding:
-    p = sp.Symbol("p")
-    highest = 2 * p / (p + 2)
-    finding = refuted(highest.subs(p, 1) < 1, f"for p = 1 it asks 1 ≤ r ≤ {highest.subs(p, 1)}")
-    non_negative(
-        finding, "2p/(p + 2) ≥ 1 for p ≥ 2", (sp.cancel((highest - 1) * (p + 2)), {p: (2, sp.oo)})
+GRADIENTS = Fact(r"$\nabla u^+ \to \nabla u$ and $F(\nabla u^+) \to F(\nabla u)$ in $L^2(Q)$")
+
+
+@proof(
+    "lemma-4-4",
+    paper="Lemma 4.4",
+    statement=r"Under (3.6), along a subsequence, the fluxes (4.13a) to (4.13c) and the source "
+    r"$\sigma'\partial_{x_1}u^+$ converge weakly in $L^2(Q)$. The gradient $\nabla u^+$ and the "
+    "flux (4.13d) converge strongly there.",
+    remarks=(
+        r"The limits in $L^1(L^r)$ are true, but with $r < 2$ they cannot be paired with "
+        r"$\nabla\chi \in L^2$. Steps 1 and 2 give $L^2(Q)$; smooth test functions and density "
+        "would also do.",
+        "The paper takes (4.13d) from a lemma on another system, which we have not checked. "
+        "Steps 3 to 8 prove it here, and more.",
+        r"The range $1 \le r \le 2p/(p+2)$ is empty for $p < 2$. The lemma needs only some $p$.",
+    ),
+    rests_on=(
+        convexity,
+        useful_inequalities,
+        discrete_solution,
+        stability,
+        compactness,
+        strong_convergence,
+    ),
+    assumes=n.STANDING,
+    gives=(FLUXES, GRADIENTS),
+    control=weakened(
+        "F is monotone, but not strongly",
+        STRONGLY_MONOTONE,
+        at_most(0, STRONGLY_MONOTONE.relation.rhs),
+    ),
+)
+def weak_convergence(steps: Proof, _: Any) -> None:
+    steps.recall(convexity, STRONGLY_MONOTONE, LIPSCHITZ)
+    steps.recall(discrete_solution, *AT_EACH_STEP)
+    steps.recall(useful_inequalities, REACTION)
+    steps.recall(stability, RATE_IN_Q)
+    steps.recall(compactness, WEAKLY, STRONGLY)
+    steps.recall(strong_convergence, POINTWISE, UNIFORM)
+    weighted = steps.cite(
+        textbook.DOMINATED,
+        r"Let $b_\tau$ be $D$, $D_1$, $\sigma$ or $\sigma'$, with the limit $b$, and fix "
+        r"$\psi \in L^2(Q)$.",
+        Fact(r"$b_\tau\psi \to b\psi$ in $L^2(Q)$"),
+        by=[POINTWISE, UNIFORM],
+        supplied=True,
     )
-    return finding
+    steps.argue(
+        "Pair this with a gradient, which converges weakly. A strong limit times a weak one "
+        "converges.",
+        FLUXES,
+        using=[weighted, WEAKLY],
+        supplied=True,
+    )
+    e, slope, weight = local("e"), n.minus(n.p, n.q), constant(r"\epsilon")
+    error, steep = (
+        integral(r"\|e\|_Q^2", e**2, Q),
+        integral(r"\|\nabla e\|_Q^2", dot(slope, slope), Q),
+    )
+    flux = integral(r"(F(\nabla u^+), \nabla e)_Q", dot(n.F, slope), Q)
+    limit = integral(r"(F(\nabla u), \nabla e)_Q", dot(n.F_q, slope), Q)
+    force = integral(r"(R - \partial_t\hat u, e)_Q", (n.R - n.du) * e, Q)
+    tested = steps.test(
+        "Test with $e = u^+ - u$ at almost every time, and integrate.",
+        n.PHASE,
+        (e, slope),
+        equals(flux, force),
+        [WEAKLY],
+        supplied=True,
+    )
+    monotone = steps.integrate(
+        "$F$ is strongly monotone.",
+        at_most(n.lowest * steep, flux - limit),
+        [STRONGLY_MONOTONE],
+        supplied=True,
+    )
+    floor = n.R_max**2 * integral("|Q|", 1, Q)
+    young = steps.integrate(
+        r"Young's inequality, with any weight $\epsilon > 0$.",
+        at_most(force, weight * (floor + rate_in_Q) + error / (2 * weight)),
+        {REACTION: weight},
+        {weight * (n.R - n.du) - e: 1 / (2 * weight), n.R + n.du: weight / 2},
+        supplied=True,
+    )
+    estimate = steps.certify(
+        "Add these.",
+        at_most(n.lowest * steep, weight * (floor + K_u) + error / (2 * weight) - limit),
+        {tested: 1, monotone: 1, young: 1, RATE_IN_Q: weight},
+        supplied=True,
+    )
+    apart = n.minus(n.F, n.F_q)
+    fluxes_apart = integral(r"\|F(\nabla u^+) - F(\nabla u)\|_Q^2", dot(apart, apart), Q)
+    lipschitz = steps.integrate(
+        "$F$ is Lipschitz.", at_most(fluxes_apart, n.highest**2 * steep), [LIPSCHITZ], supplied=True
+    )
+    steps.argue(
+        r"As $\tau \to 0$, $\|e\|_Q \to 0$, and $\nabla e \rightharpoonup 0$ against the fixed "
+        r"$F(\nabla u) \in L^2(Q)$. Then let $\epsilon \to 0$, and use $\lambda > 0$.",
+        GRADIENTS,
+        using=[estimate, lipschitz, STRONGLY, WEAKLY],
+        supplied=True,
+    )
+
+
+exponent_range = Withdrawn(
+    id="erratum.exponent-range",
+    paper="Lemma 4.4",
+    statement=r"That the range $1 \le r \le 2p/(p+2)$ is wrong, because it is empty for $p < 2$.",
+    reason="The lemma says “for some r”, and such r exist for every p ≥ 2 that it admits.",
+)

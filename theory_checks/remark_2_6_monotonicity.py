@@ -5,19 +5,20 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .engine import Finding, claim, dot, erratum, hessian, refuted
-from .engine.exact import certified, equal, parameters
-from .engine.hessian import TYPICAL, rational_functions, require_convex
+from .engine import Finding, claim, dot, erratum, hessian
+from .engine.exact import certified, equal, parameters, require_all
+from .engine.hessian import TYPICAL, RationalFunctions, require_convex
 from .engine.hypotheses import CONVEX
 from .lemma_2_5_convexity import BEYOND
 
 
 @claim(
     "anisotropy.monotone",
-    paper="monotone",
-    statement=r"$(F(p)-F(q))\cdot(p-q) \ge 0$, and $J(w) - J(v) \le J'(w)[w-v]$.",
-    method="$F$ is shown to be the gradient of the density $j$, to be continuous at 0, and "
-    "to have a positive definite Jacobian elsewhere.",
+    paper="Remark 2.6, (2.24)",
+    statement=r"For $0 \le \delta < \frac{1}{15}$, $F$ is the gradient of $j$, is continuous at 0, "
+    r"and has a positive definite Jacobian elsewhere. So $(F(p)-F(q))\cdot(p-q) \ge 0$ and "
+    r"$J(w) - J(v) \le J'(w)[w-v]$, as the proof of Lemma 2.5 spells out.",
+    method="Identities, and the certificate of convexity.",
     hypotheses=(CONVEX,),
     rests_on=("anisotropy.hessian", "anisotropy.sylvester"),
     control=BEYOND,
@@ -25,7 +26,7 @@ from .lemma_2_5_convexity import BEYOND
 def monotone(f: Any) -> Finding:
     finding = Finding()
     for dimension in (2, 3):
-        field, label, convex = rational_functions(dimension), f"{dimension}D", Finding()
+        field, label, convex = RationalFunctions(dimension), f"{dimension}D", Finding()
         p, k = field.p, field.k
         F, H = f.flux(p, k), hessian.hessian_of(f.energy_density, dimension)
         equal(finding, f"{label}: F = ∇j", F, field.gradient(f.energy_density(p, k)))
@@ -42,37 +43,31 @@ def monotone(f: Any) -> Finding:
         name = f"{label}: (F(p) − F(q))·(p − q) for p, q = (20, ±1), δ = {f.threshold}"
         finding.require(name, dot(*jump) >= 0, float(dot(*jump)), "≥ 0")
         hessian.certify(convex, f, dimension)
-        finding.require(
-            f"{label}: H > 0 away from 0", convex.met, "certified", witness=convex.witness
-        )
-    finding.notes.append(
-        "Along any segment, t ↦ F(q + t(p − q))·(p − q) is continuous, and increasing except where "
-        "the segment meets 0. That is monotonicity, and its integral is the inequality."
-    )
+        require_all(finding, f"{label}: H > 0 away from 0", convex)
     return certified(finding)
 
 
 @erratum(
     "transposed-flux",
-    "convexineq",
-    printed=r"$J(w) - J(v) \le \int \nabla w \cdot A(\nabla w)\nabla(w-v)$.",
-    correction=r"$\int A(\nabla w)\nabla w \cdot \nabla(w-v)$. The order matters, since $A$ is not "
-    r"symmetric: $A^Tp = a^2p$.",
-    consequence="The argument survives: the energy estimate uses the corrected form.",
+    "Remark 2.6, (2.24)",
+    grade="misprint",
+    printed=r"$J_a(w) - J_a(v) \le J_a'(w)[w-v] = \int \nabla w \cdot A(\nabla w)\nabla(w-v)$, "
+    r"for $\delta < 1/15$.",
+    correction=r"$\int A(\nabla w)\nabla w \cdot \nabla(w-v)$, as in (2.17). The order matters, "
+    r"since $A$ is not symmetric: $A^Tp = a^2p$.",
+    consequence="None. The proof of Lemma 3.6 uses the corrected form.",
+    readings=(lambda A, p, z: dot(p, A(z)), lambda A, p, z: dot(A(p), z)),
 )
-def transposed_flux(f: Any) -> Finding:
+def transposed_flux(finding: Finding, f: Any, integrand: Any) -> None:
+    def stated(p: list[Any], z: list[Any], k: Any) -> Any:
+        return integrand(lambda vector: f.apply_tensor(p, vector, k), p, z)
+
     p, q = [sp.S(2), sp.S.One], [sp.Rational(39, 20), sp.Rational(11, 10)]
     left = f.energy_density(p, TYPICAL) - f.energy_density(q, TYPICAL)
-    right = dot(p, f.apply_tensor(p, [x - y for x, y in zip(p, q, strict=True)], TYPICAL))
+    right = stated(p, [x - y for x, y in zip(p, q, strict=True)], TYPICAL)
     witness = f"for ∇w = (2, 1), ∇v = (39/20, 11/10), δ = 1/20 it reads {float(left):.6f} ≤ {right}"
-    finding = refuted(left > right, witness)
-    field = rational_functions(3)
-    gradient = field.gradient(f.energy_density(field.p, field.k))
-    equal(
-        finding,
-        "A(p)p is the density's gradient",
-        f.apply_tensor(field.p, field.p, field.k),
-        gradient,
-    )
+    finding.require("it holds for two nearby slopes", left <= right, witness=witness)
+    field, z = RationalFunctions(3), list(sp.symbols("z1:4"))
+    slope = dot(field.gradient(f.energy_density(field.p, field.k)), z)
+    equal(finding, "it is the density's derivative", stated(field.p, z, field.k), slope)
     require_convex(finding, f)
-    return finding

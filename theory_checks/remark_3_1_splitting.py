@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Control, Finding, claim, erratum, law, refuted
+from .engine import Control, Fact, Finding, erratum, law, lemma
 from .engine.exact import RATE_SIGNS, certified, equal, formulas, m, r, s
 
 
@@ -14,14 +14,18 @@ def swapped(s: Any, r: Any, m: Any) -> Any:
 
 SWAP = Control("H₁ and H₂ change places", lambda _: formulas(split_reaction=swapped))
 
+REWRITTEN = Fact(r"(4.3): $m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$")
 
-@claim(
+
+@lemma(
     "splitting.consistent",
-    paper="hhhh, mcf",
-    statement=r"$H_1(s,s) = H_2(s,s) = h'(s)$, and "
+    paper="Remark 3.1, (3.2), (3.3), (4.3)",
+    statement=r"With $s = u^k$ and $r = u^{k-1}$: $H_1(s,s) = H_2(s,s) = h'(s)$, and "
     r"$m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$.",
     method="Polynomial identities, for each sign of $m$.",
     rests_on=("constitutive.derivatives",),
+    gives=(REWRITTEN,),
+    remarks=(r"In (3.1a), $g'(u^k)$ is tested with $\eta$; $\chi$ is meant.",),
     control=SWAP,
 )
 def consistent(f: Any) -> Finding:
@@ -40,25 +44,28 @@ def true_antiderivatives(f: Any) -> list[Any]:
     return [sp.integrate(H(s, r), s) for H in (f.H1, f.H2)]
 
 
+_FIRST = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
+
+
 @erratum(
     "antiderivatives",
-    "eqdfg",
+    "Remark 3.1, (3.4), (3.5)",
+    grade="step",
     printed=r"$h_1 = 15r(\frac{(s-1)^4}{4} + \frac{(s-1)^3}{3}) + \frac{5r}{4}$ and "
-    r"$h_2 = 15(r-1)(\frac{s^4}{4} + \frac{s^3}{3}) - \frac{5r}{4}$ are antiderivatives of $H_1$ "
-    "and $H_2$, and $h_1(s,s) + h_2(s,s) = h(s)$.",
+    r"$h_2 = 15(r-1)(\frac{s^4}{4} + \frac{s^3}{3}) - \frac{5r}{4}$ are antiderivatives in $s$ of "
+    "$H_1$ and $H_2$, and $h(s) = h_1(s,s) + h_2(s,s)$.",
     correction=r"$h_1 = 30r(\frac{(s-1)^4}{4} + \frac{(s-1)^3}{3}) + \frac{5r}{2}$ and "
-    r"$h_2 = 30(r-1)(\frac{s^4}{4} - \frac{s^3}{3})$. The remark on their sum can go.",
-    consequence="The argument survives: it needs some antiderivatives, and never their sum.",
+    r"$h_2 = 30(r-1)(\frac{s^4}{4} - \frac{s^3}{3})$. Formula (3.5) can go.",
+    consequence="The functional (3.19) in Lemma 3.5 needs the corrected ones, or (3.1a) is not its "
+    "Euler–Lagrange equation. Their sum is never used.",
+    readings=(
+        [15 * r * _FIRST + 5 * r / 4, 15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4],
+        [30 * r * _FIRST + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)],
+    ),
 )
-def antiderivatives(f: Any) -> Finding:
-    first = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
-    h1, h2 = 15 * r * first + 5 * r / 4, 15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4
-    ratios = [sp.factor(h.diff(s) / H(s, r)) for h, H in ((h1, f.H1), (h2, f.H2))]
-    total = (h1 + h2).subs({s: 1, r: 1})
-    witness = (
-        f"∂ₛh₁/H₁ = {ratios[0]}, ∂ₛh₂/H₂ = {ratios[1]}, and at s = 1 the sum is {total}, not 1"
-    )
-    finding = refuted(1 not in ratios and total != f.h(1), witness)
-    corrected = [30 * r * first + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)]
-    equal(finding, "the corrected ones are antiderivatives", corrected, true_antiderivatives(f))
-    return finding
+def antiderivatives(finding: Finding, f: Any, stated: list[Any]) -> None:
+    slopes, used = [h.diff(s) for h in stated], [f.H1(s, r), f.H2(s, r)]
+    ratios = [sp.factor(slope / H) for slope, H in zip(slopes, used, strict=True)]
+    witness = f"∂ₛh₁/H₁ = {ratios[0]} and ∂ₛh₂/H₂ = {ratios[1]}"
+    finding.require("∂ₛh₁/H₁ = ∂ₛh₂/H₂ = 1", ratios == [1, 1], witness=witness)
+    equal(finding, "they are the antiderivatives that vanish at 0", stated, true_antiderivatives(f))

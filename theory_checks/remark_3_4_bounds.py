@@ -4,7 +4,9 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Control, Finding, bounds, claim
+from .engine import Finding, at_most, bounded, bounds, entailment, equals, lemma
+from .engine import notation as n
+from .engine.entailment import Entailment
 from .engine.exact import (
     C_BRANCHES,
     NON_NEGATIVE,
@@ -15,7 +17,6 @@ from .engine.exact import (
     between,
     c,
     certified,
-    formulas,
     m,
     non_negative,
     on,
@@ -23,21 +24,30 @@ from .engine.exact import (
     r,
     s,
 )
+from .engine.facts import size
+from .remark_2_2_cut_offs import RATE, UNCUT
+
+DIFFUSIVE, DIFFUSIVITY = at_most(n.D_min, n.D), bounded(n.D, n.D_max)
+CONDUCTIVE, CONDUCTIVITY = at_most(n.sigma_min, n.sigma), bounded(n.sigma, n.sigma_max)
+MOBILITY, SIGMA_SLOPE = bounded(n.D1, n.D_max), bounded(n.sigma_prime, n.sigma_slope)
+SUBLINEAR, REACTION = at_most(n.R, n.C_star * n.u), bounded(n.R, n.R_max)
+_COEFFICIENTS = DIFFUSIVE, DIFFUSIVITY, CONDUCTIVE, CONDUCTIVITY, MOBILITY, SIGMA_SLOPE
 
 
-@claim(
+@lemma(
     "constitutive.bounds",
-    paper="dbounded to hh",
-    statement=r"On $[0,1]$, $D$ and $\sigma$ lie between their values in the two phases, and "
+    paper="Remark 3.4, (3.12), (3.13), (3.14), (3.15), (3.16)",
+    statement=r"On $[0,1]$, $D$ and $\sigma$ lie between their values in the two phases, "
+    r"$|D_1| \le D_{\max}$, $|\sigma'| \le \sigma'_{\max} = \frac{15}{8}|\sigma^e - \sigma^s|$, and "
     r"the reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ "
     r"and $|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
     r"$R_{\max} = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
     method="Each inequality is affine in all its variables but one. It is reduced to the "
     "ends of their ranges, and what is left is settled by exact isolation of real roots.",
-    rests_on=("constitutive.derivatives",),
-    control=Control(
-        "m loses its cut-off", lambda _: formulas(reaction_rate=lambda x, k: k.C1 - k.C2 * x)
-    ),
+    rests_on=("constitutive.cut-offs",),
+    assumes=(n.OLD_IN_RANGE, n.IN_RANGE),
+    gives=(*_COEFFICIENTS, SUBLINEAR, REACTION),
+    control=UNCUT,
 )
 def useful_inequalities(f: Any) -> Finding:
     finding, k = Finding(), parameters()
@@ -62,6 +72,7 @@ def useful_inequalities(f: Any) -> Finding:
     share = f.mobility(s, c, k) / f.diffusivity(s, k)
     between(finding, "0 ≤ D₁ ≤ D for every c", *((0, share, 1, box) for box in boxes))
     _reaction_bounds(finding, f)
+    _as_recalled(finding, f)
     return certified(finding)
 
 
@@ -81,3 +92,34 @@ def _reaction_bounds(finding: Finding, f: Any) -> None:
             between(finding, f"{name}, for {where}", (-limit, value, limit, box))
         convexity = 1 / bounds.convex_step(M) - R.diff(s), box | {s: REAL}
         non_negative(finding, f"∂ₛR ≤ 1/4 + 10M on the whole line, for {where}", convexity)
+
+
+def _as_recalled(finding: Finding, f: Any) -> None:
+    """The bounds in the very form in which the proofs take them."""
+    low, spread, root = size("low"), size("spread"), size("√3")
+    high, in_range = low + spread, dict.fromkeys((n.IN_RANGE, n.OLD_IN_RANGE), 1)
+    constants = {n.D_min: low, n.sigma_min: low, n.D_max: high, n.sigma_max: high}
+    constants[n.sigma_slope] = f.conductivity_slope(spread)
+    meanings = []
+    for one, two in ((high, low), (low, high)):
+        k = parameters(D_metal=one, D_electrolyte=two, sigma_metal=one, sigma_electrolyte=two)
+        meanings.append(
+            {
+                n.D: f.diffusivity(n.u, k),
+                n.D1: f.mobility(n.u, n.c_old, k),
+                n.sigma: f.conductivity(n.u, k),
+                n.sigma_prime: f.conductivity_prime(n.u, k),
+            }
+        )
+    cases = [Entailment(b, in_range, {}, (m, constants)) for b in _COEFFICIENTS for m in meanings]
+    entailment.require(finding, "D, D₁, σ and σ′, as the proofs take them", *cases)
+    meaning = {n.R: n.reaction(f), n.C_star: f.reaction_slope(n.M)}
+    meaning[n.R_max] = f.reaction_bound(n.M, root)
+    cases = [Entailment(SUBLINEAR, in_range | {RATE: 1}, {}, (meaning,))]
+    # √3/36 ± g′ has a double root, where g′ is extreme. √3 is a symbol whose square is 3.
+    for sign in (1, -1):
+        x = sign * (sp.S.Half - n.u)
+        premises = in_range | {RATE: 1, equals(root**2, 3): x / 12 + root / 108}
+        square, box = {x + root / 6: root / 3 - x}, {root: (sp.Rational(3, 2), 2)}
+        cases.append(Entailment(at_most(sign * n.R, n.R_max), premises, square, (meaning,), box))
+    entailment.require(finding, "R ≤ C*u and |R| ≤ R_max, as the proofs take them", *cases)

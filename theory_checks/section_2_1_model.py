@@ -4,79 +4,96 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Finding, erratum, refuted
-from .engine.by_parts import K, c, phi, require_concentration_form, sigma_of, total_flux, u, x
-from .engine.exact import equal, s
+from .engine import Finding, by_parts, erratum
+from .engine.by_parts import c, chi, in_range, jets, phi, t, total_flux, u, x
+from .engine.exact import UNIT, equal, parameters, s
+
+# Table 1, by what it calls each value: D, then σ.
+_ELECTRODE, _ELECTROLYTE = (sp.Rational(5, 2), 10**7), (3, 100)
 
 
 @erratum(
     "boundary-flux",
-    "boundary_data",
-    printed=r"$D\nabla c \cdot n = D_1\nabla\phi \cdot n$ on the boundary.",
-    correction=r"$D\nabla c \cdot n = -D_1\nabla\phi \cdot n$: no total flux.",
-    consequence="The argument survives: it works with the weak form, which imposes the corrected "
-    "condition.",
+    "Section 2.1, (2.4)",
+    grade="misprint",
+    printed=r"$D(u)\nabla c \cdot n = D_1(u,c)\nabla\phi \cdot n$ on $\partial\Omega$, for the "
+    "equation (2.2) whose weak form is (2.11b).",
+    correction=r"$D(u)\nabla c \cdot n = -D_1(u,c)\nabla\phi \cdot n$: no total flux.",
+    consequence="None. The proof works with the weak form, which imposes the corrected condition.",
+    readings=(+1, -1),
 )
-def boundary_flux(f: Any) -> Finding:
-    fields = {u: 0, c: sp.exp(-x), phi: x}
-    total = total_flux(f).subs(fields).doit()
-    left, right = (side.subs(fields).doit().subs(x, 0) for side in (c.diff(x), c * phi.diff(x)))
-    witness = (
-        f"c = exp(−x), φ = x solve the weak equation for c; at x = 0 it reads {left} = {right}"
+def boundary_flux(finding: Finding, f: Any, sign: int) -> None:
+    flux, diffusive = total_flux(f), in_range(f.diffusivity) * c.diff(x)
+    drift = sign * (flux - diffusive)
+    k = by_parts.K
+    steady = {u: 0, c: sp.exp(-x), phi: x, k.D_electrolyte: 1}
+    total, left, right = (side.subs(steady).doit() for side in (flux, diffusive, drift))
+    finding.require(
+        "a steady solution of the weak equation meets it",
+        total != 0 or left == right,
+        witness="u = 0, c = exp(−x), φ = x solve the weak equation for c, and at x = 0 it reads "
+        f"{left.subs(x, 0)} = {right.subs(x, 0)}",
     )
-    finding = refuted(total == 0 and left != right, witness)
-    require_concentration_form(finding, "the boundary term is (D∇c + D₁∇φ)·n χ", f)
-    return finding
+    weak = (c.diff(t) + u.diff(t)) * chi + flux * chi.diff(x)
+    strong, name = by_parts.concentration_residual(f), "it is the weak form's boundary term"
+    by_parts.require_weak_form(finding, name, weak, strong, diffusive - drift)
 
 
 @erratum(
     "lifting",
-    "boundary_data+phi",
-    printed=r"The term $-\sigma'(u)\partial_x u$ stands for the boundary value $\phi = \phi_-$ at "
-    "$x = 0$.",
-    correction=r"Lifting by $\phi_-(1 - x/L_1)$ gives $+(\phi_-/L_1)\sigma'(u)\partial_x u$, "
-    r"which is the printed term only for $\phi_- = -L_1$. It also adds $-(\phi_-/L_1)D_1e_1$ to "
-    "the flux of $c$.",
-    consequence="The theorem stands for the system as analysed. The missing drift is bounded and "
-    "of lower order, so we expect the proof to extend to it; that is not checked here.",
+    "Section 2.1, (2.2), (2.3), (2.5)",
+    grade="statement",
+    printed=r"The term $\sigma'(u)\partial_{x_1}u$ in (2.3) comes from moving the boundary value "
+    r"$\phi = \phi_-$ of (2.5) into the equation. The flux in (2.2) stays "
+    r"$D\nabla c + D_1\nabla\phi$.",
+    correction=r"Subtracting the lift $\phi_-(1 - x_1/L_1)$ from $\phi$ also changes the flux of "
+    r"$c$, to $D\nabla c + D_1(\nabla\phi + \kappa e_1)$. Here $\kappa = -\phi_-/L_1$, which the "
+    r"paper sets to 1, and (2.5) then has $\phi = 0$ on both electrodes.",
+    consequence="The theorem holds for the system as printed, but that system lacks the drift of "
+    r"the applied field. The proof carries over with the drift, for any $\phi_-$.",
+    readings=(0, 1),
 )
-def lifting(f: Any) -> Finding:
-    left, length = sp.symbols("φ₋ L₁", real=True)
-    sigma, lift = sigma_of(f).subs(s, u), left * (1 - x / length)
-    factor = sp.cancel((sigma * lift.diff(x)).diff(x) / sigma.diff(x))
-    value = factor.subs({left: sp.Rational(-1, 10), length: 9})
-    finding = refuted(
-        value != 1, f"for φ₋ = −1/10 and L₁ = 9 the term's coefficient is {value}, not 1"
+def lifting(finding: Finding, f: Any, drift: int) -> None:
+    sigma, slope = in_range(f.conductivity), in_range(f.conductivity_prime)
+    # The lift is not assumed: its slope is the one for which (2.3) is the lifted equation.
+    kappa = sp.Symbol("κ")
+    lifted = (sigma * (phi + kappa * x).diff(x)).diff(x)
+    printed = (sigma * phi.diff(x)).diff(x) + slope * u.diff(x)
+    found = sp.cancel(jets(printed - lifted.subs(kappa, 0)) / jets(lifted.diff(kappa)))
+    equal(finding, "(2.3) is the lifted equation", jets(lifted.subs(kappa, found)), jets(printed))
+    claimed, true = total_flux(f, phi + drift * x), total_flux(f, phi + found * x)
+    state = {u: 0, c: 1, phi: 0, by_parts.K.D_electrolyte: 1}
+    values = [flux.subs(state).doit() for flux in (claimed, true)]
+    finding.require(
+        "a uniform electrolyte drifts in the applied field",
+        values[0] == values[1],
+        witness=f"with the lift of slope {found} that (2.3) implies, u = 0, c = 1, D = 1 and "
+        f"lifted φ = 0, it gives the flux {values[0]}, not {values[1]}",
     )
-    lifted = (sigma * (phi + lift).diff(x)).diff(x)
-    corrected = (sigma * phi.diff(x)).diff(x) - left / length * sigma.diff(x)
-    equal(finding, "the lifted potential equation", lifted, corrected)
-    flux, mobility = total_flux(f), sp.expand(total_flux(f)).coeff(phi.diff(x))
-    equal(
-        finding,
-        "the lifted flux of c",
-        flux.subs(phi, phi + lift).doit(),
-        flux - left / length * mobility,
-    )
-    return finding
+    equal(finding, "it is the flux before the lifting", jets(claimed), jets(true))
 
 
 @erratum(
     "phase-labels",
-    "Dsigma, table1",
-    printed=r"$\sigma = \sigma^eh + \sigma^s(1-h)$, with $\sigma^e = 100$ in the electrolyte and "
-    r"$\sigma^s = 10^7$ in the electrode; likewise $D$.",
-    correction=r"$h$ multiplies the electrode's value, since the seed has $u = 1$.",
-    consequence="The analysis is untouched: it needs only that both values are positive.",
+    "Section 2.1, (2.9)",
+    grade="misprint",
+    printed=r"$\sigma = \sigma^eh(u) + \sigma^s(1-h(u))$, and $D$ likewise. Table 1 has "
+    r"$\sigma^e = 100$ for the electrolyte and $\sigma^s = 10^7$ for the electrode, and the solid "
+    "seed (5.3) has $u = 1$.",
+    correction=r"We read $\sigma^e$ and $D^e$ as (2.9) has them: the values at $u = 1$, in the "
+    "metal. The superscripts in Table 1, and in the inequalities after (2.10), change places.",
+    consequence="None for the analysis, which needs only that all four values are positive.",
+    readings=((_ELECTROLYTE, _ELECTRODE), (_ELECTRODE, _ELECTROLYTE)),
 )
-def phase_labels(f: Any) -> Finding:
-    in_metal = 100 * f.h(1) + 10**7 * (1 - f.h(1))
-    finding = refuted(in_metal != 10**7, f"in the seed, u = 1, it gives σ = {in_metal}, not 10⁷")
-    ends = [f.conductivity(sp.S(value), K) for value in (1, 0)]
-    equal(
-        finding,
-        "σ(1) is the metal's and σ(0) the electrolyte's",
-        ends,
-        [K.sigma_metal, K.sigma_electrolyte],
+def phase_labels(finding: Finding, f: Any, superscripts: Any) -> None:
+    D, sigma = (e * f.h(s) + other * (1 - f.h(s)) for e, other in zip(*superscripts, strict=True))
+    in_seed = sigma.subs(s, 1)
+    finding.require(
+        "the seed conducts as the electrode does",
+        in_seed == _ELECTRODE[1],
+        witness=f"in the seed it gives σ = {in_seed}, not 10⁷",
     )
-    return finding
+    names = "D_metal", "sigma_metal", "D_electrolyte", "sigma_electrolyte"
+    k = parameters("physical", **dict(zip(names, (*_ELECTRODE, *_ELECTROLYTE), strict=True)))
+    used = [f.diffusivity(s, k), f.conductivity(s, k)]
+    equal(finding, "D and σ are those that the solver uses", [D, sigma], used, {s: UNIT})

@@ -4,15 +4,20 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Control, Finding, by_parts, claim, erratum, law, refuted
+from .engine import Control, Finding, by_parts, claim, erratum, law
 from .engine.exact import C_BRANCHES, REAL, UNIT, c, certified, equal, formulas, parameters, s
 
 
 @claim(
     "constitutive.derivatives",
-    paper="primes, sigmaprime",
+    paper="Section 2.3, (2.12), (2.13)",
     statement=r"$g'(s) = s(s-1)(s-\frac12)$, $h'(s) = 30s^2(s-1)^2$ and "
-    r"$\sigma'(s) = 30(\sigma^e-\sigma^s)s^2(s-1)^2$.",
+    r"$\sigma'(s) = 30(\sigma^e-\sigma^s)s^2(s-1)^2$, where $\sigma^e$ is the value at "
+    "$u = 1$, as in (2.9).",
+    remarks=(
+        r"In (2.11b) the term $(\partial_t c, \chi)$ is a duality pairing, since $\partial_t c$ is "
+        "only in $(H^1)'$.",
+    ),
     method="The solver's own functions are differentiated symbolically, and compared with the "
     "printed ones on each branch of the cut-offs.",
     control=Control("g′ is doubled", lambda _: formulas(g_prime=lambda x: 2 * law.g_prime(x))),
@@ -59,21 +64,23 @@ def derivatives(f: Any) -> Finding:
 
 @erratum(
     "concentration-sign",
-    "concentrationfinalform",
-    printed=r"The weak concentration equation has $+(\partial_t u, \chi)$ on the right.",
-    correction=r"$-(\partial_t u, \chi)$, as in the strong form and in the scheme.",
-    consequence="The argument survives, and proves the theorem for the corrected equation.",
+    "Section 2.3, (2.11b)",
+    grade="misprint",
+    printed=r"$(\partial_t c, \chi) + (D\nabla c, \nabla\chi) + (D_1\nabla\phi, \nabla\chi) = "
+    r"(\partial_t u, \chi)$ is the weak form of (2.2).",
+    correction=r"The right side is $-(\partial_t u, \chi)$, as in (2.2) and in the scheme (3.1c).",
+    consequence="Theorem 2.8 refers to this equation. Its proof is for the corrected one.",
+    readings=(+1, -1),
 )
-def concentration_sign(f: Any) -> Finding:
-    u, c, phi, x, t = by_parts.u, by_parts.c, by_parts.phi, by_parts.x, by_parts.t
-    fields = {u: t, c: 1 - t, phi: 0}
-    strong = (c.diff(t) - by_parts.total_flux(f).diff(x) + u.diff(t)).subs(fields).doit()
-    left, right = (field.diff(t).subs(fields).doit() for field in (c, u))
-    witness = (
-        f"u = t, c = 1 − t solve the strong equation, and with χ = 1 it reads {left} = {right}"
+def concentration_sign(finding: Finding, f: Any, sign: int) -> None:
+    u, c, chi, x, t = by_parts.u, by_parts.c, by_parts.chi, by_parts.x, by_parts.t
+    flux, strong = by_parts.total_flux(f), by_parts.concentration_residual(f)
+    left, right = c.diff(t) * chi + flux * chi.diff(x), sign * u.diff(t) * chi
+    fields = {u: t, c: 1 - t, by_parts.phi: 0, chi: 1}
+    residual, *sides = (part.subs(fields).doit() for part in (strong, left, right))
+    finding.require(
+        "a solution of (2.2) solves it",
+        residual != 0 or sides[0] == sides[1],
+        witness=f"u = t, c = 1 − t solve (2.2), and with χ = 1 it reads {sides[0]} = {sides[1]}",
     )
-    finding = refuted(strong == 0 and left != right, witness)
-    by_parts.require_concentration_form(
-        finding, "the corrected form is the strong one, by parts", f
-    )
-    return finding
+    by_parts.require_weak_form(finding, "it is (2.2), by parts", left - right, strong, flux)

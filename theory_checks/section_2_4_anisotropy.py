@@ -4,21 +4,26 @@ import itertools
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
-from .engine import Control, Finding, anisotropy, claim, dot, erratum, refuted
-from .engine.exact import certified, delta, equal, formulas, parameters
-from .engine.hessian import TYPICAL, rational_functions
+from .engine import Control, Fact, Finding, anisotropy, dot, erratum, lemma
+from .engine.exact import UNIT, certified, delta, equal, formulas, non_negative, parameters
+from .engine.hessian import TYPICAL, RationalFunctions
+
+GRADIENT = Fact(r"$F(p) = A(p)p$ is the gradient of $j(p) = \frac12 a^2(p)|p|^2$ for $p \ne 0$")
 
 
 def _isotropic_flux(p: Any, k: Any) -> list[Any]:
     return [anisotropy.a(p, k) ** 2 * component for component in p]
 
 
-@claim(
+@lemma(
     "anisotropy.flux",
-    paper="anisotropy_tensor",
-    statement=r"$A(p)p = F(p) = \nabla(\frac12 a^2|p|^2) = \mathrm{diag}(w)\,p$ with "
-    r"$w_i \ge a\,a_0(1-15\delta)$, and $a$ is 0-homogeneous with cubic symmetry.",
+    paper="Section 2.4, (2.14), (2.15)",
+    statement=r"For $p \ne 0$, $A(p)p = F(p) = \nabla(\frac12 a^2|p|^2) = \mathrm{diag}(w)\,p$, "
+    r"and $a$ is 0-homogeneous with cubic symmetry. For $0 \le \delta \le \frac{1}{15}$, "
+    r"$w_i \ge a\,a_0(1-15\delta) \ge 0$.",
+    gives=(GRADIENT,),
     method=r"Identities of rational functions in $p$, $a_0$ and $\delta$, on the solver's own "
     "formulas.",
     control=Control("the ∇a term is dropped from F", lambda _: formulas(flux=_isotropic_flux)),
@@ -26,7 +31,7 @@ def _isotropic_flux(p: Any, k: Any) -> list[Any]:
 def flux(f: Any) -> Finding:
     finding = Finding()
     for dimension in (2, 3):
-        field, label = rational_functions(dimension), f"{dimension}D"
+        field, label = RationalFunctions(dimension), f"{dimension}D"
         p, k = field.p, field.k
         a, F, slope = f.a(p, k), f.flux(p, k), field.gradient(f.a(p, k))
         printed = k.a0 * (1 - 3 * k.delta) * (1 + 4 * k.delta / (1 - 3 * k.delta) * field.S)
@@ -52,34 +57,36 @@ def flux(f: Any) -> Finding:
         equal(finding, f"{label}: p·∇a = 0, so a is 0-homogeneous", dot(p, slope), 0)
         images = [[-p[0], *p[1:]], *map(list, itertools.permutations(p))]
         equal(finding, f"{label}: cubic symmetry", [f.a(q, k) for q in images], [a] * len(images))
+        equal(finding, f"{label}: 1 − S = 2Σnᵢ²nⱼ²", 1 - field.S, field.mixed)
+    # By the identities above, in terms of S and nᵢ², which lie in [0, 1].
+    S, square = sp.symbols("S n²")
+    box = {delta: (0, f.threshold), S: UNIT, square: UNIT}
+    factors = 1 - 3 * delta + 4 * delta * S, 1 - 15 * delta, delta * (12 * (1 - S) + 16 * square)
+    name = f"wᵢ ≥ a·a₀(1 − 15δ) ≥ 0 for 0 ≤ δ ≤ {f.threshold}"
+    non_negative(finding, name, *((factor, box) for factor in factors))
     return certified(finding)
 
 
 @erratum(
     "tensor-factor",
-    "anisotropy_tensor",
-    printed=r"$A_{ij} = 16\delta\,a|p|^{-6}p_ip_j(p_i^2|p|^2 - \sum_k p_k^4) + a^2\delta_{ij}$.",
-    correction=r"The first term needs a factor $a_0$.",
-    consequence="The argument survives: it uses only the first line of the formula, which is "
-    "right.",
+    "Section 2.4, (2.14)",
+    grade="misprint",
+    printed=r"$a\nabla a\,p^T$ has the entries $16\delta\,a|p|^{-6}p_ip_j(p_i^2|p|^2 - "
+    r"\sum_k p_k^4)$, for $a$ as in (2.15) with any $a_0 > 0$.",
+    correction=r"They need a factor $a_0$.",
+    consequence="None. The proof uses only the first line of (2.14), which is right.",
+    readings=(1, parameters().a0),
 )
-def tensor_factor(f: Any) -> Finding:
-    field = rational_functions(3)
+def tensor_factor(finding: Finding, f: Any, factor: Any) -> None:
+    field = RationalFunctions(3)
     p, k = field.p, field.k
     length2, a = dot(p, p), f.a(p, k)
-
-    def entry(i: int, j: int, factor: Any) -> Any:
-        bracket = p[i] ** 2 * length2 - sum(x**4 for x in p)
-        return factor * 16 * k.delta * a * p[i] * p[j] * bracket / length2**3 + a**2 * int(i == j)
-
-    A = {
-        (i, j): f.apply_tensor(p, [int(n == j) for n in range(3)], k)[i]
-        for i in range(3)
-        for j in range(3)
-    }
-    values = {parameters().a0: 2, delta: TYPICAL.delta}
-    printed, true = (field.at(x, (2, 1, 0)).subs(values) for x in (entry(0, 1, 1), A[0, 1]))
-    witness = f"at p = (2, 1, 0), a₀ = 2, δ = 1/20 it gives A₁₂ = {printed}, not {true}"
-    finding = refuted(printed != true, witness)
-    equal(finding, "with the factor a₀ it is A", [entry(*ij, k.a0) for ij in A], list(A.values()))
-    return finding
+    pairs, slope = list(itertools.product(range(3), repeat=2)), field.gradient(a)
+    brackets = [x**2 * length2 - sum(y**4 for y in p) for x in p]
+    stated = [factor * 16 * k.delta * a * p[i] * p[j] * brackets[i] / length2**3 for i, j in pairs]
+    true = [a * slope[i] * p[j] for i, j in pairs]
+    values = {k.a0: 2, delta: TYPICAL.delta}
+    given, right = (field.at(entries[1].subs(values), (2, 1, 0)) for entries in (stated, true))
+    witness = f"at p = (2, 1, 0), a₀ = 2, δ = 1/20 it gives A₁₂ = {given}, not {right}"
+    finding.require("an entry is right", given == right, witness=witness)
+    equal(finding, "every entry is that of a∇a pᵀ", stated, true)

@@ -51,7 +51,7 @@ def _schemes_plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Pla
 
 @claim(
     "scheme.agreement",
-    paper="fullydiscretisedorderparameter",
+    paper="Section 5.1, (5.1)",
     statement="The lagged scheme of the simulations and the Rothe scheme of the proof have "
     r"one limit as $\tau \to 0$, for either model.",
     method=r"The distance between the two at equal $\tau$. The residuals of both on the "

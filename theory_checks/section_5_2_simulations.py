@@ -6,7 +6,8 @@ import sympy as sp
 
 from dendrite_verify.solver.cases.reading import builtin_case
 
-from .engine import Control, Finding, Job, Plan, Plot, Tables, claim, erratum, refuted, setup
+from .engine import Control, Finding, Job, Plan, Plot, Tables, claim, erratum, setup
+from .engine.claims import AS_CORRECTED, Erratum, refutation
 from .engine.exact import delta, equal, formulas, parameters
 
 # u and c are solved to 1e-7 of a step's change, and the changes sum to less than the total.
@@ -36,7 +37,7 @@ def with_history(finding: Finding, tables: Tables) -> Finding:
 
 @claim(
     "simulation.growth",
-    paper="sec5.2",
+    paper="Section 5.2",
     statement="With the paper's parameters the seed grows, the mesh follows it, and no "
     "lithium is lost.",
     method="The first 200 steps of the dendrite, in a small box, with adaptive P1.",
@@ -57,44 +58,63 @@ def grows(tables: Tables) -> Finding:
     return with_history(finding, tables)
 
 
-@erratum(
-    "growth-sign",
-    "fullydiscretisedorderparameter",
-    printed=r"The simulations have $+\tilde m(c)h'(u)$ on the right, with "
-    r"$\tilde m(c) = C_1(e^{-C_2} - c\,e^{C_2})$.",
-    correction=r"$-\tilde m(c)h'(u)$. With the printed sign the seed dissolves.",
-    consequence="The analysis is untouched. The figures show growth, so they appear to have "
-    "been computed with the corrected sign.",
-    method="The sign of the rate is exact. Its effect is simulated, with each sign.",
-    evidence=lambda _: _short_dendrite(-1, 1),
-)
-def growth_sign(tables: Tables) -> Finding:
-    finding, metal = Finding(), tables["history"].groupby("sign")["u_mass"]
-    printed = formulas().reaction_rate(1, parameters("physical", C1=_C1, C2=_C2, growth_sign=-1))
-    witness = f"m̃(1) = −(2/15)·sinh(1.9345) = {float(printed):.4f}, in fresh electrolyte"
-    finding.require("the printed rate drives u down", printed < 0, witness)
+def _grows_with(sign: int, gain: float) -> Finding:
+    finding = Finding()
+    rate = formulas().reaction_rate(1, parameters("physical", C1=_C1, C2=_C2, growth_sign=sign))
+    witness = f"the rate is {float(rate):.4f} in fresh electrolyte, and drives u down"
+    finding.require("the rate drives u up where c = 1", rate > 0, witness=witness)
+    finding.at_least("metal with the sign reversed, relative", gain, 2)
+    return finding
+
+
+def _either_sign(tables: Tables) -> Finding:
+    metal = tables["history"].groupby("sign", sort=False)["u_mass"]
     gain = metal.last() / metal.first()
-    finding.at_most("metal left with the printed sign, relative", gain[-1], 0.01)
-    finding.at_least("metal with the sign reversed, relative", gain[1], 2)
+    # The first run has the sign that stands as printed.
+    finding = refutation(*(_grows_with(sign, gain[sign]) for sign in gain.index[[0, -1]]))
+    finding.at_most("metal left with the printed sign, relative", gain.iloc[0], 0.01)
     return with_history(finding, tables)
+
+
+growth_sign = Erratum(
+    id="erratum.growth-sign",
+    paper="Section 5.1, (5.1a)",
+    grade="misprint",
+    statement=r"The simulations have $+(\tilde m(c)h'(u), \chi_h)$ on the right, with "
+    r"$\tilde m(c) = C_1(e^{-C_2} - c\,e^{C_2})$, the values of Table 1, and a seed with $u = 1$ "
+    "in an electrolyte with $c = 1$.",
+    correction=r"$-(\tilde m(c)h'(u), \chi_h)$. With the printed sign the seed dissolves.",
+    consequence="None for the analysis. The figures show growth, so they appear to have been "
+    "computed with the corrected sign.",
+    method="The sign of the rate is exact. Its effect is simulated, with each sign.",
+    remarks=("With the noise term implicit, as (5.7) has it, the scheme is no longer linear.",),
+    evidence=lambda _: _short_dendrite(-1, 1),
+    check=_either_sign,
+    control=Control(AS_CORRECTED, lambda _: _short_dendrite(1)),
+)
 
 
 @erratum(
     "polar-form",
-    "anisotropy_function_polar",
-    printed=r"In polar form $a = a_0(1 + 4\delta\cos 4\theta)$.",
-    correction=r"$a = a_0(1 + \delta\cos 4\theta)$.",
-    consequence=r"The analysis is untouched. Taken literally the printed form loses convexity at "
+    "Section 5.2, (5.5)",
+    grade="misprint",
+    printed=r"In 2D the polar form of (2.15) is $a_0(1 + 4\delta\cos 4\theta)$.",
+    correction=r"$a_0(1 + \delta\cos 4\theta)$.",
+    consequence=r"None for the analysis. Taken literally the printed form loses convexity at "
     r"$\delta = 1/60$, so it matters which one the simulations used.",
+    remarks=(
+        "The matrix (5.6) is not (2.14). Both give the same $A(p)p$, but different lagged schemes. "
+        "We use (2.14).",
+    ),
+    readings=(4 * delta, delta),
 )
-def polar_form(f: Any) -> Finding:
+def polar_form(finding: Finding, f: Any, amplitude: Any) -> None:
     theta, k = sp.Symbol("θ", real=True), parameters(a0=1)
-    printed, true = 1 + 4 * delta * sp.cos(4 * theta), f.a([sp.S.One, 0], k)
-    (threshold,) = sp.solve((printed + printed.diff(theta, 2)).subs(theta, 0), delta)
-    on_axis = printed.subs(theta, 0)
+    stated, true = 1 + amplitude * sp.cos(4 * theta), f.a([sp.S.One, 0], k)
+    (threshold,) = sp.solve((stated + stated.diff(theta, 2)).subs(theta, 0), delta)
+    on_axis = stated.subs(theta, 0)
     witness = f"at θ = 0 it gives {on_axis}, not {true}, and its threshold is δ = {threshold}"
-    finding = refuted(sp.expand(on_axis - true) != 0, witness)
+    finding.require("it is right on an axis", sp.expand(on_axis - true) == 0, witness=witness)
     x, y = sp.symbols("x y", real=True)
     cosine = sp.re(sp.expand((x + sp.I * y) ** 4)) / (x**2 + y**2) ** 2
-    equal(finding, "a/a₀ = 1 + δ·cos 4θ", f.a([x, y], k), 1 + delta * cosine)
-    return finding
+    equal(finding, "it is a/a₀ in every direction", 1 + amplitude * cosine, f.a([x, y], k))

@@ -4,15 +4,35 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Finding, Tables, claim, erratum, plans, refuted
-from .engine.exact import equal, m, r, x
+from .engine import (
+    Fact,
+    Finding,
+    Proof,
+    Tables,
+    by_parts,
+    claim,
+    equals,
+    erratum,
+    plans,
+    proof,
+    textbook,
+    weakened,
+)
+from .engine import notation as n
+from .engine.exact import NON_POSITIVE, REAL, UNIT, m, non_negative, r, s, x
+from .engine.facts import local
 from .engine.hypotheses import ASSUMPTIONS
 from .engine.limits import broken_ladder, vanishing
+from .lemma_4_2_compactness import RATES_CONVERGE, STRONGLY, WEAKLY, compactness
+from .lemma_4_3_strong_convergence import LAGGING, NONLINEAR, strong_convergence
+from .lemma_4_4_weak_convergence import FLUXES, GRADIENTS, weak_convergence
+from .remark_3_1_splitting import REWRITTEN, consistent
+from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
 
 
 @claim(
     "limit.weak-solution",
-    paper="thmexistence",
+    paper="Theorem 2.8",
     statement=r"The limit solves the weak form, with $u(0) = u_0$ and $c(0) = c_0$.",
     method=r"$\hat u_\tau$, $\hat c_\tau$ and $\phi_\tau^+$ are put into the continuous weak "
     "form, with no splitting and no lag, and the largest residual over the test fields is "
@@ -26,24 +46,175 @@ def weak_solution(tables: Tables) -> Finding:
     return vanishing("weak_form", True, tables)
 
 
+_SOLVED = Fact(
+    r"$(u, c, \phi)$ solves the weak form for almost every $t$, for any $\kappa$ and $\beta$"
+)
+_STARTED = Fact("$u(0) = u_0$ and $c(0) = c_0$")
+_CONTINUOUS = Fact(r"$c \in C([0,T];L^2)$")
+_ANY_VOLTAGE = Fact(r"the theorem holds for every $\phi_-$")
+_voltage, _length = sp.Symbol(r"\phi_-", real=True), sp.Symbol("L_1", positive=True)
+_LIFTED_DRIFT = equals(n.beta, -_voltage / _length)
+
+
+@proof(
+    "theorem-2-8",
+    paper="Theorem 2.8",
+    statement=r"Let $\Omega$ be a box in 2D or 3D, let $T$ and the model's constants be positive, and "
+    r"$0 \le \delta < \frac{1}{15}$. Let "
+    r"$u_0 \in H^1$ with $0 \le u_0 \le 1$, $c_0 \in L^2$, and $\phi_- \in \mathbb{R}$. Then there "
+    r"are $u \in L^2(H^1) \cap H^1(L^2)$ with $0 \le u \le 1$, "
+    r"$c \in L^2(H^1) \cap H^1((H^1)') \cap L^\infty(L^2)$ and $\phi \in L^2(H^1)$, with "
+    r"$u(0) = u_0$, $c(0) = c_0$, $\phi = \phi_-$ on $\Gamma_1$ and $\phi = 0$ on $\Gamma_2$, such "
+    r"that for almost every $t$, every $\chi \in H^1$, and every $\eta \in H^1$ that vanishes on "
+    r"$\Gamma_1 \cup \Gamma_2$:"
+    "\n"
+    r"$(\partial_t u, \chi) + (A(\nabla u)\nabla u, \nabla\chi) + (g'(u), \chi) = (m(c)h'(u), \chi)$"
+    "\n"
+    r"$\langle\partial_t c, \chi\rangle + (D(u)\nabla c + D_1(u,c)\nabla\phi, \nabla\chi) = "
+    r"-(\partial_t u, \chi)$"
+    "\n"
+    r"$(\sigma(u)\nabla\phi, \nabla\eta) = -(\partial_t u, \eta)$"
+    "\n"
+    r"The same holds for the paper's own system (2.11), with $\phi = 0$ on both electrodes, the "
+    r"source $\sigma'(u)\partial_{x_1}u$, and the sign of $\partial_t u$ in (2.11b) as above.",
+    rests_on=(consistent, discrete_solution, compactness, strong_convergence, weak_convergence),
+    assumes=(n.BOX, n.WEAK_ANISOTROPY, n.DATA),
+    gives=(_SOLVED, _STARTED, _CONTINUOUS, _ANY_VOLTAGE),
+    control=weakened("the lift's drift is left out, as printed", _LIFTED_DRIFT, equals(n.beta, 0)),
+)
+def existence(steps: Proof, f: Any) -> None:
+    steps.argue(r"Take $\tau = T/K$. For all large $K$:", n.SHORT_STEPS, n.HORIZON, using=[n.DATA])
+    steps.recall(consistent, REWRITTEN)
+    steps.recall(discrete_solution, EVERY_STEP)
+    steps.recall(compactness, WEAKLY, STRONGLY, RATES_CONVERGE)
+    steps.recall(strong_convergence, NONLINEAR, LAGGING)
+    steps.recall(weak_convergence, FLUXES, GRADIENTS)
+    value, unlagged, true = local("u"), local("R(u,u)"), local("m h'(u) - g'(u)")
+    consistent_reaction = steps.certify(
+        "With $u^k = u^{k-1} = u$ the scheme's reaction is the model's.",
+        equals(unlagged, true),
+        where={
+            unlagged: n.reaction(f, value).xreplace({n.u_old: value}),
+            true: n.m * f.h(value).diff(value) - f.g(value).diff(value),
+        },
+    )
+    averaged = steps.argue(
+        r"Fix $\chi$ and $\eta$, multiply (4.4) by a smooth $\zeta(t)$, and integrate in time. Each "
+        r"term pairs a fixed function with one that converges, at least weakly. That includes "
+        r"$\sigma'\partial_{x_1}u^+$, whose limit the paper does not state.",
+        Fact(r"the limit solves the weak form against each $\zeta(t)\chi$ and $\zeta(t)\eta$"),
+        using=[
+            EVERY_STEP,
+            RATES_CONVERGE,
+            REWRITTEN,
+            NONLINEAR,
+            LAGGING,
+            consistent_reaction,
+            FLUXES,
+            GRADIENTS,
+        ],
+        supplied=True,
+    )
+    steps.cite(
+        textbook.DU_BOIS_REYMOND,
+        r"Apply it for a countable dense set of $\chi$ and $\eta$.",
+        _SOLVED,
+        by=[averaged, WEAKLY],
+    )
+    steps.cite(
+        textbook.TRACE,
+        r"The value at $t = 0$ is bounded and linear, so it passes to weak limits. Take $X = L^2$ "
+        r"for $\hat u$, and $X = (H^1)'$ for $\hat c$.",
+        _STARTED,
+        by=[STRONGLY, RATES_CONVERGE, n.DATA],
+        supplied=True,
+    )
+    steps.cite(
+        textbook.LIONS_MAGENES,
+        "So the initial value of $c$ is taken in $L^2$.",
+        _CONTINUOUS,
+        by=[WEAKLY, RATES_CONVERGE],
+        supplied=True,
+    )
+    _lifting(steps, f)
+
+
+def _lifting(steps: Proof, f: Any) -> None:
+    x, phi, eta, jets = by_parts.x, by_parts.phi, by_parts.chi, by_parts.jets
+    lift, sigma = _voltage * (1 - x / _length), by_parts.in_range(f.conductivity)
+    steps.let(lifted_source := equals(n.kappa, -_voltage / _length), _LIFTED_DRIFT)
+    whole, part = local(r"\partial_{x_1}(\phi + \ell)"), local(r"\partial_{x_1}\phi")
+    field = steps.certify(
+        r"Let $\ell = \phi_-(1 - x_1/L_1)$, which has the boundary values. The field $E$ is "
+        r"$\nabla(\phi + \ell)$:",
+        equals(part + n.beta, whole),
+        [_LIFTED_DRIFT],
+        where={whole: jets((phi + lift).diff(x)), part: jets(phi.diff(x))},
+        supplied=True,
+    )
+    terms = {
+        local(r"\sigma\,\partial_{x_1}\ell\,\partial_{x_1}\eta"): sigma
+        * lift.diff(x)
+        * eta.diff(x),
+        local(r"\sigma'\,\partial_{x_1}u\,\eta"): by_parts.in_range(f.conductivity_prime)
+        * by_parts.u.diff(x)
+        * eta,
+        local(r"\partial_{x_1}(\sigma\eta)"): (sigma * eta).diff(x),
+    }
+    conduction, source, divergence = terms
+    steps.let(polynomial := Fact(r"$\sigma$ is a polynomial"))
+    product = steps.cite(
+        textbook.CHAIN_RULE,
+        "",
+        Fact(r"$\sigma(u) \in H^1$, and the product rule holds for $\sigma(u)\eta$"),
+        by=[polynomial, WEAKLY],
+        supplied=True,
+    )
+    by_parts_identity = steps.certify(
+        "The lift's part of the conduction is the source, up to a divergence.",
+        equals(conduction + n.kappa * source, n.kappa * divergence),
+        {lifted_source: source - divergence, product: 1},
+        where={name: jets(term) for name, term in terms.items()},
+        supplied=True,
+    )
+    boundary = steps.cite(
+        textbook.GAUSS,
+        r"$\eta = 0$ on $\Gamma_1 \cup \Gamma_2$, and $n_1 = 0$ on $\Gamma_3$.",
+        Fact(r"$\int\partial_{x_1}(\sigma\eta) = 0$"),
+        by=[product, n.BOX],
+        supplied=True,
+    )
+    steps.argue(
+        r"So $\phi + \ell$ solves the equations with no source term, and has the boundary values. "
+        r"The paper's own system is $\kappa = 1$, $\beta = 0$.",
+        _ANY_VOLTAGE,
+        using=[_SOLVED, field, by_parts_identity, boundary],
+        supplied=True,
+    )
+
+
 @erratum(
     "initial-range",
-    "thmexistence",
-    printed=r"For every $u_0 \in H^1(\Omega)$ there is a solution with "
-    r"$u \in L^\infty(0,T;L^\infty)$.",
-    correction=r"For every $u_0 \in H^1(\Omega)$ with $0 \le u_0 \le 1$. A bounded "
-    r"$u \in C([0,T];L^2)$ has a bounded initial value.",
-    consequence="The proof assumes this throughout, so only the theorem's statement changes.",
+    "Theorem 2.8",
+    grade="statement",
+    printed=r"For $\delta < 1/15$ and any $(u_0, c_0) \in H^1 \times L^2$ there is a solution with "
+    r"$u \in H^1(0,T;L^2) \cap L^\infty(0,T;L^\infty)$ and $u(0) = u_0$.",
+    correction=r"The theorem must also assume $0 \le u_0 \le 1$, as (3.6) does. Such a $u$ is "
+    "bounded at every time, so no unbounded $u_0$ has one.",
+    consequence="Only the statement changes: the proof assumes this throughout.",
+    # The values that u₀ may take.
+    readings=(REAL, UNIT),
 )
-def initial_range(f: Any) -> Finding:
+def initial_range(finding: Finding, f: Any, values: tuple[Any, Any]) -> None:
     u0 = x ** sp.Rational(-1, 4)
     norm = sp.integrate(4 * sp.pi * x**2 * (u0**2 + u0.diff(x) ** 2), (x, 0, 1))
-    witness = f"u₀ = |x|^(−1/4) is unbounded, with ‖u₀‖₁² = {norm} on the unit ball in 3D".replace(
-        "pi", "π"
-    )
-    finding = refuted(norm.is_finite and sp.limit(u0, x, 0) == sp.oo, witness)
-    rates = [f.split_reaction(end, r, m) - f.g_prime(end) for end in (sp.S.Zero, sp.S.One)]
-    equal(
-        finding, "the reaction vanishes at u = 0 and u = 1, which keeps that range", rates, [0, 0]
-    )
-    return finding
+    admitted = norm.is_finite and values[0] <= u0.subs(x, 1) and sp.limit(u0, x, 0) <= values[1]
+    witness = f"u₀ = |x|^(−1/4) is unbounded, with ‖u₀‖₁² = {norm} on the unit ball in 3D"
+    finding.require("no unbounded u₀ is admitted", not admitted, witness=witness.replace("pi", "π"))
+    reaction, box = f.split_reaction(s, r, m) - f.g_prime(s), {r: values, m: REAL}
+    pieces = [
+        (inward * part, box | {s: side})
+        for side, inward, end in ((NON_POSITIVE, 1, 0), ((1, sp.oo), -1, 1))
+        for part in (r - end, reaction)
+    ]
+    non_negative(finding, "from these values a step is driven back into [0, 1]", *pieces)

@@ -1,13 +1,20 @@
 """Theorem 3.2: each time step has a unique solution."""
 
-from .engine import Finding, Tables, claim, plans
+from typing import Any
+
+from .engine import Fact, Finding, Proof, Tables, claim, plans, proof, textbook, weakened
+from .engine import notation as n
 from .engine.audits import UPTAKE_SIGN, require_residuals
 from .engine.hypotheses import ASSUMPTIONS
+from .lemma_3_3_maximum_principle import maximum_principle
+from .lemma_3_5_phase_step import UNIQUE_PHASE, phase_step
+from .lemma_3_7_potential_step import UNIQUE_POTENTIAL, potential_step
+from .lemma_3_8_concentration_step import UNIQUE_CONCENTRATION, concentration_step
 
 
 @claim(
     "step.unique",
-    paper="thmdiscreteexistence",
+    paper="Theorem 3.2",
     statement=r"Each step has a unique solution $(u^k, c^k, \phi^k)$.",
     method="The computed triple is put into the paper's three equations, stated apart from the "
     "solver's forms, against every basis function at every step. Uniqueness is the three "
@@ -23,3 +30,50 @@ def whole_step(tables: Tables) -> Finding:
         f"all three equations hold to {require_residuals(finding, tables):.0e} at every node"
     )
     return finding
+
+
+EVERY_STEP = Fact(r"every step has exactly one solution, and $0 \le u^k \le 1$")
+# With EVERY_STEP, these hold for every k.
+AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION, n.EARLIER_STEPS
+
+
+@proof(
+    "theorem-3-2",
+    paper="Theorem 3.2",
+    statement=r"Under (3.6), and for any $\kappa$ and $\beta$, each step of (3.1) has exactly one "
+    r"solution $(u^k, c^k, \phi^k) \in H^1 \times H^1 \times V$.",
+    remarks=(
+        r"It has $K = \lceil T/\tau \rceil$ steps, where Section 3 has $K\tau = T$. We take the latter.",
+    ),
+    rests_on=(maximum_principle, phase_step, potential_step, concentration_step),
+    assumes=n.STANDING,
+    gives=(EVERY_STEP, *AT_EACH_STEP),
+    control=weakened("the induction has no maximum principle to pass on", n.IN_RANGE),
+)
+def discrete_solution(steps: Proof, _: Any) -> None:
+    steps.argue(
+        "Suppose that the steps before $k$ have been taken, and have left the following. For "
+        "$k = 1$ the data supply it.",
+        n.OLD_IN_RANGE,
+        n.OLD_IN_L2,
+        n.EARLIER_STEPS,
+        using=[n.DATA],
+    )
+    steps.recall(phase_step, n.PHASE, UNIQUE_PHASE)
+    steps.recall(maximum_principle, n.IN_RANGE)
+    steps.recall(potential_step, n.POTENTIAL, UNIQUE_POTENTIAL)
+    steps.recall(concentration_step, n.CONCENTRATION, UNIQUE_CONCENTRATION)
+    unique = steps.argue(
+        r"The equation for $u^k$ involves neither $\phi^k$ nor $c^k$, and that for $\phi^k$ does not "
+        "involve $c^k$. So they are solved in turn.",
+        Fact("step $k$ has exactly one solution"),
+        using=[
+            n.PHASE,
+            UNIQUE_PHASE,
+            n.POTENTIAL,
+            UNIQUE_POTENTIAL,
+            n.CONCENTRATION,
+            UNIQUE_CONCENTRATION,
+        ],
+    )
+    steps.cite(textbook.INDUCTION, "", EVERY_STEP, by=[n.DATA, unique, n.IN_RANGE, n.CONCENTRATION])

@@ -8,4 +8,6 @@ from dendrite_verify.studies.instruments.finding import Finding, Plot
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.instruments.scope import SMALLEST, Scope, noisy, smooth, with_steps
 
-from .claims import Claim, Control, claim, erratum, refuted
+from .claims import Claim, Control, Withdrawn, claim, erratum, lemma
+from .facts import Fact, at_most, bounded, equals, integral
+from .proofs import Proof, proof, weakened

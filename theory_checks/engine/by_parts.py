@@ -1,4 +1,4 @@
-"""Strong and weak forms in one space dimension, which is enough for a witness."""
+"""Strong and weak forms along x₁, the one direction in which their terms differ."""
 
 from typing import Any
 
@@ -13,20 +13,31 @@ u, c, phi, chi = (sp.Function(name)(x, t) for name in ("u", "c", "φ", "χ"))
 K = parameters()
 
 
-def sigma_of(f: Any, k: Any = K) -> Any:
-    return on(f.conductivity(s, k), {s: UNIT})
+def in_range(coefficient: Any, k: Any = K) -> Any:
+    """One of the solver's coefficients at u, which lies in [0, 1]."""
+    return on(coefficient(s, k), {s: UNIT}).subs(s, u)
+
+
+def jets(expression: Any) -> Any:
+    """With a free symbol for each field and each derivative, as they are at any one point."""
+    names = {field: str(field.func) for field in (u, c, phi, chi)}
+    for slope in expression.atoms(sp.Derivative):
+        names[slope] = f"{slope.expr.func}_{''.join(map(str, slope.variables))}"
+    return expression.xreplace({part: sp.Symbol(name, real=True) for part, name in names.items()})
 
 
 def require_weak_form(finding: Finding, name: str, weak: Any, strong: Any, flux: Any) -> None:
-    """The weak integrand is the strong residual times χ, plus a divergence."""
-    equal(finding, name, weak, strong * chi + (flux * chi).diff(x))
+    """The weak integrand is the strong residual times χ, plus the divergence of flux·χ."""
+    equal(finding, name, jets(weak), jets(strong * chi + (flux * chi).diff(x)))
 
 
-def total_flux(f: Any) -> Any:
-    return on(f.diffusivity(s, K), {s: UNIT}).subs(s, u) * (c.diff(x) + c * phi.diff(x))
+def total_flux(f: Any, potential: Any = phi) -> Any:
+    """D∇c + D₁∇φ, where 0 ≤ c ≤ 1."""
+    value = sp.Dummy(real=True)
+    mobility = on(f.mobility(s, value, K), {s: UNIT, value: UNIT}).subs({s: u, value: c})
+    return in_range(f.diffusivity) * c.diff(x) + mobility * potential.diff(x)
 
 
-def require_concentration_form(finding: Finding, name: str, f: Any) -> None:
-    flux = total_flux(f)
-    weak = (c.diff(t) + u.diff(t)) * chi + flux * chi.diff(x)
-    require_weak_form(finding, name, weak, c.diff(t) - flux.diff(x) + u.diff(t), flux)
+def concentration_residual(f: Any) -> Any:
+    """Of the strong equation (2.2)."""
+    return c.diff(t) - total_flux(f).diff(x) + u.diff(t)

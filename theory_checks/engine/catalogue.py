@@ -9,7 +9,10 @@ from pathlib import Path
 
 from dendrite_verify.solver.errors import InputError
 
-from .claims import Claim, Erratum
+from . import paper
+from .claims import Claim, Erratum, Withdrawn
+
+_FORMULA = re.compile(r"\(\d+\.\d+[a-z]?\)")
 
 
 def _declared() -> Iterator[Claim]:
@@ -23,6 +26,11 @@ def _declared() -> Iterator[Claim]:
         yield from (value for value in vars(module).values() if isinstance(value, Claim))
 
 
+def _position(claim: Claim) -> int:
+    """A file may import the claim of a later one, which keeps its own place in the paper."""
+    return [*paper.TITLES, ""].index(paper.place(claim.paper))
+
+
 def register(claim: Claim) -> Claim:
     """Add a claim to those that `verify` checks in this process."""
     if claim.id in _claims:
@@ -33,23 +41,37 @@ def register(claim: Claim) -> Claim:
     return claim
 
 
+def _names(claim_id: str, reference: str) -> list[str]:
+    """Its id; its statement, as "Lemma 3.6" and as "3.6"; and the formulas that it cites."""
+    place = paper.place(reference)
+    return [claim_id, *[place, place.partition(" ")[2]] * bool(place), *_FORMULA.findall(reference)]
+
+
+def matches(claim_id: str, reference: str, patterns: Sequence[str]) -> bool:
+    """Whether the patterns choose a claim with this id and place in the paper. None choose all."""
+    return not patterns or any(
+        fnmatchcase(name.lower(), " ".join(pattern.lower().split()))
+        for pattern in patterns
+        # A glob such as "l*" is meant for ids, and not for every lemma.
+        for name in (_names(claim_id, reference) if re.search(r"\d", pattern) else [claim_id])
+    )
+
+
 def select(patterns: Sequence[str] = ()) -> list[Claim]:
-    """The claims whose ids match any pattern, or all of them. Errata come last."""
+    """The claims that match any pattern, by id or printed number, or all. Errata come last."""
     for pattern in patterns:
-        if not any(fnmatchcase(name, pattern) for name in _claims):
-            nearest = difflib.get_close_matches(
-                pattern, [*_claims, *(f"{n.partition('.')[0]}.*" for n in _claims)], n=1
-            )
+        if not any(matches(c.id, c.paper, [pattern]) for c in _claims.values()):
+            families = (f"{name.partition('.')[0]}.*" for name in _claims)
+            nearest = difflib.get_close_matches(pattern, [*_claims, *families, *paper.TITLES], n=1)
             hint = (
                 f"Did you mean {nearest[0]}?" if nearest else "`dendrite-verify list` shows them."
             )
             raise InputError(f"no claim matches {pattern!r}. {hint}")
-    chosen = [c for c in _claims.values() if any(fnmatchcase(c.id, p) for p in patterns or ["*"])]
-    return sorted(chosen, key=lambda claim: isinstance(claim, Erratum))
+    chosen = [c for c in _claims.values() if matches(c.id, c.paper, patterns)]
+    return sorted(chosen, key=lambda c: (isinstance(c, Withdrawn), isinstance(c, Erratum)))
 
 
 _claims: dict[str, Claim] = {}
-for _claim in _declared():
-    # A file may import the claim of another.
+for _claim in sorted(_declared(), key=_position):
     if _claims.setdefault(_claim.id, _claim) is not _claim:
         raise InputError(f"two claims have the id {_claim.id}")

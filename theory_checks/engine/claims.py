@@ -11,6 +11,8 @@ from dendrite_verify.studies.instruments.finding import Finding
 from dendrite_verify.studies.instruments.scope import Scope
 
 from .exact import formulas, typeset
+from .facts import Fact
+from .results import GRADES
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Claim:
     """A statement, and the means to test it. Text between $ signs is LaTeX.
 
     `exact` marks a check that is a certificate: its verdict is "proved" and not "holds".
+    `paper` opens with a printed number, as in "Lemma 3.5, (3.22)", which gives it its section.
+    `remarks` are points for that section which no check decides.
     """
 
     id: str
@@ -46,50 +50,104 @@ class Claim:
     hypotheses: tuple[Hypothesis, ...] = ()
     rests_on: tuple[str, ...] = ()
     exact: bool = False
+    remarks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # An id becomes part of file names.
         if not re.fullmatch(r"[a-z0-9]+([._-][a-z0-9]+)*", self.id):
             raise InputError(f"claim id {self.id!r}: use a-z and 0-9, joined by . or - or _")
-        if self.control is None and not isinstance(self, Erratum):
+        if self.control is None and not isinstance(self, Withdrawn):
             raise InputError(f"claim {self.id}: needs a control, to show that its check can fail")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lemma(Claim):
+    """An exact claim that a proof can recall: if what it `assumes` is so, so is what it `gives`."""
+
+    assumes: tuple[Fact, ...] = ()
+    gives: tuple[Fact, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Erratum(Claim):
     """`statement` is what is printed. The check's first condition is the witness against it."""
 
+    grade: str
     correction: str
     consequence: str
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.grade not in GRADES:
+            raise InputError(f"erratum {self.id}: its grade must be one of {', '.join(GRADES)}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Withdrawn(Claim):
+    """An erratum that was our mistake. `statement` is what we alleged, and nothing is checked."""
+
+    reason: str
+    evidence: Callable[[Scope], Any] = lambda _: None
+    check: Callable[[Any], Finding] = lambda _: Finding()
     control: Control | None = None
+    exact: bool = True
 
 
 Check = Callable[[Any], Finding]
 Evidence = Callable[[Scope], Any]
+AS_CORRECTED = "the correction stands in place of what is printed"
 
 
-def _own_formulas(_: Scope) -> Any:
+def own_formulas(_: Scope) -> Any:
     return formulas()
 
 
-def claim(
-    id: str, *, evidence: Evidence = _own_formulas, **fields: Any
-) -> Callable[[Check], Claim]:
+def claim(id: str, *, evidence: Evidence = own_formulas, **fields: Any) -> Callable[[Check], Claim]:
     """Make a Claim of a check. With no `evidence` it is exact, on the solver's own formulas."""
-    fields |= {"evidence": evidence, "exact": evidence is _own_formulas}
+    fields |= {"evidence": evidence, "exact": evidence is own_formulas}
     return lambda check: Claim(id=id, check=check, **fields)
 
 
-def erratum(
-    name: str, paper: str, *, printed: str, evidence: Evidence = _own_formulas, **fields: Any
-) -> Callable[[Check], Erratum]:
-    """Make an Erratum of a check."""
-    fields |= {"statement": printed, "evidence": evidence, "exact": evidence is _own_formulas}
-    return lambda check: Erratum(id=f"erratum.{name}", paper=paper, check=check, **fields)
+def lemma(id: str, **fields: Any) -> Callable[[Check], Lemma]:
+    """Make an exact claim that proofs can recall."""
+    return lambda check: Lemma(id=id, check=check, evidence=own_formulas, exact=True, **fields)
 
 
-def refuted(printed_is_false: Any, witness: str) -> Finding:
-    """A finding that opens with the witness."""
+def refutation(printed: Finding, corrected: Finding) -> Finding:
+    """Of one test, made of both formulas: the printed one must fail it, and the other pass."""
     finding = Finding()
-    finding.require("the printed statement is refuted", printed_is_false, typeset(witness))
+    wrong = next((each for each in printed.conditions if each.met is False), None)
+    witness = typeset(wrong.witness or printed.witness) if wrong else "nothing refutes it"
+    refuted = None if printed.met is None else not printed.met
+    finding.require("the printed statement is refuted", refuted, witness, witness=printed.witness)
+    finding.conditions += corrected.conditions
     return finding
+
+
+def erratum(
+    name: str, paper: str, *, printed: str, readings: tuple[Any, Any], **fields: Any
+) -> Callable[[Callable[[Finding, Any, Any], None]], Erratum]:
+    """Make an Erratum of `test(finding, formulas, reading)`, which cannot tell who wrote `reading`.
+
+    `readings` are the printed formula and the corrected one, in whatever form the test takes.
+    """
+
+    def made(test: Callable[[Finding, Any, Any], None]) -> Erratum:
+        def check(pair: tuple[Any, Any]) -> Finding:
+            findings = Finding(), Finding()
+            for finding, reading in zip(findings, pair, strict=True):
+                test(finding, formulas(), reading)
+            return refutation(*findings)
+
+        return Erratum(
+            id=f"erratum.{name}",
+            paper=paper,
+            statement=printed,
+            evidence=lambda _: readings,
+            check=check,
+            control=Control(AS_CORRECTED, lambda _: (readings[1], readings[1])),
+            exact=True,
+            **fields,
+        )
+
+    return made

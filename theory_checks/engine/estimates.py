@@ -75,10 +75,11 @@ class Estimates:
         self.C_star, self.R_max = bounds.reaction_slope(M), bounds.reaction_bound(M)
         self.D_min, self.D_max = sorted((k.D_metal, k.D_electrolyte))
         self.sigma_min = min(k.sigma_metal, k.sigma_electrolyte)
-        self.sigma_slope = float(bounds.MAX_H_PRIME) * abs(k.sigma_metal - k.sigma_electrolyte)
+        self.sigma_slope = bounds.conductivity_slope(abs(k.sigma_metal - k.sigma_electrolyte))
         self.C_f = friedrichs(run.case.domain)
         # Bounds on τΣ‖d_τu‖², on τΣ|u|₁² and on τΣ|φ|₁².
-        self.rate_bound = 2 * run.before("J")[0] + T * run.volume * self.R_max**2
-        self.slope_bound = T * self.rate_bound / self.c_A
-        sources = self.rate_bound + self.sigma_slope**2 * self.slope_bound
-        self.field_bound = 2 * (self.C_f / self.sigma_min) ** 2 * sources
+        self.rate_bound = bounds.rate_bound(run.before("J")[0], T, run.volume, self.R_max)
+        self.slope_bound = bounds.slope_bound(self.rate_bound, T, self.c_A)
+        self.field_bound = bounds.field_bound(
+            self.rate_bound, self.slope_bound, self.C_f, self.sigma_min, self.sigma_slope
+        )

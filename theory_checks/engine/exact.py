@@ -1,8 +1,10 @@
 """Exact certificates: identities, and signs of polynomials over whole ranges. No floating point."""
 
 import itertools
+import random
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,25 +13,24 @@ import sympy as sp
 from dendrite_verify.solver.model import anisotropy, bounds, constitutive
 from dendrite_verify.studies.instruments.finding import Finding
 
-Box = Mapping[Any, tuple[Any, Any]]
-Point = dict[Any, Any]
+from . import polynomials
+from .obligations import NON_NEGATIVE as NON_NEGATIVE
+from .obligations import NON_POSITIVE as NON_POSITIVE
+from .obligations import REAL as REAL
+from .obligations import UNIT as UNIT
+from .obligations import Box, Certificate, NoCertificateError, Obligation, Point
 
 s, r, c, m, delta = sp.symbols("s r c m δ", real=True)
 x = sp.Symbol("x", positive=True)
-UNIT, NON_NEGATIVE, NON_POSITIVE, REAL = (0, 1), (0, sp.oo), (-sp.oo, 0), (-sp.oo, sp.oo)
 SQUARE = {s: UNIT, r: UNIT}
 RATE_SIGNS = {"m ≥ 0": NON_NEGATIVE, "m ≤ 0": NON_POSITIVE}
 C_BRANCHES = {"c < 0": NON_POSITIVE, "0 ≤ c ≤ 1": UNIT, "c > 1": (1, sp.oo)}
 
 
-class NoCertificateError(Exception):
-    """Neither a proof nor a counterexample was found."""
-
-
 def formulas(**replacements: Any) -> SimpleNamespace:
-    """The solver's own formulas, and the claimed threshold. A control replaces one of them."""
-    own = vars(anisotropy) | vars(constitutive) | {"threshold": sp.S(bounds.CONVEXITY_THRESHOLD)}
-    return SimpleNamespace(**own | replacements)
+    """The solver's own formulas and constants. A control replaces one of them."""
+    own = vars(anisotropy) | vars(constitutive) | vars(bounds)
+    return SimpleNamespace(**own | {"threshold": sp.S(bounds.CONVEXITY_THRESHOLD)} | replacements)
 
 
 def parameters(kind: str = "analysed", **values: Any) -> SimpleNamespace:
@@ -48,127 +49,128 @@ def describe(point: Point) -> str:
     return ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
 
 
-def _between(low: Any, high: Any) -> Any:
-    """A rational number strictly between two algebraic ones, either of which may be infinite."""
-    if low == -sp.oo:
-        return sp.S.Zero if high == sp.oo else sp.floor(high) - 1
-    if high == sp.oo:
-        return sp.ceiling(low) + 1
-    # The decimals only propose a candidate: the comparison that accepts it is exact.
-    for digits in itertools.count():
-        candidate = sp.Rational(round(sp.N((low + high) / 2, digits + 20) * 10**digits), 10**digits)
-        if low < candidate < high:
-            return candidate
-    raise AssertionError
-
-
 def negative_point(expression: Any, box: Box) -> Point | None:
-    """A point of the box where the polynomial is negative, or None if there is provably none."""
-    polynomial = sp.expand(expression)
-    variables = sorted(polynomial.free_symbols, key=str)
-    if polynomial.atoms(sp.Float) or not polynomial.is_polynomial() or {*variables} - {*box}:
-        raise NoCertificateError(f"{expression} is not an exact polynomial on the box")
-    if not variables:
-        return None if polynomial >= 0 else {}
-    if len(variables) == 1:
-        # Between neighbouring real roots the sign is constant.
-        (x,) = variables
-        low, high = map(sp.S, box[x])
-        roots = sorted({root for root in sp.real_roots(polynomial) if low < root < high})
-        samples = itertools.starmap(_between, itertools.pairwise([low, *roots, high]))
-        return next(({x: value} for value in samples if polynomial.subs(x, value) < 0), None)
-    for x in variables:
-        if sp.degree(polynomial, x) == 1:
-            return _negative_at_an_end(polynomial, x, box)
-    raise NoCertificateError(f"{expression} is affine in none of its variables")
+    """A point of the box where the expression is negative, or None if there is provably none.
 
-
-def _negative_at_an_end(polynomial: Any, x: Any, box: Box) -> Point | None:
-    """A polynomial that is affine in x is least at an end of x's range."""
-    for end in map(sp.S, box[x]):
-        reduced = sp.sign(end) * polynomial.diff(x) if end.is_infinite else polynomial.subs(x, end)
-        if (point := negative_point(reduced, box)) is None:
-            continue
-        others = sorted(polynomial.free_symbols - {x}, key=str)
-        point = {y: point.get(y, _between(*map(sp.S, box[y]))) for y in others}
-        if end.is_infinite:
-            slope, offset = sp.Poly(polynomial.subs(point), x).all_coeffs()
-            far = abs(offset / slope) + abs(_between(*map(sp.S, box[x])))
-            end = sp.sign(end) * (sp.ceiling(far) + 1)
-        return point | {x: end}
-    if all(sp.S(end).is_infinite for end in box[x]):
-        return negative_point(polynomial.subs(x, 0), box)
-    return None
+    It is a polynomial, or one over factors that are not negative on the box.
+    """
+    obligation = Obligation.of(0, expression, box)
+    (top, below), box = polynomials.quotient(obligation.right), obligation.box
+    if any(n % 2 and polynomials.negative_point(f, box) is not None for f, n in below.items()):
+        raise NoCertificateError(f"the denominator of {expression} is negative somewhere")
+    point = polynomials.negative_point(top, box)
+    if point is not None and any(factor.as_expr().subs(point) == 0 for factor in below):
+        raise NoCertificateError(f"{expression} is not defined at {describe(point)}")
+    return point
 
 
 def on(expression: Any, box: Box) -> Any:
     """The expression with each cut-off replaced by the branch that provably holds on the box."""
 
     def branch(cut: Any) -> Any:
-        sign = 1 if isinstance(cut, sp.Max) else -1
-        for one in cut.args:
-            if all(negative_point(sign * (one - other), box) is None for other in cut.args):
+        sign, choices = 1 if isinstance(cut, sp.Max) else -1, [on(one, box) for one in cut.args]
+        for one in choices:
+            if all(negative_point(sign * (one - other), box) is None for other in choices):
                 return one
         raise NoCertificateError(f"{cut} changes branch inside the box")
 
-    return sp.S(expression).replace(lambda part: isinstance(part, sp.Min | sp.Max), branch)
+    expression = sp.sympify(expression, strict=True)
+    return expression.xreplace({cut: branch(cut) for cut in _cut_offs(expression)})
+
+
+def _cut_offs(expression: Any) -> list[Any]:
+    return [g for g in polynomials.generators(expression) if isinstance(g, sp.Min | sp.Max)]
+
+
+def _branches(expression: Any, box: Box) -> Iterator[tuple[Any, Box]]:
+    """The box, cut at 0 and 1 along each variable of a cut-off, and the expression on each part."""
+    cut = {symbol for part in _cut_offs(expression) for symbol in part.free_symbols}
+    pieces = {}
+    for symbol in sorted(cut, key=str):
+        low, high = box.get(symbol, REAL)
+        ends = [low, *(end for end in sp.S(UNIT) if low < end < high), high]
+        pieces[symbol] = list(itertools.pairwise(ends))
+    for ranges in itertools.product(*pieces.values()):
+        part = {**box, **dict(zip(pieces, ranges, strict=True))}
+        yield on(expression, part), part
+
+
+@cache
+def violation(obligation: Obligation) -> str | None:
+    """Where the obligation is false, in words, or None if it is provably true."""
+    whole = sp.Add(obligation.right, -obligation.left, evaluate=False)
+    for gap, box in _branches(whole, obligation.box):
+        if obligation.identity:
+            if (where := _where_nonzero(gap, box)) is not None:
+                return where
+        elif (point := negative_point(gap, box)) is not None:
+            return f"at {describe(point)}" if point else ""
+    return None
+
+
+def _where_nonzero(gap: Any, box: Box) -> str | None:
+    gap = gap.subs({symbol: low for symbol, (low, high) in box.items() if low == high})
+    if not polynomials.quotient(gap)[0]:
+        return None
+    draws = random.Random(0)
+    for attempt in range(20):
+        point = {}
+        for symbol in sorted(gap.free_symbols, key=str):
+            low, high = map(sp.S, box.get(symbol, NON_NEGATIVE))
+            low = low if low.is_finite else min(high - 3, 0)
+            share = sp.Rational(draws.randint(1, 2 + attempt), 3 + attempt)
+            point[symbol] = low + share * min(high - low, 3)
+        value = gap.subs(point).doit()
+        if value.is_finite and value.is_zero is False:
+            return f"the sides differ by {value}" + (f" at {describe(point)}" if point else "")
+    raise NoCertificateError("the sides are not one rational function, yet no point parts them")
+
+
+def require(
+    finding: Finding, name: str, obligations: Iterable[Obligation], about: str = ""
+) -> None:
+    """Add the certificate that consists of these obligations, with its outcome."""
+    try:
+        asked = tuple(dict.fromkeys(obligations))
+        if not asked:
+            raise NoCertificateError("there is nothing to certify")
+        wrong = next((found for found in map(violation, asked) if found is not None), None)
+    except NoCertificateError as error:
+        finding.require(name, None, "no certificate", witness=str(error))
+        return
+    passed = "identity" if all(each.identity for each in asked) else "certified"
+    outcome = (True, passed, "", "") if wrong is None else (False, "false", "", wrong)
+    finding.conditions.append(Certificate(name, *outcome, obligations=asked, about=about))
 
 
 def non_negative(finding: Finding, name: str, *pieces: tuple[Any, Box]) -> None:
     """Require each expression to be ≥ 0 over the whole of its box."""
-    try:
-        points = [negative_point(on(expression, box), box) for expression, box in pieces]
-    except NoCertificateError as error:
-        finding.require(name, None, "no certificate", witness=str(error))
-        return
-    wrong = next((point for point in points if point is not None), None)
-    observed = "certified" if wrong is None else "false"
-    finding.require(name, wrong is None, observed, witness=f"at {describe(wrong)}" if wrong else "")
+    require(finding, name, (Obligation.of(0, expression, box) for expression, box in pieces))
 
 
 def between(finding: Finding, name: str, *pieces: tuple[Any, Any, Any, Box]) -> None:
     """Require low ≤ value ≤ high over the whole box, for each (low, value, high, box)."""
-    sides = [(gap, box) for low, value, high, box in pieces for gap in (value - low, high - value)]
-    non_negative(finding, name, *sides)
+    sides = ((pair, box) for *chain, box in pieces for pair in itertools.pairwise(chain))
+    require(finding, name, (Obligation.of(*pair, box) for pair, box in sides))
 
 
 def equal(finding: Finding, name: str, left: Any, right: Any, box: Box | None = None) -> None:
     """Require an identity of rational functions, or of lists of them."""
     pairs = zip(left, right, strict=True) if isinstance(left, list) else [(left, right)]
-    try:
-        gaps = [_gap(one - two, box or {}) for one, two in pairs]
-    except NoCertificateError as error:
-        finding.require(name, None, "no certificate", witness=str(error))
+    require(finding, name, (Obligation.of(*pair, box or {}, identity=True) for pair in pairs))
+
+
+def require_all(finding: Finding, name: str, parts: Finding) -> None:
+    """Add the conditions of another finding as one."""
+    if not parts.met:
+        finding.require(name, parts.met, "not certified", witness=parts.witness)
         return
-    wrong = next((gap for gap in gaps if gap != 0), None)
-    if wrong is None:
-        finding.require(name, True, "identity")
-    else:
-        finding.require(name, False, "false", witness=_where_nonzero(wrong, box or {}))
-
-
-def _gap(difference: Any, box: Box) -> Any:
-    if isinstance(difference, sp.polys.fields.FracElement):
-        return difference.as_expr()
-    if sp.S(difference).atoms(sp.Float):
-        raise NoCertificateError("a formula holds a floating-point number")
-    return sp.cancel(on(difference, box))
-
-
-def _where_nonzero(gap: Any, box: Box) -> str:
-    symbols = sorted(gap.free_symbols, key=str)
-    for attempt in range(2, 100):
-        point = {}
-        for index, symbol in enumerate(symbols):
-            low, high = box.get(symbol, UNIT)
-            start = high - 1 if low == -sp.oo else low
-            point[symbol] = start + sp.Rational(1, attempt + index)
-        if (value := gap.subs(point)) != 0:
-            return f"the sides differ by {value}" + (f" at {describe(point)}" if point else "")
-    return f"the sides differ by {gap}"
+    certificates = [part for part in parts.conditions if isinstance(part, Certificate)]
+    require(finding, name, (each for part in certificates for each in part.obligations))
 
 
 def certified(finding: Finding) -> Finding:
     """Sum up a finding that consists of certificates."""
-    finding.summary = finding.summary or f"{len(finding.conditions)} exact certificates"
+    count = sum(isinstance(condition, Certificate) for condition in finding.conditions)
+    finding.summary = finding.summary or f"{count} exact certificates"
     return finding

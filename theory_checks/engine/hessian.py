@@ -4,8 +4,11 @@ With γ = a|p| the density is γ²/2, and its Hessian is ∇γ∇γᵀ + γ∇²
 K = |p|∇²γ keeps every quantity a rational function of p, so every step is an exact identity.
 """
 
+import itertools
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -13,7 +16,9 @@ import sympy as sp
 from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies.instruments.finding import Finding
 
-from .exact import delta, equal, non_negative, parameters, typeset
+from . import polynomials
+from .exact import delta, equal, non_negative, parameters, require, require_all, typeset
+from .obligations import Obligation
 
 Matrix = list[list[Any]]
 _AXIS = (1, 0, 0)
@@ -22,22 +27,17 @@ TYPICAL = parameters(a0=1, delta=sp.Rational(1, 20))
 
 @dataclass(frozen=True)
 class RationalFunctions:
-    """The field of rational functions of δ, a₀ and p, in which equality is decided at once."""
+    """The variables δ, a₀ and p, and what is built from them."""
 
     dimension: int
 
-    @cached_property
-    def _field(self) -> Any:
-        symbols = [delta, parameters().a0, *sp.symbols(f"p1:{self.dimension + 1}")]
-        return sp.field(symbols, sp.QQ)
-
     @property
     def k(self) -> Any:
-        return parameters(delta=self._field[1], a0=self._field[2])
+        return parameters()
 
     @property
     def p(self) -> list[Any]:
-        return list(self._field[3:])
+        return list(sp.symbols(f"p1:{self.dimension + 1}", real=True))
 
     @property
     def squares(self) -> list[Any]:
@@ -58,18 +58,12 @@ class RationalFunctions:
         return [function.diff(component) for component in self.p]
 
     def at(self, function: Any, point: tuple[Any, ...]) -> Any:
-        symbols = [component.as_expr() for component in self.p]
-        return sp.factor(function.as_expr().subs(dict(zip(symbols, point, strict=False))))
-
-
-@cache
-def rational_functions(dimension: int) -> RationalFunctions:
-    return RationalFunctions(dimension)
+        return sp.factor(function.xreplace(dict(zip(self.p, sp.S(point), strict=False))))
 
 
 @cache
 def hessian_of(density: Any, dimension: int) -> Matrix:
-    field = rational_functions(dimension)
+    field = RationalFunctions(dimension)
     return [field.gradient(slope) for slope in field.gradient(density(field.p, field.k))]
 
 
@@ -79,7 +73,7 @@ def _flat(matrix: Matrix) -> list[Any]:
 
 def certify(finding: Finding, f: Any, dimension: int) -> Any:
     """Add the certificate's steps to the finding, and return the threshold that it yields."""
-    field, axes, label = rational_functions(dimension), range(dimension), f"{dimension}D"
+    field, axes, label = RationalFunctions(dimension), range(dimension), f"{dimension}D"
     p, k, n2 = field.p, field.k, field.squares
     length2, a, H = dot(p, p), f.a(p, k), hessian_of(f.energy_density, dimension)
     slope = field.gradient(a)
@@ -96,10 +90,9 @@ def certify(finding: Finding, f: Any, dimension: int) -> Any:
 
     # K/a₀ = P(α + β(1 − S) + κ·diag(nᵢ²))P, where P projects across p. Values of K in 3D give the
     # coefficients, and the identity then confirms them for every p.
-    alpha, beta, kappa = _coefficients(f)
+    alpha, beta, kappa = _coefficients(f.a, f.energy_density)
     P = [[int(i == j) - p[i] * p[j] / length2 for j in axes] for i in axes]
-    lift = p[0].field.from_expr
-    middle = [lift(alpha) + lift(beta) * field.mixed + lift(kappa) * square for square in n2]
+    middle = [alpha + beta * field.mixed + kappa * square for square in n2]
     form = [[k.a0 * sum(P[i][n] * middle[n] * P[n][j] for n in axes) for j in axes] for i in axes]
     formula = f"({alpha}) + {beta}(1 − S) + {kappa}Σnᵢ²tᵢ²".replace("*", "").replace("-", "−")
     equal(finding, f"{label}: tᵀKt/a₀ = {formula}, for unit t ⊥ p", _flat(K), _flat(form))
@@ -134,10 +127,11 @@ def certify(finding: Finding, f: Any, dimension: int) -> Any:
     return threshold
 
 
-def _coefficients(f: Any) -> tuple[Any, Any, Any]:
+@cache
+def _coefficients(anisotropy: Any, density: Any) -> tuple[Any, Any, Any]:
     """α, β and κ, as polynomials in δ. For t ⊥ p, tᵀKt = (tᵀHt − (t·∇a)²|p|²)/a."""
-    field = rational_functions(3)
-    a, H = f.a(field.p, field.k), hessian_of(f.energy_density, 3)
+    field = RationalFunctions(3)
+    a, H = anisotropy(field.p, field.k), hessian_of(density, 3)
 
     def stiffness(point: tuple[int, ...], t: tuple[int, ...]) -> Any:
         curvature = dot(t, [dot(row, t) for row in H])
@@ -154,6 +148,80 @@ def require_convex(finding: Finding, f: Any) -> None:
     steps = Finding()
     for dimension in (2, 3):
         certify(steps, f, dimension)
-    finding.require(
-        "the density is strictly convex in p", steps.met, "certified", witness=steps.witness
+    require_all(finding, "the density is strictly convex in p", steps)
+
+
+@cache
+def _in_squares(density: Any, dimension: int) -> tuple[list[Any], Any, list[Any], Matrix]:
+    """qᵢ = pᵢ², the density as a function of q for a₀ = 1, and its first and second derivatives."""
+    q = list(sp.symbols(f"q1:{dimension + 1}", positive=True))
+    value = density(list(map(sp.sqrt, q)), parameters(a0=1))
+    first = [value.diff(square) for square in q]
+    return q, value, first, [[slope.diff(square) for square in q] for slope in first]
+
+
+def in_squares(finding: Finding, f: Any, dimension: int) -> tuple[list[Any], Matrix]:
+    """qᵢ = pᵢ², and a matrix in q and δ alone with the principal minors of H/a₀².
+
+    H/a₀² = diag(b) + (pᵢpⱼeᵢⱼ), and each term of a minor keeps its value if pᵢpⱼ becomes qⱼ.
+    """
+    field, axes = RationalFunctions(dimension), range(dimension)
+    (q, value, first, second), p = _in_squares(f.energy_density, dimension), field.p
+
+    def matrix(weight: Any) -> Matrix:
+        return [
+            [2 * int(i == j) * first[i] + 4 * weight(i, j) * second[i][j] for j in axes]
+            for i in axes
+        ]
+
+    back = {square: component**2 for square, component in zip(q, p, strict=True)}
+    equal(
+        finding,
+        f"{dimension}D: H = diag(b) + (pᵢpⱼeᵢⱼ), with b and e functions of the pᵢ²",
+        _flat(hessian_of(f.energy_density, dimension)),
+        [field.k.a0**2 * x.xreplace(back) for x in _flat(matrix(lambda i, j: p[i] * p[j]))],
     )
+    images = [value.xreplace(dict(zip(q, to, strict=True))) for to in itertools.permutations(q)]
+    name = f"{dimension}D: the density is symmetric in the pᵢ²"
+    equal(finding, name, images, [value] * len(images))
+    return q, matrix(lambda _, j: q[j])
+
+
+def minor(matrix: Matrix, rows: tuple[int, ...], columns: tuple[int, ...] = ()) -> Any:
+    """Unexpanded. It is principal unless `columns` are given."""
+    columns = columns or rows
+    if len(rows) == 1:
+        return matrix[rows[0]][columns[0]]
+    return sum(
+        (-1) ** n * matrix[rows[0]][j] * minor(matrix, rows[1:], columns[:n] + columns[n + 1 :])
+        for n, j in enumerate(columns)
+    )
+
+
+@cache
+def _expansion(expression: Any) -> tuple[Obligation, list[Any]]:
+    """That it equals its expansion, and that one's coefficients and denominators."""
+    top, below = polynomials.quotient(expression)
+    terms, factors = (
+        polynomials.coefficients(top, delta),
+        {f.as_expr(): n for f, n in below.items()},
+    )
+    expanded = sp.Add(*itertools.starmap(sp.Mul, terms.items()))
+    expanded /= math.prod(factor**power for factor, power in factors.items())
+    parts = list(dict.fromkeys([*factors, *terms.values()]))
+    return Obligation.of(expression, expanded, {}, identity=True), parts
+
+
+def require_on_orthant(finding: Finding, name: str, expression: Any, highest: Any) -> None:
+    """Require expression ≥ 0 for 0 ≤ δ ≤ highest, wherever its other variables are ≥ 0.
+
+    The certificate is its numerator's expansion in those variables, and each coefficient's sign.
+    """
+
+    def obligations() -> Iterator[Obligation]:
+        identity, parts = _expansion(expression)
+        orthant = dict.fromkeys(identity.left.free_symbols, (0, sp.oo)) | {delta: (0, highest)}
+        yield identity
+        yield from (Obligation.of(0, part, orthant) for part in parts)
+
+    require(finding, name, obligations())

@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 import math
 import os
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -16,10 +18,56 @@ from dendrite_verify.solver.errors import InputError
 from dendrite_verify.solver.storage import require_format, write_text
 from dendrite_verify.studies.instruments.finding import Condition, Finding, Plot
 
-FORMAT = 1
+FORMAT = 2
 FILE = "results.json"
-VERDICTS = ("proved", "holds", "erratum", "not-applicable", "inconclusive", "fails")
-FAILING = ("inconclusive", "fails")
+PASSING, FAILING = ("proved", "derived", "holds"), ("inconclusive", "fails")
+VERDICTS = (*PASSING, "erratum", "withdrawn", "not-applicable", *FAILING)
+GRADES = {
+    "statement": "changes a statement",
+    "step": "changes a step of a proof",
+    "misprint": "a misprint",
+}
+KINDS = ("certified", "cited", "argued")
+
+
+@dataclass(frozen=True)
+class Premise:
+    """What a proof takes and does not show. `after` names the steps that supply its hypotheses."""
+
+    label: str
+    source: str
+    text: str
+    after: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """`uses` holds labels of steps and premises; `hypotheses`, the one that supplies each."""
+
+    label: str
+    kind: str
+    text: str
+    conclusions: tuple[str, ...]
+    uses: tuple[str, ...]
+    met: bool | None
+    supplied: bool = False
+    theorem: str = ""
+    hypotheses: dict[str, str] = field(default_factory=dict)
+
+
+def count_steps(steps: Sequence[Step]) -> str:
+    counts = Counter(step.kind for step in steps)
+    return f"{len(steps)} steps: " + ", ".join(f"{counts[kind]} {kind}" for kind in KINDS)
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """Z3's answer to a certificate. The script goes to `file`, and not into results.json."""
+
+    condition: str
+    file: str
+    answer: str
+    script: str = field(default="", compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +87,12 @@ class Result:
     control_witness: str = ""
     correction: str = ""
     consequence: str = ""
+    grade: str | None = None
+    remarks: tuple[str, ...] = ()
+    premises: tuple[Premise, ...] = ()
+    steps: tuple[Step, ...] = ()
+    certificates: tuple[Opinion, ...] = ()
+    seconds: float = field(default=0.0, compare=False)
     finding: Finding = field(default_factory=Finding)
 
     @property
@@ -55,6 +109,7 @@ class Results:
     versions: dict[str, str]
     builtin: bool = False
     depth: str = "standard"
+    paper: str = ""
 
     def __getitem__(self, claim_id: str) -> Result:
         return {result.id: result for result in self.claims}[claim_id]
@@ -68,6 +123,10 @@ class Results:
         """A row a claim."""
         rows = [(r.id, r.verdict, r.control, r.headline) for r in self.claims]
         return pd.DataFrame(rows, columns=["id", "verdict", "control", "finding"])
+
+    def _repr_html_(self) -> str:
+        """How a notebook displays it."""
+        return self.table().fillna("").to_html(index=False, justify="left")
 
 
 def _plain(value: Any) -> Any:
@@ -107,12 +166,21 @@ def save(results: Results, folder: Path) -> None:
     stored["claims"] = stored.pop("claims")
     for claim in stored["claims"]:
         claim |= claim.pop("finding")
+        for opinion in claim["certificates"]:
+            del opinion["script"]
     write_text(folder / FILE, _json(_plain(stored)) + "\n")
+
+
+def _record(kind: Any, stored: dict[str, Any]) -> Any:
+    own = {f.name: stored[f.name] for f in fields(kind) if f.name in stored}
+    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in own.items()})
 
 
 def _result(stored: dict[str, Any]) -> Result:
     if stored["verdict"] not in VERDICTS or not isinstance(stored["id"], str):
         raise ValueError(f"{stored['id']} has the verdict {stored['verdict']!r}")
+    if stored.get("grade") not in (None, *GRADES):
+        raise ValueError(f"{stored['id']} has the grade {stored['grade']!r}")
     conditions = [Condition(**entry) for entry in stored.get("conditions", [])]
     finding = Finding(
         stored.get("summary", ""),
@@ -124,9 +192,10 @@ def _result(stored: dict[str, Any]) -> Result:
         [Plot(**entry | {"slopes": tuple(entry["slopes"])}) for entry in stored.get("plots", [])],
         stored.get("notes", []),
     )
-    own: dict[str, Any] = {f.name: stored[f.name] for f in fields(Result) if f.name in stored}
-    own = {name: tuple(value) if isinstance(value, list) else value for name, value in own.items()}
-    return Result(**own, finding=finding)
+    # Format 1 has none of these.
+    lists = {"premises": Premise, "steps": Step, "certificates": Opinion}
+    parts = {key: [_record(kind, e) for e in stored.get(key, [])] for key, kind in lists.items()}
+    return _record(Result, stored | parts | {"finding": finding})
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -141,6 +210,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
             versions=dict(stored["versions"]),
             builtin=stored.get("builtin", False),
             depth=stored.get("depth", "standard"),
+            paper=stored.get("paper", ""),
         )
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

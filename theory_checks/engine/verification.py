@@ -2,9 +2,12 @@
 
 import platform
 import subprocess
+import time
 import traceback
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,14 +15,27 @@ from typing import Any
 from dendrite_verify.solver.errors import BreakdownError, DendriteError, FiredrakeMissingError
 from dendrite_verify.solver.runtime import HOW_TO_GET_FIREDRAKE, has_firedrake
 from dendrite_verify.studies.instruments.finding import Finding
-from dendrite_verify.studies.instruments.jobs import Outcomes, Plan, execute, stacked
+from dendrite_verify.studies.instruments.jobs import Outcomes, Plan, stacked
 from dendrite_verify.studies.instruments.scope import Scope
 
-from .claims import Claim, Erratum
-from .exact import NoCertificateError
+from . import paper
+from .claims import Claim, Erratum, Withdrawn
+from .obligations import NoCertificateError
+from .proofs import Audit, Derivation
 from .results import Result, Results
+from .second_opinion import confirmed
+from .timing import execute_timed
 
-_PACKAGES = ("dendrite-verify", "firedrake", "petsc4py", "numpy", "scipy", "sympy", "hypothesis")
+_PACKAGES = (
+    "dendrite-verify",
+    "firedrake",
+    "petsc4py",
+    "numpy",
+    "scipy",
+    "sympy",
+    "hypothesis",
+    "z3-solver",
+)
 
 
 def versions() -> dict[str, str]:
@@ -70,10 +86,15 @@ def _examine(claim: Claim, evidence: Any, outcomes: Outcomes) -> Finding:
 def _judge(claim: Claim, scope: Scope, finding: Finding, control: Finding | None) -> Result:
     breaches = [f"{h.name} ({how})" for h in claim.hypotheses if (how := h.breach(scope.case))]
     caught = None if control is None else control.met is False
-    witness, extra = finding.witness, {}
+    witness, extra = finding.witness, dict[str, Any]()
     if isinstance(claim, Erratum):
-        extra = {"correction": claim.correction, "consequence": claim.consequence}
-    if breaches:
+        extra = {name: getattr(claim, name) for name in ("correction", "consequence", "grade")}
+    if isinstance(finding, Audit):
+        extra = {"premises": tuple(finding.premises), "steps": tuple(finding.steps)}
+        finding = Finding(finding.summary, finding.conditions)
+    if isinstance(claim, Withdrawn):
+        verdict, witness = "withdrawn", claim.reason
+    elif breaches:
         verdict, witness = "not-applicable", f"needs {'; '.join(breaches)}"
     elif not finding.met:
         verdict = "inconclusive" if finding.met is None else "fails"
@@ -82,6 +103,8 @@ def _judge(claim: Claim, scope: Scope, finding: Finding, control: Finding | None
         witness = f"the check did not fail on its control. {control.witness}".strip()
     elif isinstance(claim, Erratum):
         verdict, witness = "erratum", str(finding.conditions[0].observed)
+    elif isinstance(claim, Derivation):
+        verdict = "derived"
     else:
         verdict = "proved" if claim.exact else "holds"
     return Result(
@@ -94,6 +117,7 @@ def _judge(claim: Claim, scope: Scope, finding: Finding, control: Finding | None
         method=claim.method,
         hypotheses=tuple(hypothesis.name for hypothesis in claim.hypotheses),
         rests_on=claim.rests_on,
+        remarks=claim.remarks,
         control_description=claim.control.description if claim.control else "",
         control_witness=control.witness if control else "",
         finding=finding,
@@ -110,21 +134,40 @@ def check_claims(
 ) -> Results:
     """Only the mutant table goes without `controls`."""
     evidence: dict[tuple[int, bool], Any] = {}
+    seconds: dict[int, float] = defaultdict(float)
     for index, claim in enumerate(claims):
+        started = time.perf_counter()
         evidence[index, False] = _gather(claim, scope)
         if controls and claim.control:
             evidence[index, True] = _gather(claim.control, scope)
+        seconds[index] += time.perf_counter() - started
     plans = {key: plan for key, plan in evidence.items() if isinstance(plan, Plan)}
     findings: dict[tuple[int, bool], Finding] = {}
+    opinions = {}
 
     def examine(keys: Any, outcomes: Outcomes) -> None:
-        findings.update({key: _examine(claims[key[0]], evidence[key], outcomes) for key in keys})
+        for index, is_control in keys:
+            started, claim = time.perf_counter(), claims[index]
+            finding = _examine(claim, evidence[index, is_control], outcomes)
+            if not is_control:
+                finding, opinions[index] = confirmed(claim.id, finding)
+            findings[index, is_control] = finding
+            seconds[index] += time.perf_counter() - started
 
     jobs = [job for plan in plans.values() for job in plan] if has_firedrake() else []
     at_hand = [key for key in evidence if key not in plans]
-    examine(plans, execute(jobs, workers, progress, meanwhile=lambda: examine(at_hand, {})))
+    outcomes, spent = execute_timed(jobs, workers, progress, lambda: examine(at_hand, {}))
+    examine(plans, outcomes)
+    # A run that several claims need is shared out equally among them.
+    users = Counter(jobs)
+    for (index, _), plan in plans.items():
+        seconds[index] += sum(spent[job] / users[job] for job in plan if job in spent)
     results = [
-        _judge(claim, scope, findings[index, False], findings.get((index, True)))
+        replace(
+            _judge(claim, scope, findings[index, False], findings.get((index, True))),
+            certificates=opinions[index],
+            seconds=round(seconds[index], 3),
+        )
         for index, claim in enumerate(claims)
     ]
     return Results(
@@ -133,4 +176,5 @@ def check_claims(
         versions=versions(),
         builtin=scope.builtin,
         depth=scope.depth,
+        paper=f"{paper.CITATION}. {paper.TEXT}",
     )
