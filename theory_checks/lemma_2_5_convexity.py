@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from functools import cache
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ from .engine import (
     weakened,
 )
 from .engine import notation as n
-from .engine.exact import certified, delta, equal, formulas, parameters
+from .engine.exact import certified, delta, equal, formulas, parameters, typeset
 from .engine.facts import local
 from .engine.hessian import TYPICAL, RationalFunctions, require_convex
 from .engine.hypotheses import CONVEX
@@ -164,7 +164,7 @@ def sylvester(f: Any) -> Finding:
             f"up to δ = {root}",
             f"≥ {f.threshold}",
         )
-    roots = []
+    roots, seen = [], 0
     for numbers in _LISTED_QUADRATICS:
         listed = sp.Poly(numbers[::-1], delta, domain=sp.QQ)
         roots.append(_first_root(listed))
@@ -174,6 +174,7 @@ def sylvester(f: Any) -> Finding:
             if n
         )
         divides = [any(c.rem(listed).is_zero for c in found) for found in (every, factored)]
+        seen += any(divides)
         rows.append(
             {
                 "listed": text[2:].replace("-", "−"),
@@ -189,9 +190,6 @@ def sylvester(f: Any) -> Finding:
         f"= {f.threshold}",
     )
     finding.tables["quadratics"] = pd.DataFrame(rows)
-    seen = sum(
-        row["divides a coefficient"] or row["divides one of a factored minor"] for row in rows
-    )
     finding.notes.append(
         f"Of the {len(rows)} listed quadratics, {seen} divide a coefficient of a minor, either as "
         "it stands or with its factors a and |p| taken out. The paper does not say how it "
@@ -377,5 +375,7 @@ def strict_convexity(finding: Finding, f: Any, is_strict: Callable[[Any], bool])
             witness = (
                 f"J({(w + v) / 2}) = {middle} and (J({v}) + J({w}))/2 = {mean} on the unit square"
             )
-            finding.require(f"strictly convex from {v} to {w}", middle < mean, witness=witness)
+            finding.require(
+                typeset(f"strictly convex from {v} to {w}"), middle < mean, witness=witness
+            )
     require_convex(finding, f)

@@ -147,7 +147,7 @@ def maximum_principle(steps: Proof, f: Any) -> None:
     steps.recall(elliptic, ELLIPTIC)
     finite = steps.cite(
         textbook.SOBOLEV,
-        "$u^k$ is in $L^6$, and $R$ is a cubic in it with bounded coefficients.",
+        "$u^k$ is in $L^6$, and $R$ is a cubic in it whose coefficients are bounded, as $m$ is.",
         Fact("$R \\in L^2$"),
         by=[n.BOX],
     )

@@ -85,7 +85,7 @@ def unique(tables: Tables) -> Finding:
 
 
 def _potential(f: Any, value: Any, old: Any, rate: Any) -> Any:
-    """V = g − m⁻h₁ − m⁺h₂, with the true antiderivatives."""
+    """W = g − m⁻h₁ − m⁺h₂, with the true antiderivatives."""
     h1, h2 = (h.xreplace({s: value, r: old}) for h in true_antiderivatives(f))
     return f.g(value) - sp.Min(rate, 0) * h1 - sp.Max(rate, 0) * h2
 
@@ -123,27 +123,27 @@ def phase_step(steps: Proof, f: Any) -> None:
 
 def _minimiser(steps: Proof, f: Any) -> None:
     w, known = n.w, [RATE, n.OLD_IN_RANGE]
-    V, slope, R = local("V(w)"), local("V'(w)"), local("R(w)")
+    W, slope, R = local("W(w)"), local("W'(w)"), local("R(w)")
     potential = _potential(f, w, n.u_old, n.m)
-    meanings = {V: potential, slope: potential.diff(w), R: n.reaction(f, w)}
+    meanings = {W: potential, slope: potential.diff(w), R: n.reaction(f, w)}
     meanings[n.C_star] = f.reaction_slope(n.M)
     derivative = steps.certify(
-        r"Let $V = g - m^-h_1 - m^+h_2$, with the corrected (3.4), and "
-        r"$I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int V(w)$.",
+        r"Let $W = g - m^-h_1 - m^+h_2$, with the corrected (3.4), and "
+        r"$I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int W(w)$.",
         equals(slope, -R),
         where=meanings,
     )
     floor = steps.certify(
-        "$V$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, V), known, where=meanings
+        "$W$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, W), known, where=meanings
     )
     growth = steps.certify(
-        "$V$ is not bounded above, as (3.22) has it, but it grows slowly enough.",
+        "Contrary to (3.22), $W$ has no upper bound. But it grows slowly enough.",
         bounded(slope, 4 * n.C_star * (1 + w**4)),
         known,
         where=meanings,
         supplied=True,
     )
-    energy = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j + V)
+    energy = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j + W)
     gradient = n.squared(r"\nabla w", n.grad_w)
     coercive = steps.integrate(
         r"$I_k$ is coercive, by Young's inequality on $2wu^{k-1}$.",
@@ -161,7 +161,7 @@ def _minimiser(steps: Proof, f: Any) -> None:
     smooth = steps.cite(
         textbook.NEMYTSKII,
         "Take $q = 5$.",
-        Fact(r"$\int V(w)$ is finite and differentiable on $H^1$, with the derivative $-R(w)$"),
+        Fact(r"$\int W(w)$ is finite and differentiable on $H^1$, with the derivative $-R(w)$"),
         by=[derivative, growth, embedded],
         supplied=True,
     )
@@ -234,9 +234,9 @@ def bounded_potential(finding: Finding, f: Any, shape: Any) -> None:
     limit = sp.limit(f.g(s) / shape, s, sp.oo)
     witness = f"with m = 0 it is g, which has no upper bound: g(1000) = {f.g(sp.S(1000))}"
     finding.require("some constant bounds it for m = 0", bool(limit.is_finite), witness=witness)
-    V, box = _potential(f, s, r, m), {s: REAL, r: UNIT}
+    W, box = _potential(f, s, r, m), {s: REAL, r: UNIT}
     pieces = [
-        (-5 * M / 2, V, 2 * bounds.reaction_slope(M) * shape, box | {m: sign})
+        (-5 * M / 2, W, 2 * bounds.reaction_slope(M) * shape, box | {m: sign})
         for sign, M in zip(RATE_SIGNS.values(), (m, -m), strict=True)
     ]
     between(finding, "both bounds, on the whole line", *pieces)
@@ -254,7 +254,7 @@ def bounded_potential(finding: Finding, f: Any, shape: Any) -> None:
     readings=((sp.Max, sp.Min), (sp.Min, sp.Max)),
 )
 def swapped_splitting(finding: Finding, f: Any, parts: Any) -> None:
-    stated = sum(part(m, 0) * H(s, r) for part, H in zip(parts, (f.H1, f.H2), strict=True))
+    stated: Any = sum(part(m, 0) * H(s, r) for part, H in zip(parts, (f.H1, f.H2), strict=True))
     true, at = f.split_reaction(s, r, m), {r: 0, m: 1}
     given, right = (x.subs(at).subs(s, sp.S.Half) - x.subs(at).subs(s, 0) for x in (stated, true))
     witness = f"for w₁ = 1/2, w₂ = 0, uᵏ⁻¹ = 0 and m = 1 it gives {given}, and (3.1a) gives {right}"

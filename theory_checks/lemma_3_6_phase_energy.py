@@ -97,8 +97,8 @@ PHASE_NORM = at_most(_sizes + slopes, bounds.phase_bound(_slope_bound, n.T, n.vo
     statement=r"Under (3.6), $\max_k\|u^k\|^2 + \tau\sum\|u^k\|_1^2 + \tau\sum\|d_\tau u^k\|^2$ is "
     r"bounded independently of $\tau$.",
     remarks=(
-        "The Gronwall argument, steps 1 to 6, is right. The later steps give the same norms "
-        "bounds that do not grow exponentially, and the other lemmas take those.",
+        "The Gronwall argument, steps 1 to 6, is right. The later steps bound the same norms "
+        "without exponential growth in $T$, and the other lemmas take those bounds.",
     ),
     rests_on=(convexity, elliptic, useful_inequalities),
     assumes=n.AFTER_PHASE,

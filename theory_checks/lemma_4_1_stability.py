@@ -106,8 +106,8 @@ BETWEEN = Fact(r"$\hat u$ lies between $u^-$ and $u^+$, and $\hat c$ between $c^
 @proof(
     "lemma-4-1",
     paper="Lemma 4.1",
-    statement=r"Under (3.6) the bounds (4.6) to (4.8) hold. Moreover, on $Q = \Omega \times (0,T)$, "
-    r"$\|u^+ - u^-\|_Q \le C\tau$ and $\|c^+ - c^-\|_Q \le C\sqrt\tau$.",
+    statement=r"Under (3.6) the bounds (4.6) to (4.8) hold. Moreover, on "
+    r"$Q = \Omega \times (0,T)$, $\|u^+ - u^-\|_Q \le C\tau$ and $\|c^+ - c^-\|_Q \le C\sqrt\tau$.",
     rests_on=(discrete_solution, phase_estimates, potential_estimate, concentration_estimates),
     assumes=n.STANDING,
     gives=(STABLE, OTHERS_STABLE, BETWEEN, RATE_IN_Q, U_LAG, C_LAG),

@@ -47,7 +47,8 @@ _IN_LP = Fact(r"$u^\pm \to u$ and $c^+ \to c$ in $L^2(L^p)$")
     paper="Lemma 4.2",
     statement=r"Under (3.6), along a subsequence, (4.9) holds for $u^\pm$, $\hat u$, $c^+$, "
     r"$\phi^+$ and the time derivatives. $c^-$ and $\hat c$ tend to $c$ in $L^2(Q)$ and weakly* in "
-    r"$L^\infty(L^2)$, and weakly in $L^2(\epsilon,T;H^1)$ for each $\epsilon > 0$.",
+    r"$L^\infty(L^2)$, and weakly in $L^2(\epsilon,T;H^1)$ for each $\epsilon > 0$, as does "
+    r"$\phi^-$ to $\phi$.",
     rests_on=(stability,),
     assumes=n.STANDING,
     gives=(WEAKLY, STRONGLY, RATES_CONVERGE, _IN_LP),
@@ -87,7 +88,9 @@ def compactness(steps: Proof, _: Any) -> None:
     steps.argue(
         "A weak limit agrees with a limit in $L^2(Q)$, and stays in any closed convex set that "
         "holds the sequence. The derivative of a limit is the limit of the derivatives, as "
-        "distributions. Likewise for the other interpolants, where they are bounded.",
+        "distributions. Likewise for the other interpolants, where they are bounded; "
+        r"$\phi^-$ is $\phi^+$ shifted by $\tau$, which a fixed test function does not see "
+        "in the limit.",
         WEAKLY,
         RATES_CONVERGE,
         using=[subsequence, STRONGLY, STABLE, OTHERS_STABLE],
@@ -106,9 +109,9 @@ def compactness(steps: Proof, _: Any) -> None:
     grade="statement",
     printed=r"For $c_0 \in L^2$, $c_\tau^\pm \to c$ in $L^2(0,T;L^p)$ for $p < 6$, and "
     r"$\hat c_\tau, c_\tau^\pm \rightharpoonup c$ in $L^2(0,T;H^1)$.",
-    correction=r"On the first interval $c_\tau^- = c_0$, which need not lie in these spaces. For "
-    r"$c_\tau^-$ take $p \le 2$, and for $c_\tau^-$ and $\hat c_\tau$ take $H^1$ only on "
-    r"$(\epsilon,T)$. $\phi_\tau^-$ is not defined there, and is not needed.",
+    correction=r"On the first interval $c_\tau^- = c_0$, which is only in $L^2$. So $c_\tau^-$ "
+    r"converges in $L^2(L^p)$ only for $p \le 2$; and $c_\tau^-$, $\hat c_\tau$ and $\phi_\tau^-$ "
+    r"converge weakly in $L^2(H^1)$ only on $(\epsilon,T)$.",
     consequence=r"$c_\tau^-$ enters only through the cut-offs, which are bounded and continuous, "
     "so Lemma 4.3 stands. The Aubin–Lions step has to start after the first interval.",
     # An exponent p for which c⁻ is said to lie in L²(Lᵖ).
@@ -117,7 +120,7 @@ def compactness(steps: Proof, _: Any) -> None:
 def first_interval(finding: Finding, _: Any, p: int) -> None:
     c0 = x ** sp.Rational(-1, 4)
     square, power = (sp.integrate(c0**exponent, (x, 0, 1)) for exponent in (2, p))
-    witness = f"c₀ = x^(−1/4) has ∫c₀² = {square} and ∫c₀^{p} = {power}".replace("oo", "∞")
+    witness = f"c₀ = x^(−1/4) has ∫c₀² = {square} and ∫|c₀|^{p} = {power}".replace("oo", "∞")
     admitted = bool(power.is_finite or not square.is_finite)
     finding.require("c⁻ lies in Lᵖ on the first interval", admitted, witness=witness)
     name = "|c₀|ᵖ ≤ 1 + c₀², so that it does for every c₀ in L²"

@@ -88,7 +88,8 @@ def strong_convergence(steps: Proof, _: Any) -> None:
     )
     steps.cite(
         textbook.DOMINATED,
-        r"They converge in every $L^q(Q)$. This needs $c^- \to c$ only in $L^2(Q)$, and not (4.9i).",
+        r"They converge in every $L^q(Q)$. This needs $c^- \to c$ only in $L^2(Q)$, and not "
+        r"(4.9i).",
         NONLINEAR,
         by=[POINTWISE, UNIFORM],
         supplied=True,

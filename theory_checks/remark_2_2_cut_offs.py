@@ -49,6 +49,6 @@ def cut_offs(f: Any) -> Finding:
         branches = [on(value, box | {c: interval}) for interval in C_BRANCHES.values()]
         slopes = ((low, branch.diff(c), high, box) for branch in branches)
         between(finding, f"the slope of {name} is bounded", *slopes)
-        meeting = [[branches[end + side].subs(c, end) for end in UNIT] for side in (0, 1)]
-        equal(finding, f"{name} is continuous at 0 and 1", *meeting)
+        left, right = [[branches[end + side].subs(c, end) for end in UNIT] for side in (0, 1)]
+        equal(finding, f"{name} is continuous at 0 and 1", left, right)
     return certified(finding)

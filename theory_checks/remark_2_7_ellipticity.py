@@ -66,7 +66,7 @@ def elliptic(f: Any) -> Finding:
 
 
 def _spectral_norm(A: Any, p: Any) -> Any:
-    """|A||p|², with the least of the usual matrix norms. A is 2 × 2."""
+    """|A||p|², with the spectral norm, which Frobenius' exceeds. A is 2 × 2."""
     square = A.T * A
     half = square.trace() / 2
     return sp.sqrt(half + sp.sqrt(half**2 - square.det())) * p.dot(p)

@@ -25,7 +25,10 @@ REWRITTEN = Fact(r"(4.3): $m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-
     method="Polynomial identities, for each sign of $m$.",
     rests_on=("constitutive.derivatives",),
     gives=(REWRITTEN,),
-    remarks=(r"In (3.1a), $g'(u^k)$ is tested with $\eta$; $\chi$ is meant.",),
+    remarks=(
+        r"In (3.1a), $g'(u^k)$ is tested with $\eta$ where $\chi$ is meant. The last line of "
+        "the proof of Lemma 3.3 has the same slip.",
+    ),
     control=SWAP,
 )
 def consistent(f: Any) -> Finding:

@@ -38,8 +38,8 @@ _COEFFICIENTS = DIFFUSIVE, DIFFUSIVITY, CONDUCTIVE, CONDUCTIVITY, MOBILITY, SIGM
     "constitutive.bounds",
     paper="Remark 3.4, (3.12), (3.13), (3.14), (3.15), (3.16)",
     statement=r"On $[0,1]$, $D$ and $\sigma$ lie between their values in the two phases, "
-    r"$|D_1| \le D_{\max}$, $|\sigma'| \le \sigma'_{\max} = \frac{15}{8}|\sigma^e - \sigma^s|$, and "
-    r"the reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ "
+    r"$|D_1| \le D_{\max}$, $|\sigma'| \le \sigma'_{\max} = \frac{15}{8}|\sigma^e - \sigma^s|$, "
+    r"and the reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ "
     r"and $|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
     r"$R_{\max} = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
     method="Each inequality is affine in all its variables but one. It is reduced to the "

@@ -59,8 +59,8 @@ _LIFTED_DRIFT = equals(n.beta, -_voltage / _length)
 @proof(
     "theorem-2-8",
     paper="Theorem 2.8",
-    statement=r"Let $\Omega$ be a box in 2D or 3D, let $T$ and the model's constants be positive, and "
-    r"$0 \le \delta < \frac{1}{15}$. Let "
+    statement=r"Let $\Omega$ be a box in 2D or 3D, let $T$ and the model's constants be positive, "
+    r"and $0 \le \delta < \frac{1}{15}$. Let "
     r"$u_0 \in H^1$ with $0 \le u_0 \le 1$, $c_0 \in L^2$, and $\phi_- \in \mathbb{R}$. Then there "
     r"are $u \in L^2(H^1) \cap H^1(L^2)$ with $0 \le u \le 1$, "
     r"$c \in L^2(H^1) \cap H^1((H^1)') \cap L^\infty(L^2)$ and $\phi \in L^2(H^1)$, with "
@@ -68,7 +68,8 @@ _LIFTED_DRIFT = equals(n.beta, -_voltage / _length)
     r"that for almost every $t$, every $\chi \in H^1$, and every $\eta \in H^1$ that vanishes on "
     r"$\Gamma_1 \cup \Gamma_2$:"
     "\n"
-    r"$(\partial_t u, \chi) + (A(\nabla u)\nabla u, \nabla\chi) + (g'(u), \chi) = (m(c)h'(u), \chi)$"
+    r"$(\partial_t u, \chi) + (A(\nabla u)\nabla u, \nabla\chi) + (g'(u), \chi) = "
+    r"(m(c)h'(u), \chi)$"
     "\n"
     r"$\langle\partial_t c, \chi\rangle + (D(u)\nabla c + D_1(u,c)\nabla\phi, \nabla\chi) = "
     r"-(\partial_t u, \chi)$"
@@ -99,8 +100,8 @@ def existence(steps: Proof, f: Any) -> None:
         },
     )
     averaged = steps.argue(
-        r"Fix $\chi$ and $\eta$, multiply (4.4) by a smooth $\zeta(t)$, and integrate in time. Each "
-        r"term pairs a fixed function with one that converges, at least weakly. That includes "
+        r"Fix $\chi$ and $\eta$, multiply (4.4) by a smooth $\zeta(t)$, and integrate in time. "
+        r"Each term pairs a fixed function with one that converges, at least weakly. That includes "
         r"$\sigma'\partial_{x_1}u^+$, whose limit the paper does not state.",
         Fact(r"the limit solves the weak form against each $\zeta(t)\chi$ and $\zeta(t)\eta$"),
         using=[
@@ -199,8 +200,8 @@ def _lifting(steps: Proof, f: Any) -> None:
     grade="statement",
     printed=r"For $\delta < 1/15$ and any $(u_0, c_0) \in H^1 \times L^2$ there is a solution with "
     r"$u \in H^1(0,T;L^2) \cap L^\infty(0,T;L^\infty)$ and $u(0) = u_0$.",
-    correction=r"The theorem must also assume $0 \le u_0 \le 1$, as (3.6) does. Such a $u$ is "
-    "bounded at every time, so no unbounded $u_0$ has one.",
+    correction=r"The theorem should assume $0 \le u_0 \le 1$, as (3.6) and its proof do. For an "
+    "unbounded $u_0$ it is false.",
     consequence="Only the statement changes: the proof assumes this throughout.",
     # The values that u₀ may take.
     readings=(REAL, UNIT),

@@ -43,7 +43,8 @@ AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION
     statement=r"Under (3.6), and for any $\kappa$ and $\beta$, each step of (3.1) has exactly one "
     r"solution $(u^k, c^k, \phi^k) \in H^1 \times H^1 \times V$.",
     remarks=(
-        r"It has $K = \lceil T/\tau \rceil$ steps, where Section 3 has $K\tau = T$. We take the latter.",
+        r"It has $K = \lceil T/\tau \rceil$ steps, where Section 3 has $K\tau = T$. We take the "
+        r"latter.",
     ),
     rests_on=(maximum_principle, phase_step, potential_step, concentration_step),
     assumes=n.STANDING,
@@ -64,8 +65,8 @@ def discrete_solution(steps: Proof, _: Any) -> None:
     steps.recall(potential_step, n.POTENTIAL, UNIQUE_POTENTIAL)
     steps.recall(concentration_step, n.CONCENTRATION, UNIQUE_CONCENTRATION)
     unique = steps.argue(
-        r"The equation for $u^k$ involves neither $\phi^k$ nor $c^k$, and that for $\phi^k$ does not "
-        "involve $c^k$. So they are solved in turn.",
+        r"The equation for $u^k$ involves neither $\phi^k$ nor $c^k$, and that for $\phi^k$ does "
+        r"not involve $c^k$. So they are solved in turn.",
         Fact("step $k$ has exactly one solution"),
         using=[
             n.PHASE,

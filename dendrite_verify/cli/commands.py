@@ -6,7 +6,9 @@ Input is checked before the slow imports, so that a mistake is reported at once.
 from __future__ import annotations
 
 import hashlib
+import os
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +22,7 @@ from .simulate import run_simulate
 
 if TYPE_CHECKING:
     from ..rendering.comparison import Comparison
+    from ..theory_checks.engine.results import Results
 
 
 def run_verify(options: Namespace) -> bool:
@@ -29,7 +32,7 @@ def run_verify(options: Namespace) -> bool:
     elif changes:
         case = default_case().updated(changes)
     from .. import api
-    from ..rendering import terminal, writing
+    from ..rendering import opening, terminal, writing
     from ..theory_checks.engine.results import load_results
 
     baseline = options.baseline and load_results(options.baseline)
@@ -42,10 +45,26 @@ def run_verify(options: Namespace) -> bool:
         progress=True,
     )
     print(terminal.verdicts(results))
-    print(f"\n{writing.tally(results)}. Report: {options.out / 'report.html'}")
+    print(f"\n{opening.tally(results)}. Report: {options.out / 'report.html'}")
+    if (summary := os.environ.get("GITHUB_STEP_SUMMARY")) and is_first_rank():
+        writing.append_opening(results, Path(summary))
     if baseline is None:
         return results.ok
-    return _show(api.compare(baseline, results), str(options.baseline)) and results.ok
+    chosen = _chosen(baseline, results, options.only)
+    return _show(api.compare(chosen, results), str(options.baseline)) and results.ok
+
+
+def _chosen(baseline: Results, results: Results, only: list[str]) -> Results:
+    """The baseline's claims that ran, and those that --only would have chosen had they remained."""
+    from ..theory_checks.engine import catalogue
+
+    present, ran = {claim.id for claim in catalogue.select()}, {r.id for r in results.claims}
+    kept = (
+        r
+        for r in baseline.claims
+        if r.id in ran or (r.id not in present and catalogue.matches(r.id, r.paper, only))
+    )
+    return replace(baseline, claims=tuple(kept))
 
 
 def run_study(options: Namespace) -> bool:
@@ -106,7 +125,7 @@ def run_list(_: Namespace) -> bool:
     from ..rendering.terminal import aligned
     from ..theory_checks.engine import catalogue
 
-    claims = [(c.id, "exact" if c.exact else "observed", c.paper) for c in catalogue.select()]
+    claims = [(c.id, c.kind, c.paper) for c in catalogue.select()]
     print(aligned([("claim", "kind", "in the paper"), *claims]), end="\n\n")
     print(aligned([("study", "what it runs"), *summaries().items()]), end="\n\n")
     print("built-in cases:", ", ".join(builtin_names()))

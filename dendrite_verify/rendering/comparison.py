@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..solver.cases.case import Case, differences
 from ..studies.instruments.convergence import ROUND_OFF
-from ..theory_checks.engine.results import FAILING, Result, Results
+from ..theory_checks.engine.results import FAILING, Result, Results, count_steps
 
 # Solvers are good to 1e-11, and the smallest error that an order is taken from is about 1e-6, so
 # machines and rank counts differ by up to 1e-5 of a reported number. Below ROUND_OFF all is noise.
@@ -55,10 +55,13 @@ def _numbers(result: Result) -> dict[str, float | None]:
     return found
 
 
-def _moved(old: Result, new: Result) -> list[str]:
+def _moved(old: Result, new: Result, rebuilt: bool) -> list[str]:
+    """The conditions of a check that was `rebuilt` may be others, but its numbers may not move."""
     after, changes = _numbers(new), []
     for name, was in _numbers(old).items():
         now = after.get(name)
+        if rebuilt and was is None:
+            continue
         if name not in after or (now is None and was is not None):
             changes.append((math.inf, f"{name} has vanished"))
         elif (
@@ -76,20 +79,34 @@ def _moved(old: Result, new: Result) -> list[str]:
     return lines[:_LISTED] + [f"and {more} smaller changes"] * (more > 0)
 
 
+def _changes(was: Result, now: Result) -> tuple[list[str], list[str]]:
+    """The regressions of one claim, and the notes."""
+    if (was.verdict, now.verdict) == ("erratum", "withdrawn"):
+        return [], ["the erratum is withdrawn"]
+    gained = (was.control, now.control) == (None, "caught")
+    # Results of format 1 have no grades.
+    parts = ["verdict", *["control"] * (not gained), *["grade"] * (was.grade is not None)]
+    lines = [
+        f"the {part} was {getattr(was, part)} and is {getattr(now, part)}"
+        for part in parts
+        if getattr(was, part) != getattr(now, part)
+    ]
+    before, after = (Counter(step.kind for step in r.steps) for r in (was, now))
+    if after["certified"] < before["certified"] or (before and after["argued"] > before["argued"]):
+        lines.append(f"it had {count_steps(was.steps)}, and has {count_steps(now.steps)}")
+    return lines + _moved(was, now, rebuilt=gained), ["it has gained a control"] * gained
+
+
 def compare_results(old: Results, new: Results) -> Comparison:
     later = {result.id: result for result in new.claims}
-    regressions = []
+    regressions: list[str] = []
+    notes: list[str] = []
     for was in old.claims:
         if (now := later.pop(was.id, None)) is None:
             regressions.append(f"{was.id}: the claim has vanished")
             continue
-        lines = [
-            f"the {part} was {getattr(was, part)} and is {getattr(now, part)}"
-            for part in ("verdict", "control")
-            if getattr(was, part) != getattr(now, part)
-        ]
-        regressions += [f"{was.id}: {line}" for line in lines + _moved(was, now)]
-    notes: list[str] = []
+        for kept, lines in zip((regressions, notes), _changes(was, now), strict=True):
+            kept += [f"{was.id}: {line}" for line in lines]
     for name, result in later.items():
         kept = regressions if result.verdict in FAILING else notes
         kept.append(f"{name}: a new claim, {result.verdict}")

@@ -1,77 +1,113 @@
-"""The proof's dependency graph, coloured by verdict."""
+"""Which of the paper's statements rests on which, laid out by igraph and coloured by verdict."""
 
-from collections.abc import Sequence
-from functools import cache
+import itertools
 from pathlib import Path
+from typing import Any
 
-from ..theory_checks.engine.results import Result
+import numpy as np
+
+from ..theory_checks.engine import paper
+from ..theory_checks.engine.results import Result, Results
 from .document import COLOURS
 from .figures import new_figure, save
+from .statements import by_statement, is_sound, leading, unsupported
 
 CAPTION = (
-    "Each claim stands below those that it rests on; an arrow that others imply is left out. A "
-    "dashed white box has passed, but rests on a claim that has not."
+    "Each statement stands below those that it rests on; an arrow that others imply is left out. A "
+    "dashed white box has passed, but rests on a claim that has not, or that was not checked."
 )
+# In inches: from one column to the next, from one row to the next, and a box's height.
+_COLUMN, _ROW, _BOX = 1.7, 0.68, 0.37
+_STARTS = 200
 
 
-def draw(results: Sequence[Result], path: Path) -> None:
-    by_id = {result.id: result for result in results}
-    parents = {r.id: [name for name in r.rests_on if name in by_id] for r in results}
+def arrows(results: Results) -> list[tuple[str, str]]:
+    """(statement, one that rests on it), by the proofs and certificates if there are any."""
+    import igraph
 
-    @cache
-    def ancestors(name: str) -> frozenset[str]:
-        return frozenset(parents[name]).union(*map(ancestors, parents[name]))
-
-    @cache
-    def depth(name: str) -> int:
-        return 1 + max(map(depth, parents[name]), default=-1)
-
-    rows = [[name for name in by_id if depth(name) == d] for d in range(1 + max(map(depth, by_id)))]
-    across: dict[str, float] = {}
-    for row in rows:
-        wishes = {
-            n: sum(map(across.__getitem__, parents[n])) / len(parents[n]) if parents[n] else 0.5
-            for n in row
-        }
-        row.sort(key=wishes.__getitem__)
-        # Each box goes below its parents, as far as its neighbours leave room.
-        gap, last = min(0.24, 1 / len(row)), 0.0
-        for index, name in enumerate(row):
-            crowd = sum(abs(wishes[other] - wishes[name]) < gap for other in row[index + 1 :])
-            lowest, highest = last + (gap if index else gap / 2), 1 - gap * (len(row) - index - 0.5)
-            across[name] = last = min(max(wishes[name] - crowd * gap / 2, lowest), highest)
-
-    figure = new_figure(10, 0.3 + 0.58 * len(rows), layout=None)
-    axes = figure.add_axes(
-        (0, 0, 1, 1), xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), frameon=False, xticks=[], yticks=[]
+    groups = {n: g for n, g in by_statement(results).items() if n in paper.STATEMENTS}
+    places = {r.id: name for name, group in groups.items() for r in group}
+    claims = [r for r in results.claims if r.id in places]
+    exact = [r for r in claims if r.steps or r.certificates]
+    pairs = dict.fromkeys(
+        (places[lower], places[r.id])
+        for r in (exact if any(r.steps for r in claims) else claims)
+        for lower in r.rests_on
+        if places.get(lower, places[r.id]) != places[r.id]
     )
-    for name, result in by_id.items():
-        passed = {by_id[n].verdict in ("proved", "holds") for n in ancestors(name)}
-        shaky = result.verdict in ("proved", "holds") and False in passed
-        style = {
-            "facecolor": "white" if shaky else COLOURS[result.verdict],
-            "linestyle": "--" if shaky else "-",
-        }
-        box = style | {"boxstyle": "round,pad=0.25", "edgecolor": "0.3", "linewidth": 0.8}
-        axes.text(
-            across[name],
-            depth(name),
-            f"{name}\n{result.verdict}",
-            ha="center",
-            va="center",
-            fontsize=8,
-            bbox=box,
-        )
-    for name in by_id:
-        implied = frozenset().union(*map(ancestors, parents[name]))
-        for parent in sorted(set(parents[name]) - implied):
-            bend = 0.12 * (depth(name) - depth(parent) > 1)
-            arrow = {
-                "arrowstyle": "-|>",
-                "color": "0.5",
-                "linewidth": 0.8,
-                "connectionstyle": f"arc3,rad={bend}",
-            }
-            ends = (across[name], depth(name) - 0.3), (across[parent], depth(parent) + 0.3)
-            axes.annotate("", *ends, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0}, zorder=0)
-    save(figure, path)
+
+    def is_implied(pair: tuple[str, str]) -> bool:
+        others = igraph.Graph(directed=True)
+        others.add_vertices(list(groups))
+        others.add_edges([other for other in pairs if other != pair])
+        return others.vs.find(pair[1]).index in others.subcomponent(pair[0], mode="out")
+
+    return [pair for pair in pairs if not is_implied(pair)]
+
+
+def layout(pairs: list[tuple[str, str]]) -> tuple[dict[str, Any], list[Any]]:
+    """Each statement's column and row, and the points that each arrow passes through."""
+    import igraph
+
+    graph = igraph.Graph.TupleList(pairs, directed=True)
+    rows = [int(row) for _, row in graph.layout_sugiyama()][: graph.vcount()]
+    # A statement that rests on nothing moves down to just above its first use.
+    for vertex in graph.vs.select(_indegree=0):
+        rows[vertex.index] = min(rows[use.index] for use in vertex.successors()) - 1
+    # An arrow that passes a row gets a point of its own there, which the layout keeps clear.
+    routes = []
+    for start, end in graph.get_edgelist():
+        passed = range(rows[start] + 1, rows[end])
+        routes.append([start, *range(len(rows), len(rows) + len(passed)), end])
+        rows += passed
+    edges = np.array([edge for route in routes for edge in itertools.pairwise(route)])
+
+    def placed(seed: int) -> Any:
+        order = np.random.default_rng(seed).permutation(len(rows))
+        shuffled = igraph.Graph(len(rows), order[edges].tolist(), directed=True)
+        layers = np.array(rows)[order.argsort()].tolist()
+        return np.array(shuffled.layout_sugiyama(layers=layers).coords)[order]
+
+    # igraph improves on the order that it is given, and stops at the first local optimum.
+    points = min(map(placed, range(_STARTS)), key=lambda points: _untidiness(points[edges]))
+    return dict(zip(graph.vs["name"], points, strict=False)), [points[route] for route in routes]
+
+
+def _untidiness(segments: Any) -> tuple[int, float]:
+    """The crossings, and then how far the arrows run sideways."""
+    (top, bottom), row = segments[:, :, 0].T, segments[:, 0, 1]
+    crossed = (top[:, None] - top) * (bottom[:, None] - bottom) < 0
+    return (crossed & (row[:, None] == row)).sum(), ((top - bottom) ** 2).sum()
+
+
+def _box(axes: Any, name: str, point: Any, lead: Result, results: Results) -> None:
+    from matplotlib.patches import FancyBboxPatch
+
+    shaky = is_sound(lead) and bool(unsupported(lead, results))
+    width, (x, y) = _COLUMN - 0.1, point
+    style = {"fc": "white" if shaky else COLOURS[lead.verdict], "ls": "--" if shaky else "-"}
+    corner, shape = (x - width / 2, y - _BOX / 2), "round,pad=0,rounding_size=0.06"
+    axes.add_patch(FancyBboxPatch(corner, width, _BOX, shape, ec="0.3", lw=0.8, **style))
+    centred = {"ha": "center", "va": "center"}
+    axes.text(x, y - 0.075, f"{name}: {lead.verdict}", size=9.5, **centred)
+    axes.text(x, y + 0.09, paper.TITLES[name], size=8.5, style="italic", **centred)
+
+
+def draw(results: Results, path: Path) -> None:
+    groups, inches = by_statement(results), np.array([_COLUMN, _ROW])
+    places, routes = layout(arrows(results))
+    every = np.concatenate(routes) * inches
+    low, high = every.min(axis=0) - inches / 2, every.max(axis=0) + inches / 2
+    figure = new_figure(high[0] - low[0], high[1] - low[1], layout=None)
+    limits = {"xlim": (low[0], high[0]), "ylim": (high[1], low[1])}
+    axes = figure.add_axes((0, 0, 1, 1), frameon=False, xticks=[], yticks=[], **limits)
+    half = np.array([0, _BOX / 2])
+    for route in routes:
+        # An arrow slants only between rows, so it never crosses a box.
+        points = [p * inches + side * half for p in route for side in (-1, 1)][1:-1]
+        axes.plot(*np.transpose(points[:-1]), color="0.35", linewidth=0.9, zorder=0)
+        head = {"arrowstyle": "-|>", "color": "0.35", "lw": 0.9, "shrinkA": 0, "shrinkB": 0}
+        axes.annotate("", points[-1], points[-2], arrowprops=head, zorder=0)
+    for name, point in places.items():
+        _box(axes, name, point * inches, leading(groups[name]), results)
+    save(figure, path, dpi=130)

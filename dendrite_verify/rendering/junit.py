@@ -6,20 +6,26 @@ from xml.etree import ElementTree
 
 from ..theory_checks.engine.results import Results
 
-_OUTCOMES = {"fails": "failure", "inconclusive": "error", "not-applicable": "skipped"}
+_OUTCOMES = {
+    "fails": "failure",
+    "inconclusive": "error",
+    "not-applicable": "skipped",
+    "withdrawn": "skipped",
+}
 
 
 def render(results: Results) -> str:
     counts = Counter(_OUTCOMES.get(result.verdict) for result in results.claims)
     totals = {"tests": len(results.claims), "failures": counts["failure"]}
     totals |= {"errors": counts["error"], "skipped": counts["skipped"]}
-    root = ElementTree.Element("testsuites")
-    attributes = {"name": "dendrite-verify"} | {key: str(count) for key, count in totals.items()}
-    suite = ElementTree.SubElement(root, "testsuite", attributes)
+    # Summed over the processes, so it can be more than the time on the clock.
+    attributes = {key: str(count) for key, count in totals.items()}
+    attributes["time"] = f"{sum(result.seconds for result in results.claims):.3f}"
+    root = ElementTree.Element("testsuites", attributes)
+    suite = ElementTree.SubElement(root, "testsuite", {"name": "dendrite-verify"} | attributes)
     for result in results.claims:
-        case = ElementTree.SubElement(
-            suite, "testcase", classname=result.id.partition(".")[0], name=result.id
-        )
+        names = {"classname": result.id.partition(".")[0], "name": result.id}
+        case = ElementTree.SubElement(suite, "testcase", names, time=f"{result.seconds:.3f}")
         # XML has no way to write most control characters.
         text = re.sub(r"[\x00-\x08\x0b-\x1f]", "\ufffd", result.headline)
         if result.verdict in _OUTCOMES:

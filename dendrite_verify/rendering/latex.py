@@ -1,12 +1,26 @@
 """Blocks as a pdfLaTeX article. Its tables need only booktabs and array, so can be pasted."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
+from itertools import groupby
 
-from pylatexenc.latexencode import UnicodeToLatexEncoder
-
-from .document import Block, Heading, Image, Listing, Paragraph, Table, Verdict, split_mathematics
+from .document import (
+    Aside,
+    Block,
+    Details,
+    Formula,
+    Heading,
+    Image,
+    Items,
+    Listing,
+    Paragraph,
+    Strong,
+    Table,
+    Text,
+    Verdict,
+    pieces,
+    split_mathematics,
+)
+from .symbols import escape, mathematics
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[T1]{fontenc}
@@ -16,74 +30,31 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \setlength{\parskip}{4pt}
 \setlength{\emergencystretch}{3em}
 \raggedbottom
+\makeatletter
+\def\@listI{\leftmargin\leftmargini\topsep0pt\partopsep0pt\parsep0pt\itemsep2pt}
+\let\@listi\@listI
+\@beginparpenalty=9000
+\makeatother
 \begin{document}
 """
-_SYMBOLS = {
-    "‖": r"\|",
-    "|": "|",
-    "−": "-",
-    "′": "{}'",
-    "″": "{}''",
-    "∇": r"\nabla",
-    "∂": r"\partial",
-    "√": r"\surd",
-    "⊥": r"\perp",
-    "∥": r"\parallel",
-    "↦": r"\mapsto",
-    "φ": r"\phi",
-    "·": r"\cdot",
-    "<": "<",
-    ">": ">",
-}
-_WORDS = {"m̃": r"\tilde m", "d_τ": r"d_\tau"}
-_SUBSCRIPTED = re.compile(r"\b([A-Za-zσ])_(min|max|[Afk])(?![a-z])")
-_GREEK_OR_SIGN = re.compile(r"[\u0391-\u03c9\u2190-\u22ff]")
-_ENCODER = UnicodeToLatexEncoder(unknown_char_policy="unihex", unknown_char_warning=False)
 # Roughly how many characters of small type fill a line.
 _LINE = 112
 # A longer table goes on in a second one, so that a page can break between them.
 _ROWS = 36
 
 
-def _character(character: str) -> str:
-    if character in _SYMBOLS:
-        return rf"\ensuremath{{{_SYMBOLS[character]}}}"
-    kind = unicodedata.decomposition(character).partition(" ")[0]
-    if kind in ("<sub>", "<super>"):
-        inner = escape(unicodedata.normalize("NFKC", character))
-        return rf"\text{kind[1:-1]}script{{{inner}}}"
-    if character in "[]*":
-        # After the \\ that ends a table's row, these would be read as its argument.
-        return f"{{{character}}}"
-    # Other scripts need font encodings that a plain pdfLaTeX lacks.
-    if ord(character) < 32 or (
-        ord(character) > 0x17F
-        and not _GREEK_OR_SIGN.match(character)
-        and character not in "–—‘’“”…"
-    ):
-        return " " if character.isspace() else f"(U+{ord(character):04X})"
-    return _ENCODER.unicode_to_latex(character)
-
-
-def escape(text: str) -> str:
-    """LaTeX that prints the text, and does nothing else."""
-    pattern = "|".join([*_WORDS, _SUBSCRIPTED.pattern, "(?s:.)"])
-
-    def translate(found: re.Match[str]) -> str:
-        if found[0] in _WORDS:
-            return rf"\ensuremath{{{_WORDS[found[0]]}}}"
-        if found[1]:
-            return rf"{_character(found[1])}\textsubscript{{{found[2]}}}"
-        return _character(found[0])
-
-    return re.sub(pattern, translate, text)
-
-
-def _inline(text: str) -> str:
+def _piece(text: str) -> str:
     if isinstance(text, Verdict):
-        return rf"\textbf{{{text}}}"
-    pieces = split_mathematics(text)
-    return "".join(f"${piece}$" if is_math else escape(piece) for is_math, piece in pieces)
+        return rf"\textsc{{{text}}}"
+    if isinstance(text, Strong):
+        return rf"\textbf{{{escape(text)}}}"
+    parts = split_mathematics(text)
+    source = "".join(f"${mathematics(x)}$" if is_math else escape(x) for is_math, x in parts)
+    return rf"{{\footnotesize {source}}}" if isinstance(text, Aside) else source
+
+
+def _inline(text: Text) -> str:
+    return "".join(map(_piece, pieces(text)))
 
 
 def _columns(block: Table, rows: list[list[str]]) -> str:
@@ -101,6 +72,8 @@ def _columns(block: Table, rows: list[list[str]]) -> str:
 
 def _table(block: Table) -> str:
     rows = block.rows()
+    if block.folded and block.file:
+        return rf"{{\footnotesize The {len(block.frame)} rows are in {escape(block.file)}.}}"
     head, *body = (" & ".join(map(_inline, row)) + r" \\" for row in rows)
     caption = [rf"\emph{{{escape(block.caption)}}}\par\nopagebreak"] * bool(block.caption)
     opening = [
@@ -109,28 +82,45 @@ def _table(block: Table) -> str:
         head,
         r"\midrule",
     ]
-    pieces = [
+    parts = [
         "\n".join([*opening, *body[start : start + _ROWS], r"\bottomrule", r"\end{tabular}\par"])
         for start in range(0, len(body), _ROWS)
     ]
-    return "\n".join([r"{\footnotesize", *caption, *pieces, "}"])
+    return "\n".join([r"{\footnotesize", *caption, *parts, "}"])
 
 
-def _block(block: Block) -> str:
+def _block(block: Block, appendix: list[Details]) -> str:
     match block:
         case Heading(1, text):
-            return rf"{{\LARGE\bfseries {escape(text)}\par}}\medskip"
-        case Heading(level, text, verdict):
+            return rf"{{\Large\bfseries {escape(text)}\par}}\medskip"
+        case Heading(2, text):
+            return rf"\subsection*{{{escape(text)}}}"
+        case Heading(_, text):
+            return rf"\emph{{{escape(text)}}}\nopagebreak"
+        case Paragraph(text, label, anchor):
+            # A paragraph with an anchor heads a claim.
             return (
-                rf"\{'sub' * (level - 2)}section*{{{escape(text)}{f': {verdict}' * bool(verdict)}}}"
+                rf"\textbf{{{label}.}} " * bool(label)
+                + _inline(text)
+                + r"\nopagebreak" * bool(anchor)
             )
-        case Paragraph(text, label):
-            return rf"\textbf{{{label}.}} " * bool(label) + _inline(text)
+        case Formula(latex):
+            return rf"{{\centering${mathematics(latex)}$\par}}"
+        case Items(items, numbered):
+            kind = "enumerate" if numbered else "itemize"
+            entries = (r"\item\relax " + r"\newline ".join(map(_inline, x)) for x in items)
+            opening = rf"\begin{{{kind}}}\raggedright"
+            return "\n".join([opening, *entries, rf"\end{{{kind}}}"])
+        case Details():
+            appendix.append(block)
+            return (
+                rf"\nopagebreak\vspace{{-\parskip}}{{\footnotesize Details in A.{len(appendix)}.}}"
+            )
         case Listing(text):
             lines = (rf"\mbox{{}}{escape(line)}\par" for line in text.splitlines())
             return "\n".join([r"{\small\ttfamily\raggedright\parskip=0pt", *lines, "}"])
         case Image(path, caption):
-            size = r"width=\linewidth,height=0.6\textheight,keepaspectratio"
+            size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
             picture = rf"\includegraphics[{size}]{{{path}}}"
             legend = rf"\par{{\footnotesize {escape(caption)}}}"
             return rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
@@ -138,4 +128,18 @@ def _block(block: Block) -> str:
 
 
 def render(blocks: Sequence[Block]) -> str:
-    return _PREAMBLE + "\n\n".join(map(_block, blocks)) + "\n\\end{document}\n"
+    appendix: list[Details] = []
+    body = [_block(block, appendix) for block in blocks]
+    body += [r"\clearpage\section*{Appendix: methods, controls and numbers}\small"] * bool(appendix)
+    for number, details in enumerate(appendix, start=1):
+        body.append(
+            rf"\medskip\pagebreak[1]\textbf{{A.{number}\quad {escape(details.title)}}}\nopagebreak"
+        )
+        for is_labelled, run in groupby(details.blocks, lambda b: bool(getattr(b, "label", ""))):
+            parts = [_block(block, appendix) for block in run]
+            body += (
+                [" ".join(p if p.endswith(".") else f"{p}." for p in parts)]
+                if is_labelled
+                else parts
+            )
+    return _PREAMBLE + "\n\n".join(body) + "\n\\end{document}\n"

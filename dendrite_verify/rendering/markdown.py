@@ -4,7 +4,22 @@ import html
 import re
 from collections.abc import Sequence
 
-from .document import Block, Heading, Image, Listing, Paragraph, Table, Verdict, split_mathematics
+from .document import (
+    Block,
+    Details,
+    Formula,
+    Heading,
+    Image,
+    Items,
+    Listing,
+    Paragraph,
+    Strong,
+    Table,
+    Text,
+    Verdict,
+    pieces,
+    split_mathematics,
+)
 
 
 def _escape(text: str) -> str:
@@ -13,12 +28,16 @@ def _escape(text: str) -> str:
     return re.sub(r"[\\`*\[\]|$~]|(?<!\w)_|_(?!\w)|[<&](?! )|^[#>+-](?=\D)", r"\\\g<0>", text)
 
 
-def _inline(text: str) -> str:
-    if isinstance(text, Verdict):
-        return f"**{text}**"
+def _piece(text: str) -> str:
+    if isinstance(text, Verdict | Strong):
+        return f"**{_escape(text)}**"
     # The form $`…`$ keeps Markdown's own syntax out of a formula.
-    pieces = split_mathematics(text)
-    return "".join(f"$`{piece}`$" if is_math else _escape(piece) for is_math, piece in pieces)
+    parts = split_mathematics(text)
+    return "".join(f"$`{part}`$" if is_math else _escape(part) for is_math, part in parts)
+
+
+def _inline(text: Text) -> str:
+    return "".join(map(_piece, pieces(text)))
 
 
 def table(block: Table) -> str:
@@ -29,10 +48,21 @@ def table(block: Table) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case Heading(level, text, verdict):
-            return f"{'#' * level} {_escape(text)}" + (f": {verdict}" if verdict else "")
+        case Heading(level, text):
+            return f"{'#' * level} {_escape(text)}"
         case Paragraph(text, label):
             return (f"**{label}.** " if label else "") + _inline(text)
+        case Formula(latex):
+            return f"```math\n{latex}\n```"
+        case Items(items, numbered):
+            marks = (f"{n}. " if numbered else "- " for n in range(1, len(items) + 1))
+            return "\n".join(
+                mark + f"\\\n{' ' * len(mark)}".join(map(_inline, lines))
+                for mark, lines in zip(marks, items, strict=True)
+            )
+        case Details(title, blocks):
+            summary = f"<summary>Details of {html.escape(title)}</summary>"
+            return f"<details>{summary}\n\n{render(blocks)}\n</details>"
         case Listing(text):
             return "\n".join(f"    {line}".rstrip() for line in text.splitlines())
         case Image(path, caption):

@@ -9,7 +9,7 @@ from ..studies.instruments.jobs import Tables
 from ..studies.instruments.study import Request, Study
 from . import figures, markdown
 from .document import Block, Heading, Image, Listing, Paragraph
-from .writing import evidence_blocks, write_attachments
+from .evidence import evidence_blocks, write_attachments
 
 _DPI = 80
 

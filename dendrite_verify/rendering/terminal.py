@@ -8,7 +8,14 @@ from collections.abc import Sequence
 
 from ..theory_checks.engine.results import FAILING, Results
 
-_ANSI = {"proved": "1;32", "holds": "32", "erratum": "36", "inconclusive": "1;33", "fails": "1;31"}
+_ANSI = {
+    "proved": "1;32",
+    "derived": "1;32",
+    "holds": "32",
+    "erratum": "36",
+    "inconclusive": "1;33",
+    "fails": "1;31",
+}
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

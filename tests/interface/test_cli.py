@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from dendrite_verify import load_case, load_results, simulate
 from dendrite_verify.cli import main
 from dendrite_verify.studies import summaries
 from dendrite_verify.studies.instruments.study import Study, load
+from dendrite_verify.theory_checks.engine import catalogue
 
 
 @pytest.mark.parametrize(
@@ -17,6 +19,7 @@ from dendrite_verify.studies.instruments.study import Study, load
         (["verify", "absent.toml"], "absent.toml: no such file"),
         (["verify", "."], "cannot be read"),
         (["verify", "--only", "phase.enrgy"], "Did you mean phase.energy"),
+        (["verify", "--only", "Lemma 3.11"], "Did you mean Lemma 3.1"),
         (["verify", "--only", "splitting.*", "--baseline", "absent"], "absent"),
         (["study", "planar", "--set", "model.a0=1"], "fixed cases"),
         (["compare", "a", "b"], "cannot read"),
@@ -44,6 +47,15 @@ print([main(command) for command in commands], "firedrake" in sys.modules, "mpi4
     assert python(source).stdout.endswith("[0, 0, 2, 0] False False\n")
 
 
+def test_the_list_loads_neither_z3_nor_the_layout_library():
+    source = """
+import sys
+from dendrite_verify.cli import main
+print(main(["list"]), sorted({"z3", "igraph", "matplotlib"} & {*sys.modules}))
+"""
+    assert python(source).stdout.endswith("0 []\n")
+
+
 def test_a_failed_claim_exits_with_1_and_shows_its_witness():
     source = """
 from dendrite_verify.solver.fem import forms
@@ -57,11 +69,58 @@ raise SystemExit(main(["verify", "smooth_2d", "--only", "step.unique", "--worker
     assert load_results("reports/latest")["step.unique"].verdict == "fails"
 
 
-def test_a_regression_exits_with_1(capsys):
-    baseline = str(ROOT / "reports" / "baseline")
-    assert main(["verify", "--only", "splitting.*", "--baseline", baseline]) == 1
+def test_only_the_chosen_claims_are_compared_with_the_baseline(capsys):
+    shutil.copytree(ROOT / "reports" / "baseline", "old")
+    command = ["verify", "--only", "splitting.*", "--baseline", "old"]
+    assert main(command) == 0
+    assert main(["compare", "old", "reports/latest"]) == 1
     assert "phase.energy: the claim has vanished" in capsys.readouterr().out
-    assert main(["compare", "reports/latest", baseline]) == 0
+    # A claim that the pattern would have chosen is still missed.
+    stored = Path("old/results.json")
+    stored.write_text(
+        stored.read_text().replace('"id": "splitting.signs"', '"id": "splitting.gone"')
+    )
+    assert main(command) == 1
+    assert re.findall(r"\S+: the claim has vanished", capsys.readouterr().out) == [
+        "splitting.gone: the claim has vanished"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "chosen"),
+    [
+        ("Lemma 3.6", {"proof.lemma-3-6", "phase.energy"}),
+        ("lemma  3.10", {"proof.lemma-3-10", "concentration.energy"}),
+        ("3.6", {"proof.lemma-3-6", "phase.energy"}),
+        ("(3.22)", {"erratum.bounded-potential"}),
+        ("Remark 2.[27]", {"constitutive.cut-offs", "anisotropy.elliptic", "erratum.matrix-norm"}),
+        ("se*", {"search.counterexample"}),
+    ],
+)
+def test_claims_are_chosen_by_printed_number(pattern, chosen):
+    assert {claim.id for claim in catalogue.select([pattern])} == chosen
+
+
+def test_the_list_has_the_printed_numbers(capsys):
+    assert main(["list"]) == 0
+    assert re.search(r"proof.lemma-3-6 +proof +Lemma 3.6", capsys.readouterr().out)
+
+
+def test_a_withdrawn_erratum_can_be_chosen_and_is_not_counted(capsys):
+    assert main(["verify", "--only", "erratum.previous-step", "erratum.swapped-splitting"]) == 0
+    output = capsys.readouterr().out
+    assert re.search(r"erratum.previous-step +withdrawn .* assumes \(3.6\)", output)
+    assert "\n1 erratum. Report" in output
+
+
+def test_the_first_screen_is_added_to_the_summary_of_a_github_job(monkeypatch):
+    Path("summary.md").write_text("an earlier step\n")
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", "summary.md")
+    assert main(["verify", "--only", "proof.theorem-2-8"]) == 0
+    earlier, opening = Path("summary.md").read_text().split("\n\n", 1)
+    assert earlier == "an earlier step" and "as it should read" in opening
+    assert Path("reports/latest/report.md").read_text().startswith(opening)
+    assert "Theorem 2.8 is not established here" in opening
 
 
 def test_new_writes_a_case_once():

@@ -3,16 +3,23 @@ import json
 import re
 import shutil
 import subprocess
+import sys
+import time
 from dataclasses import replace
 from pathlib import Path
-from xml.etree import ElementTree
 
+import junitparser
+import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT
+from support import ROOT, run, small
 
-from dendrite_verify import Finding, InputError, Result, Results, compare, load_results
+from dendrite_verify import Finding, InputError, Result, Results, compare, load_results, verify
+from dendrite_verify.rendering import graph, markdown, opening
+from dendrite_verify.rendering.evidence import evidence_blocks
 from dendrite_verify.rendering.writing import write_reports
+from dendrite_verify.theory_checks.engine import paper
+from dendrite_verify.theory_checks.engine.results import save
 
 BASELINE = load_results(ROOT / "reports" / "baseline")
 TEXT = r"=1+1 <script>alert(1)</script> \input{absent} $x$ & 50% | [a](b) Жук ☃"
@@ -55,22 +62,146 @@ def test_a_spreadsheet_runs_nothing(report):
 
 
 def test_junit(report):
-    suite = ElementTree.parse(report / "junit.xml").find("testsuite")
-    assert (int(suite.get("tests")), suite.get("failures")) == (len(BASELINE.claims) + 1, "1")
-    assert suite.find("testcase[@name='mine']/failure").get("message") == TEXT
+    (suite,) = junitparser.JUnitXml.fromfile(str(report / "junit.xml"))
+    assert (suite.tests, suite.failures, suite.errors) == (len(BASELINE.claims) + 1, 1, 0)
+    outcomes = {case.name: case.result for case in suite if case.result}
+    (failure,) = outcomes.pop("mine")
+    assert isinstance(failure, junitparser.Failure) and failure.message == TEXT
+    assert {*outcomes} == {r.id for r in BASELINE.claims if r.verdict == "withdrawn"}
+
+
+def test_junit_has_the_time_that_each_claim_took():
+    started = time.perf_counter()
+    verify(small(), only=["step.unique", "erratum.previous-step"], workers=1, out="out")
+    elapsed = time.perf_counter() - started
+    (suite,) = junitparser.JUnitXml.fromfile("out/junit.xml")
+    runs, nothing = (case.time for case in suite)
+    assert nothing < elapsed / 10 < runs < elapsed
+    assert suite.time == pytest.approx(runs + nothing, abs=0.002)
 
 
 def test_latex_keeps_text_as_text_and_knows_our_symbols(report):
     source = (report / "report.tex").read_text()
     assert r"\input" not in source
-    assert set(re.findall(r"U\+(\w+)", source)) == {f"{ord(c):04X}" for c in "Жук☃"}
+    assert set(re.findall(r"(?<!\\else)\(U\+(\w+)", source)) == {f"{ord(c):04X}" for c in "Жук☃"}
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex, which .ci/run installs")
-def test_latex_compiles(report):
+needs_latex = pytest.mark.skipif(
+    not shutil.which("pdflatex"), reason="needs pdflatex, which .ci/run installs"
+)
+
+
+def compiled(folder):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
-    done = subprocess.run(command, cwd=report, capture_output=True, text=True, errors="replace")
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
+    return done.stdout
+
+
+@needs_latex
+def test_latex_compiles(report):
+    compiled(report)
+
+
+def stating(statement):
+    claim = Result(id="mine", verdict="holds", control="caught", statement=statement)
+    write_reports(only(claim), ".")
+
+
+@needs_latex
+def test_latex_compiles_whatever_symbols_a_claim_has():
+    ranges = [(0xA0, 0x250), (0x300, 0x400), (0x2000, 0x2330), (0x25A0, 0x2800), (0x1F600, 0x1F605)]
+    symbols = [chr(code) for ends in ranges for code in range(*ends)] + ["%", "#"]
+    stating("\n".join(rf"a {x} b, $a {x} b^{x} \text{{{x}}}$" for x in symbols))
+    compiled(".")
+
+
+@needs_latex
+def test_latex_prints_the_common_symbols():
+    common = "≤≥≠≈≡∼∝≪≫→←↔⇒⇔↦⇀∞∂∇∑∏∫√±×·÷∈∉⊂⊆∪∩∅∀∃¬∧∨⟨⟩‖′°µΩΔΓλαβφεℝℕ²³₀₁½…–—“”"
+    stating(f"{common} and ${common}$")
+    # What TeX does not know is printed as its code, so here that is made an error.
+    source = Path("report.tex")
+    source.write_text(re.sub(r"\(U\+(\w+)\)", r"\\errmessage{\1}", source.read_text()))
+    compiled(".")
+
+
+def test_every_statement_has_a_section_and_no_label_shows(report):
+    labels = (
+        "lemmaxprin|lemenergy|lemexistence|lemsemi|lem:|thm[a-z]|fullydiscretised|sec5|finalform"
+    )
+    for name, heading in (("html", '">{}: '), ("md", "\n## {}: "), ("tex", "section*{{{}: ")):
+        text = (report / f"report.{name}").read_text()
+        places = [text.index(heading.format(statement)) for statement in paper.TITLES]
+        assert places == sorted(places)
+        assert not re.search(labels, re.sub(r'"data:[^"]*', "", text))
+
+
+def test_the_pages_links_lead_somewhere(report):
+    page = (report / "report.html").read_text()
+    assert set() < set(re.findall(r'href="#([^"]*)', page)) <= set(re.findall(r'id="([^"]*)', page))
+
+
+def first_screen(changes):
+    claims = (replace(r, verdict=changes.get(r.id, r.verdict)) for r in BASELINE.claims)
+    return markdown.render(list(opening.blocks(replace(BASELINE, claims=tuple(claims)))))
+
+
+def test_the_first_screen_says_no_more_than_was_found():
+    passed = first_screen({})
+    steps = [step.kind for r in BASELINE.claims for step in r.steps]
+    assert "Theorem 2.8 holds in the corrected form" in passed and "withdrawn" not in passed
+    assert f"{steps.count('certified')} certified, {steps.count('cited')} cited" in passed
+    assert BASELINE["erratum.initial-range"].correction[:28] in passed
+    assert "is not established here" in first_screen({"anisotropy.elliptic": "fails"})
+    broken = first_screen({"proof.theorem-2-8": "fails"})
+    assert "does not go through" in broken and "as it should read" not in broken
+
+
+def test_the_graph_keeps_its_boxes_apart_and_its_arrows_clear_of_them():
+    arrows = graph.arrows(BASELINE)
+    places, routes = graph.layout(arrows)
+    assert ("Lemma 4.4", "Theorem 2.8") in arrows and ("Lemma 4.2", "Theorem 2.8") not in arrows
+    assert all((np.diff(route[:, 1]) == 1).all() for route in routes)
+    points = np.array([*places.values(), *(point for route in routes for point in route[1:-1])])
+    distances = abs(points[:, None] - points).max(axis=2)
+    assert (distances[~np.eye(len(points), dtype=bool)] >= 1).all()
+
+
+def test_a_met_condition_shows_no_negative_margin():
+    finding = Finding()
+    finding.at_most("met, by less than the printed limit's rounding", 1.00004, 1.000041)
+    finding.at_most("violated", 3, 1)
+    margins = next(evidence_blocks("", finding)).frame["margin"]
+    assert 0 <= margins[0] < 1e-5 and margins[1] == -2
+
+
+def test_a_notebook_shows_the_table():
+    mine = Result(id="mine", verdict="fails", control="caught", witness="<b>")
+    assert re.findall("<td>(.*)</td>", only(mine)._repr_html_()) == [
+        "mine",
+        "fails",
+        "caught",
+        "&lt;b&gt;",
+    ]
+
+
+@pytest.mark.parametrize("commit", ["0123456789ab", "0123456789ab-dirty"])
+def test_a_baseline_comes_from_a_clean_commit_and_has_its_graph(commit):
+    save(replace(BASELINE, versions={"commit": commit}), Path("run"))
+    done = run([sys.executable, ROOT / "tools" / "accept_baseline.py", "run", "baseline"])
+    if commit.endswith("dirty"):
+        assert "clean commit" in done.stderr and not Path("baseline").exists()
+        return
+    text = Path("baseline/report.md").read_text()
+    (picture,) = re.findall(r"!\[.*\]\((.*)\)", text)
+    assert Path("baseline", picture).exists() and paper.TEXT in text
+    assert not re.search(r"\| -[\d.e-]+ \| met \|", text)
+
+
+def test_the_committed_baseline_is_of_a_clean_commit():
+    assert "dirty" not in BASELINE.versions["commit"]
+    assert (ROOT / "reports" / "baseline" / "figures" / "dependencies.png").exists()
 
 
 def test_results_are_strict_json_and_read_back_whole(report):
@@ -89,6 +220,11 @@ def test_a_new_report_removes_the_old_ones_tables_and_no_others():
     Path("out/tables/notes.csv").write_text("mine")
     write_reports(only(BASELINE["splitting.signs"]), "out")
     assert [path.name for path in Path("out/tables").iterdir()] == ["notes.csv"]
+    for name in ("splitting.signs", "splitting.consistent"):
+        verify(only=name, out="out")
+        assert {path.name.rsplit(".", 2)[0] for path in Path("out/certificates").iterdir()} == {
+            name
+        }
 
 
 def scaled(result, factor):
@@ -114,13 +250,25 @@ def test_a_comparison_says_what_moved_and_by_how_much():
     assert compare(only(), only(rate)).ok
 
 
+def test_a_control_lost_or_a_step_no_longer_certified_is_a_regression():
+    erratum, proof = BASELINE["erratum.lifting"], BASELINE["proof.lemma-3-6"]
+    argued = (replace(proof.steps[0], kind="argued"), *proof.steps[1:])
+    for old, change in (
+        (erratum, {"control": None}),
+        (erratum, {"grade": "misprint"}),
+        (proof, {"steps": argued}),
+        (proof, {"verdict": "withdrawn"}),
+    ):
+        assert len(compare(only(old), only(replace(old, **change))).regressions) == 1
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("", "damaged"),
         ("[]", "damaged"),
         ('{"format": 1, "claims": [3]}', "damaged"),
-        ('{"format": 2}', "Upgrade"),
+        ('{"format": 3}', "Upgrade"),
     ],
 )
 def test_damaged_results_are_explained(text, cause):

@@ -52,6 +52,10 @@ class Claim:
     exact: bool = False
     remarks: tuple[str, ...] = ()
 
+    @property
+    def kind(self) -> str:
+        return "exact" if self.exact else "observed"
+
     def __post_init__(self) -> None:
         # An id becomes part of file names.
         if not re.fullmatch(r"[a-z0-9]+([._-][a-z0-9]+)*", self.id):
@@ -91,6 +95,10 @@ class Withdrawn(Claim):
     check: Callable[[Any], Finding] = lambda _: Finding()
     control: Control | None = None
     exact: bool = True
+
+    @property
+    def kind(self) -> str:
+        return "withdrawn"
 
 
 Check = Callable[[Any], Finding]

@@ -90,7 +90,10 @@ def _in_words(point: Point) -> str:
     from pylatexenc.latex2text import LatexNodes2Text
 
     spell = LatexNodes2Text().latex_to_text
-    names = {spell(str(x).replace(r"\|", "‖")).replace(" ", ""): v for x, v in point.items()}
+    names = {
+        spell(str(x).replace(r"\|", "‖")).replace(" ", "").replace("k-1", "(k−1)"): v
+        for x, v in point.items()
+    }
     return exact.describe(dict(sorted(names.items()))).replace("= -", "= −")
 
 

@@ -82,7 +82,7 @@ class _Printer(LatexPrinter):
 
 
 def latex(expression: Any) -> str:
-    return _Printer().doprint(expression)
+    return _Printer({"long_frac_ratio": 1}).doprint(expression)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ tau, T, C_star, R_max = map(constant, (r"\tau", "T", "C^*", r"R_{\max}"))
 c_A, C_f, lowest, highest = map(constant, ("c_A", "C_f", r"\lambda", r"\Lambda"))
 D_min, D_max = constant(r"D_{\min}"), constant(r"D_{\max}")
 sigma_min, sigma_max = constant(r"\sigma_{\min}"), constant(r"\sigma_{\max}")
-M, sigma_slope = size("M"), size(r"\sigma'_{\max}")
+M, sigma_slope = size("M"), size(r"{\sigma'_{\max}}")
 # The paper's system has κ = 1 and β = 0. Lifting φ₋ gives κ = β = −φ₋/L₁.
 kappa, beta = sp.Symbol(r"\kappa", real=True), sp.Symbol(r"\beta", real=True)
 # τ < 1/(4C*) is a range of ϑ = 2τC*.

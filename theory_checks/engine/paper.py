@@ -36,6 +36,7 @@ TITLES = {
     "Section 5.1": "finite elements",
     "Section 5.2": "the simulations",
 }
+STATEMENTS = [name for name in TITLES if not name.startswith("Section")]
 
 
 def place(reference: str) -> str:

@@ -51,11 +51,7 @@ class Proof:
     def _label(self, fact: Fact) -> str:
         if not self._has(fact):
             return ""
-        if fact not in self._labels:
-            source, after = self._premises[fact]
-            label = self._labels[fact] = f"({string.ascii_lowercase[len(self.audit.premises)]})"
-            self.audit.premises.append(Premise(label, source, fact.text, after))
-        return self._labels[fact]
+        return self._labels.setdefault(fact, f"premise {len(self._labels)}")
 
     def _require_known(self, name: str, needs: Mapping[str, Fact]) -> None:
         missing = [need for need, fact in needs.items() if not self._has(fact)]
@@ -82,8 +78,11 @@ class Proof:
             raise ValueError(f"{self._claim.id} recalls what {source.id} does not give it")
         self._require_known(f"the hypotheses of {source.id}", {f.text: f for f in source.assumes})
         steps = {self._labels.get(fact, "") for fact in source.assumes}
+        place = paper.place(source.paper)
         after = tuple(sorted(filter(str.isdigit, steps), key=int))
-        self._premises |= dict.fromkeys(facts, (paper.place(source.paper), after))
+        self._premises |= dict.fromkeys(
+            facts, (source.id if place == paper.place(self._claim.paper) else place, after)
+        )
 
     def let(self, *facts: Fact) -> None:
         """Take what is so by the definition of a new name."""
@@ -193,6 +192,21 @@ class Proof:
 
     def concluded(self) -> Audit:
         self._require_known("the statement is reached", {f.text: f for f in self._claim.gives})
+        # Only now is it known which premises were taken. They are lettered in the order they came.
+        taken = [fact for fact in self._premises if fact in self._labels]
+        letters = {
+            self._labels[f]: f"({x})" for f, x in zip(taken, string.ascii_lowercase, strict=False)
+        }
+        for fact in taken:
+            source, after = self._premises[fact]
+            self.audit.premises.append(
+                Premise(letters[self._labels[fact]], source, fact.text, after)
+            )
+        for index, step in enumerate(self.audit.steps):
+            uses = [letters.get(label, label) for label in step.uses]
+            pointers = {need: letters.get(label, label) for need, label in step.hypotheses.items()}
+            in_order = tuple(sorted(uses, key=lambda label: (label.isdigit(), len(label), label)))
+            self.audit.steps[index] = replace(step, uses=in_order, hypotheses=pointers)
         self.audit.summary = count_steps(self.audit.steps)
         return self.audit
 
@@ -223,6 +237,10 @@ def _pointwise(fact: Fact) -> tuple[Fact, Any]:
 @dataclass(frozen=True, kw_only=True)
 class Derivation(Lemma):
     """A claim whose check is a proof. Its verdict is "derived"."""
+
+    @property
+    def kind(self) -> str:
+        return "proof"
 
 
 def proof(

@@ -16,11 +16,11 @@ def _plain(condition: Condition) -> Condition:
 
 
 def confirmed(claim_id: str, finding: Finding) -> tuple[Finding, tuple[Opinion, ...]]:
-    """The finding with one more condition, and Z3's answers. Without certificates it is as it was."""
+    """The finding with one more condition if it has certificates, and Z3's answers to them."""
     certificates = [each for each in finding.conditions if isinstance(each, Certificate)]
     if not certificates:
         return finding, ()
-    opinions, disputed, undecided = [], [], []
+    opinions, disputed, undecided = [], list[str](), list[str]()
     for number, certificate in enumerate(certificates, start=1):
         about = f"{claim_id}, {certificate.name}\n{certificate.about}"
         script = smt.script(certificate.obligations, about)

@@ -72,8 +72,8 @@ class _Query:
         if not isinstance(expression, sp.Add | sp.Mul | sp.Min | sp.Max):
             return self._variable(expression), Counter()
         if expression.is_Add:
-            tops, common = self._over_one_denominator(expression.args)
-            return _apply("+", tops), common
+            terms, common = self._over_one_denominator(expression.args)
+            return _apply("+", terms), common
         tops, belows = zip(*map(self._quotient, expression.args), strict=True)
         if expression.is_Mul:
             return _apply("*", tops, "1"), sum(belows, Counter())

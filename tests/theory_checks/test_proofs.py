@@ -1,0 +1,158 @@
+"""A proof must not go through with a wrong step, nor take what it does not have."""
+
+import pytest
+import sympy as sp
+from support import small
+
+from dendrite_verify import Control, Scope
+from dendrite_verify.solver.model import bounds
+from dendrite_verify.theory_checks import lemma_3_6_phase_energy as lemma_3_6
+from dendrite_verify.theory_checks.engine import (
+    Fact,
+    at_most,
+    catalogue,
+    equals,
+    exact,
+    integral,
+    proof,
+    smt,
+    textbook,
+)
+from dendrite_verify.theory_checks.engine import notation as n
+from dendrite_verify.theory_checks.engine.verification import check_claims
+
+PAIRING = integral("(v, w)", n.v * n.w)
+RATES = n.summed(n.du2)
+SMALL = at_most(n.du2, 1)
+
+
+def judged(claim):
+    return check_claims([claim], Scope(small()), controls=False).claims[0]
+
+
+def outcome(steps, **fields):
+    control = Control("nothing", lambda _: exact.formulas())
+    made = proof(
+        "mine", statement="", rests_on=fields.pop("rests_on", ()), control=control, **fields
+    )
+    return judged(made(lambda listed, _: steps(listed)))
+
+
+def young(weight):
+    conclusion = at_most(2 * PAIRING, 4 * n.v2 + weight * n.w2)
+    return lambda steps: steps.integrate("", conclusion, squares={2 * n.v - n.w / 2: 1})
+
+
+def summing(bound, using=(SMALL,)):
+    return lambda steps: steps.induct("", at_most(RATES, bound), dict.fromkeys(using, n.tau))
+
+
+@pytest.mark.parametrize(
+    ("steps", "verdict", "witness"),
+    [
+        (young(sp.Rational(1, 4)), "derived", ""),
+        (young(sp.Rational(249, 1000)), "fails", "step 1: false, counterexample v = "),
+        (summing(n.t), "derived", ""),
+        (summing(n.t * sp.Rational(99, 100)), "fails", "counterexample"),
+        # The step of the induction is right, and its start is not.
+        (summing(n.t - 1), "fails", "counterexample"),
+        # A true fact that this proof does not have.
+        (summing(n.t, [at_most(n.du2, 1)]), "fails", "counterexample"),
+        (summing(n.t + n.du2), "inconclusive", "no value at the step before"),
+        # A premise turned round by a negative weight.
+        (lambda s: s.certify("", at_most(1, n.du2), {SMALL: -1}), "fails", "counterexample"),
+        # True, but not by this certificate: that is no refutation.
+        (lambda s: s.certify("", at_most(n.du2, 2), {SMALL: 3}), "inconclusive", "no certificate"),
+        (lambda s: s.certify("", equals(n.du2, 1), [SMALL]), "inconclusive", "cannot follow"),
+        # True of the integrands, and false of the integrals.
+        (lambda s: s.integrate("", at_most(n.v2 * n.w2, PAIRING**2)), "inconclusive", "not linear"),
+        (
+            lambda s: s.integrate("", at_most(2 * PAIRING, n.v2 + n.w2 + 1)),
+            "inconclusive",
+            "linear",
+        ),
+        # A bound on an integral is no bound on its integrand.
+        (lambda s: s.integrate("", at_most(n.du2, n.volume), [SMALL]), "fails", "counterexample"),
+        (
+            lambda s: s.cite(textbook.SOBOLEV, "", Fact("so"), by=[n.BOX]),
+            "fails",
+            "Lipschitz domain",
+        ),
+        (lambda s: s.argue("", Fact("so"), using=[n.DATA]), "fails", "no step supplies"),
+        (
+            lambda s: s.recall(lemma_3_6.phase_estimates, lemma_3_6.RATES),
+            "inconclusive",
+            "not give",
+        ),
+    ],
+)
+def test_a_step(steps, verdict, witness):
+    result = outcome(steps, assumes=(SMALL,))
+    assert result.verdict == verdict and witness in result.witness
+
+
+def test_a_tested_equation_is_the_weak_form_with_that_function():
+    rate, flux = (
+        integral("(d, v)", n.du * n.v),
+        integral("(F, ∇v)", sum(map(sp.Mul, n.F, n.grad_v))),
+    )
+    reaction = integral("(R, v)", n.R * n.v)
+
+    def tested(sign):
+        conclusion = equals(rate + flux, sign * reaction)
+        return lambda steps: steps.test("", n.PHASE, (n.v, n.grad_v), conclusion)
+
+    assert outcome(tested(1), assumes=(n.PHASE,)).verdict == "derived"
+    assert outcome(tested(-1), assumes=(n.PHASE,)).verdict == "fails"
+    assert outcome(tested(1)).verdict == "fails"
+
+
+def test_a_lemma_is_recalled_only_under_its_hypotheses():
+    source = lemma_3_6.phase_estimates
+
+    def steps(listed):
+        listed.recall(source, lemma_3_6.RATES)
+
+    assert outcome(steps, rests_on=[source], assumes=n.AFTER_PHASE).verdict == "derived"
+    result = outcome(steps, rests_on=[source], assumes=n.STANDING)
+    assert result.verdict == "fails" and "the hypotheses of proof.lemma-3-6" in result.witness
+
+
+def test_a_proof_must_reach_its_statement():
+    result = outcome(young(sp.Rational(1, 4)), gives=(SMALL,))
+    assert result.verdict == "fails" and "the statement is reached" in result.witness
+
+
+@pytest.mark.parametrize(
+    ("name", "claim"),
+    [
+        ("rate_bound", "proof.lemma-3-6"),
+        ("field_bound", "proof.lemma-3-9"),
+        ("drift_bound", "proof.lemma-3-9"),
+        ("energy_bound", "proof.lemma-3-10"),
+    ],
+)
+def test_the_proofs_end_in_the_constants_that_runs_are_held_to(monkeypatch, name, claim):
+    true = getattr(bounds, name)
+    monkeypatch.setattr(bounds, name, lambda *data: true(*data) * 99 / 100)
+    result = judged(*catalogue.select([claim]))
+    assert result.verdict == "fails" and "counterexample" in result.witness
+    assert [step.kind for step in result.steps if not step.met] == ["certified"]
+
+
+def test_a_proof_is_about_the_solvers_own_formulas():
+    (claim,) = catalogue.select(["proof.lemma-3-3"])
+    unsplit = exact.formulas(split_reaction=lambda s, _, m: m * exact.formulas().h_prime(s))
+    assert "counterexample" in claim.check(unsplit).witness
+
+
+def test_a_prover_that_certifies_everything_is_caught_by_z3(monkeypatch):
+    monkeypatch.setattr(exact, "violation", lambda _: None)
+    result = outcome(young(sp.Rational(1, 5)))
+    assert result.verdict == "fails"
+    assert "step 1 is certified here, and certificates/proof.mine.01.smt2 sat" in result.witness
+
+
+def test_a_certificate_that_z3_cannot_decide_is_inconclusive(monkeypatch):
+    monkeypatch.setattr(smt, "answer", lambda _: "unknown")
+    assert outcome(young(sp.Rational(1, 4))).verdict == "inconclusive"
