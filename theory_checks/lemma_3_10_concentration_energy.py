@@ -86,10 +86,11 @@ def concentration_energy(tables: Tables) -> Finding:
     return energy_lemma(identities, concentration_steps, concentration_terms, tables)
 
 
-K_c, jumps = size("K_c"), n.summed(n.dc2)
+K_c = size("K_c")
+jumps = carried(r"\Sigma\|c^k - c^{k-1}\|^2", lambda before: before + n.tau**2 * n.dc2, 0)
 _dual = Total(r"\|d_\tau c^k\|_*^2", nonnegative=True)
 _sizes, _slopes, _duals = map(n.summed, (n.c2, n.grad_c2, _dual))
-ENERGY = at_most(n.c2 + n.D_min * _slopes + n.tau * jumps, K_c)
+ENERGY = at_most(n.c2 + n.D_min * _slopes + jumps, K_c)
 CONCENTRATION_NORM = at_most(_sizes + _slopes, bounds.concentration_bound(K_c, n.T, n.D_min))
 DUAL_NORM = at_most(_duals, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_max))
 
@@ -121,7 +122,7 @@ def concentration_estimates(steps: Proof, f: Any) -> None:
     energy = ENERGY.relation.lhs
     summed = steps.induct(
         "The discrete Gronwall lemma, as an induction on $k$. Unlike (3.55), it keeps the jumps "
-        r"$\tau^2\|d_\tau c^k\|^2$, which Lemma 4.2 needs.",
+        r"$\|c^k - c^{k-1}\|^2 = \tau^2\|d_\tau c^k\|^2$, which Lemma 4.2 needs.",
         at_most(decay * energy, n.c2_start + rates + ratio * drifts),
         {one_step: RECURRENCES[decay].before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
         supplied=True,

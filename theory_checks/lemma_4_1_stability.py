@@ -114,7 +114,7 @@ BETWEEN = Fact(r"$\hat u$ lies between $u^-$ and $u^+$, and $\hat c$ between $c^
     control=weakened(
         "the jumps of c are dropped from Lemma 3.10, as in the printed proof",
         ENERGY,
-        at_most(ENERGY.relation.lhs - n.tau * jumps, K_c),
+        at_most(ENERGY.relation.lhs - jumps, K_c),
     ),
 )
 def stability(steps: Proof, _: Any) -> None:
@@ -155,7 +155,7 @@ def stability(steps: Proof, _: Any) -> None:
     sums = (
         equals(rate_in_Q, rates),
         equals(u_lag, n.tau**2 * rates),
-        equals(_c_lag, n.tau**2 * jumps),
+        equals(_c_lag, n.tau * jumps),
     )
     steps.argue(
         r"A function that is constant on each interval has the time integral $\tau\Sigma$, at "

@@ -42,8 +42,8 @@ _COEFFICIENTS = DIFFUSIVE, DIFFUSIVITY, CONDUCTIVE, CONDUCTIVITY, MOBILITY, SIGM
     r"and the reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ "
     r"and $|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
     r"$R_{\max} = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
-    method="Each inequality is affine in all its variables but one. It is reduced to the "
-    "ends of their ranges, and what is left is settled by exact isolation of real roots.",
+    method="Each inequality is reduced to the ends of the ranges of the variables in which it is "
+    "affine. What is left is settled by its coefficients, or by exact isolation of real roots.",
     rests_on=("constitutive.cut-offs",),
     assumes=(n.OLD_IN_RANGE, n.IN_RANGE),
     gives=(*_COEFFICIENTS, SUBLINEAR, REACTION),

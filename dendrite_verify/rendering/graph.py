@@ -17,7 +17,9 @@ CAPTION = (
     "dashed white box has passed, but rests on a claim that has not, or that was not checked."
 )
 # In inches: from one column to the next, from one row to the next, and a box's height.
-_COLUMN, _ROW, _BOX = 1.7, 0.68, 0.37
+_COLUMN, _ROW, _BOX = 1.7, 0.72, 0.37
+# The width of a passing arrow, in columns.
+_LANE = 0.12
 _STARTS = 200
 
 
@@ -70,7 +72,19 @@ def layout(pairs: list[tuple[str, str]]) -> tuple[dict[str, Any], list[Any]]:
 
     # igraph improves on the order that it is given, and stops at the first local optimum.
     points = min(map(placed, range(_STARTS)), key=lambda points: _untidiness(points[edges]))
+    points[:, 0] = _narrowed(points, graph.vcount())
     return dict(zip(graph.vs["name"], points, strict=False)), [points[route] for route in routes]
+
+
+def _narrowed(points: Any, boxes: int) -> Any:
+    """igraph gives a passing arrow a whole column. Close that up, and keep every order."""
+    (old, rows), new = points.T, np.zeros(len(points))
+    widths = np.where(np.arange(len(points)) < boxes, 1, _LANE)
+    for column in np.unique(old)[1:]:
+        here, left = old == column, old < column
+        clear = new[left, None] + (widths[left, None] + widths[here]) / 2
+        new[here] = clear[rows[left, None] == rows[here]].max(initial=new[left].max() + _LANE)
+    return new
 
 
 def _untidiness(segments: Any) -> tuple[int, float]:

@@ -114,7 +114,7 @@ def _claim(result: Result) -> Iterator[Block]:
             "Correction": Prose(result.correction),
             "Consequence": Prose(result.consequence),
         }
-        yield Items([[(Strong(f"{label}."), " ", text)] for label, text in parts.items()])
+        yield Items([[(Strong(f"{label}:"), " ", text)] for label, text in parts.items()])
     else:
         yield Paragraph((*head, ": ", headline, "."), anchor=result.id)
         yield from prose(result.statement)

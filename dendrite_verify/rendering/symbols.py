@@ -59,6 +59,7 @@ _MATHEMATICS = {
     "□": r"\square",
     "✓": r"\checkmark",
     "ℓ": r"\ell",
+    "ϒ": r"\Upsilon",
     "ℏ": r"\hbar",
 } | {letter: rf"\mathbb{{{name}}}" for letter, name in zip("ℂℕℚℝℤ", "CNQRZ", strict=True)}
 _ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0307": "dot"}

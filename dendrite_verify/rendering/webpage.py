@@ -33,7 +33,9 @@ from .document import (
 _STYLE = Path(__file__).with_name("report.css")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _MATHML = "{http://www.w3.org/1998/Math/MathML}"
-_BREAKS = "=+−≤≥→∩"
+_BREAKS = set("=+−≤≥→∩")
+# In characters of markup: a piece of a formula is more than a symbol or two.
+_SHORTEST = 120
 
 
 def _tidied(markup: str) -> str:
@@ -50,11 +52,12 @@ def _breakable(root: ElementTree.Element) -> str:
     """Browsers never break a line inside MathML, so a formula is cut after each + or relation."""
     for node in root.iter():
         node.tag = node.tag.removeprefix(_MATHML)
-    parts, depth = [""], 0
+    parts, depth, after_sign = [""], 0, True
     for node in root[0] if len(root) == 1 and root[0].tag == "mrow" else root:
         sign = (node.text or "") if node.tag == "mo" else ""
         depth += (sign == "(") - (sign == ")")
-        breaks = bool(sign) and sign in _BREAKS and depth == 0 and len(parts[-1]) > 120
+        breaks = sign in _BREAKS and not after_sign and depth == 0 and len(parts[-1]) > _SHORTEST
+        after_sign = sign in _BREAKS
         if breaks:
             node.set("form", "infix")
         parts[-1] += ElementTree.tostring(node, encoding="unicode")

@@ -34,7 +34,7 @@ _VERDICTS = (
 )
 _NOTATION = Prose(
     r"$\|\cdot\|$ and $(\cdot,\cdot)$ are those of $L^2(\Omega)$, and $L^2(X)$ is $L^2(0,T;X)$. "
-    r"$\tau\Sigma$ is $\tau$ times the sum over the steps up to $k$. $F(p) = A(p)p$ and "
+    r"$\Sigma$ is the sum over the steps up to $k$. $F(p) = A(p)p$ and "
     r"$j(p) = \frac12 a^2(p)|p|^2$ are taken at $p = \nabla u^k$ unless a step says otherwise. "
     r"$R = -g' + m^-H_1 + m^+H_2$ is the scheme's reaction. To "
     r"cover any $\phi_-$, the scheme has the source "
