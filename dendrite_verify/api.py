@@ -11,6 +11,7 @@ from .rendering.comparison import Comparison, compare_results
 from .rendering.studies import write_study
 from .rendering.writing import write_reports
 from .solver.cases.case import Case
+from .solver.cases.reading import load_case
 from .solver.errors import InputError
 from .solver.runtime import is_first_rank
 from .solver.storage import prepare_folder
@@ -67,6 +68,7 @@ def simulate(
 
 def study(
     name: str,
+    case: Case | Folder | None = None,
     *,
     out: Folder | None = None,
     changes: Mapping[str, Any] | None = None,
@@ -74,19 +76,25 @@ def study(
     workers: int | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """Run a study and return its first table. With `out`, write all its tables and figures."""
+    """Run a study and return its first table. With `out`, write all its tables and figures.
+
+    `case` is for the studies "time" and "limit": a Case, a file, or a built-in name.
+    """
     request = Request(
         None if out is None else Path(out),
         changes or {},
         "full" if full else "standard",
         workers,
         progress,
+        case if case is None or isinstance(case, Case) else load_case(case, changes),
     )
     return next(iter(run_study(name, request).tables.values()))
 
 
 def run_study(name: str, request: Request) -> Finding:
     chosen = load(name)
+    if request.case and not chosen.takes_case:
+        raise InputError(f"the study {name} has fixed cases, and takes no case file")
     if request.changes and not chosen.takes_changes:
         raise InputError(f"the study {name} has fixed cases, and takes no changes")
     plan = chosen.plan(request)

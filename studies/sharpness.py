@@ -1,18 +1,25 @@
 """δ and τ swept across their bounds."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy, bounds
 from dendrite_verify.solver.model import constitutive as law
 
-from .instruments import plans
-from .instruments.scope import noisy, smooth
-from .instruments.study import Finding, Plan, Study, Tables
+from .instruments import convergence, joint, plans, single_step
+from .instruments.ladders import STANDSTILL
+from .instruments.scope import noisy, smooth, smooth_ladder
+from .instruments.setup import started
+from .instruments.study import Finding, Job, Plan, Request, Study, Tables
 
 _DELTAS = (0.05, 0.06, 0.066, 0.068, 0.075, 0.085, 0.1, 0.15)
 # For M = 1/2 the paper's bound is 1/62 = 0.016, and convexity is proved up to 4/21 = 0.19.
 _STEPS = (0.008, 0.016, 0.032, 0.1, 0.18, 0.2, 0.25, 0.3, 0.5, 1, 4)
+_LADDER_DELTAS = (0.05, 0.066, 0.07, 0.075, 0.08, 0.085, 0.09, 0.1)
+_PICTURED = (0.066, 0.1)
 
 
 def _jobs(sweep: str, value: float, rough: Case, fragile: Case) -> Plan:
@@ -30,11 +37,27 @@ def _bare(step: float) -> Case:
     return smooth(2, 4, {"initial.u": "0", "initial.c": "0", "time.step": step, "time.end": step})
 
 
-def plan() -> Plan:
+def _final_slopes(case: Case) -> Tables:
+    """∂u/∂y at the end, along each edge across y."""
+    stepper = started(case)
+    for _ in range(case.time.steps):
+        stepper.advance()
+    x, y = np.rint(stepper.space.points / case.domain.cell_side).astype(int).T
+    u = pd.DataFrame({"x": x, "y": y, "u": stepper.state()["u"]}).sort_values(["x", "y"])
+    slopes = u.assign(slope=u.groupby("x")["u"].diff() / case.domain.cell_side).dropna()
+    return {"slopes": slopes.drop(columns="u")}
+
+
+def _plan(request: Request) -> Plan:
     jobs = [job for d in _DELTAS for job in _jobs("δ", d, noisy(2, {"model.delta": d}), _ramp(d))]
     for step in _STEPS:
         rough = noisy(2, {"model.C1": 0.5, "model.C2": 1, "time.step": step, "time.end": step})
         jobs += _jobs("τ", step, rough, _bare(step))
+    for delta in _LADDER_DELTAS:
+        case = smooth_ladder(2, {"model.delta": delta})
+        jobs += plans.joint_ladder({f"{delta}": case}, request.scope.joint_rungs, whole=False)
+        if delta in _PICTURED:
+            jobs.append(Job.of(_final_slopes, joint.halved(case, 3)).tagged(δ=delta))
     return Plan(jobs)
 
 
@@ -56,7 +79,7 @@ def _least_curvature(sweep: str, value: float) -> float:
 def _by_sweep(tables: Tables) -> Tables:
     """A table for each sweep."""
     table = (
-        tables["starts"]
+        single_step.joined(tables)
         .groupby(["sweep", "value"], as_index=False)
         .agg(
             **{
@@ -73,13 +96,68 @@ def _by_sweep(tables: Tables) -> Tables:
     }
 
 
-def _assess(tables: Tables) -> Finding:
-    summary = (
-        "One step from six starts, on rough data and on the data least favourable to convexity. "
-        "The least curvature is that of the energy density for δ, and of the step's functional "
-        "for τ."
+def _orders(tables: Tables) -> pd.DataFrame:
+    """Of ∇u's gap in the joint ladder: a row for each δ and each halving."""
+    gaps = tables["continuum"].query("quantity == '∇u in L²(L²)'")
+    table = convergence.with_orders(gaps, "τ").dropna()
+    cells = (smooth_ladder(2).time.end / table["τ"]).round().astype(int)
+    meshes = [f"{n // 2}², {n}², {2 * n}²" for n in cells]
+    return pd.DataFrame(
+        {
+            "δ": table["run"].astype(float),
+            "meshes": meshes,
+            "gap": table["error"],
+            "order": table["order"],
+        }
     )
-    return Finding(summary, tables=_by_sweep(tables))
 
 
-STUDY = Study(lambda _: plan(), _assess)
+def _where_lost(orders: pd.DataFrame) -> str:
+    stalled = orders[orders["order"] < STANDSTILL].groupby("meshes", sort=False)["δ"].min()
+    found = [
+        f"from δ = {stalled[meshes]:g} on {meshes} cells"
+        if meshes in stalled
+        else f"nowhere on {meshes} cells"
+        for meshes in orders["meshes"].unique()
+    ]
+    return (
+        f"The gap of ∇u stops falling {', and '.join(found)}. Beyond 1/15, the shortest wave "
+        "across a gradient that lies along an axis grows at the rate 4a₀²(1 + δ)(15δ − 1)/h². It "
+        "needs time to grow, and a band many cells wide in which the gradient is near enough to "
+        "the axis. So a mesh loses convergence somewhat beyond 1/15, and a finer one nearer to it."
+    )
+
+
+def _pictures(tables: Tables) -> dict[str, Any]:
+    from matplotlib.figure import Figure
+
+    figure, orders = Figure((13, 4), layout="constrained"), _orders(tables)
+    curve, *panels = figure.subplots(1, 3)
+    for meshes, rows in orders.groupby("meshes", sort=False):
+        curve.plot(rows["δ"], rows["order"], "o-", label=f"{meshes} cells")
+    curve.axvline(1 / 15, color="0.4", linestyle="--", label="δ = 1/15")
+    curve.axhline(0, color="0.8", zorder=0)
+    curve.set(xlabel="δ", ylabel="observed order", title="∇u in L²(L²), as τ and h are halved")
+    curve.legend(frameon=False)
+    reach = tables["slopes"]["slope"].abs().max()
+    for axes, (delta, rows) in zip(panels, tables["slopes"].groupby("δ"), strict=True):
+        grid = rows.pivot(index="y", columns="x", values="slope")
+        image = axes.imshow(
+            grid, "RdBu", origin="lower", extent=(0, 1, 0, 1), vmin=-reach, vmax=reach
+        )
+        axes.set(xlabel="x", ylabel="y", title=f"∂u/∂y at the end, δ = {delta}, {len(grid)}² cells")
+    figure.colorbar(image, ax=panels)
+    return {"limit": figure}
+
+
+def _assess(tables: Tables) -> Finding:
+    orders = _orders(tables)
+    note = (
+        "The first two tables are of one step from six starts, on rough data and on the data least "
+        "favourable to convexity. The least curvature is that of the energy density for δ, and of "
+        "the step's functional for τ."
+    )
+    return Finding(_where_lost(orders), tables=_by_sweep(tables) | {"limit": orders}, notes=[note])
+
+
+STUDY = Study(_plan, _assess, pictures=_pictures)

@@ -1,25 +1,33 @@
-"""Self-convergence in τ on smooth data."""
+"""Self-convergence in τ on a fixed mesh: of smooth data, or of your own case."""
 
 from .instruments import convergence, plans
 from .instruments.ladders import require_orders, show
-from .instruments.scope import Scope, has_smooth_data
-from .instruments.study import Finding, Plan, Study, Tables
+from .instruments.scope import Scope, first_rung, has_smooth_data
+from .instruments.study import Finding, Plan, Request, Study, Tables
 
 
 def plan(scope: Scope) -> Plan:
-    cases = {
-        run: c for run, c in scope.ladders().items() if has_smooth_data(c) or not scope.builtin
-    }
-    return plans.ladder(cases, scope.rungs)
+    return plans.ladder(scope.ladders(), scope.rungs)
+
+
+def _plan(request: Request) -> Plan:
+    if (case := request.own_case()) is None:
+        return plan(request.scope)
+    return plans.ladder(
+        {"case" if has_smooth_data(case) else "rough case": first_rung(case)}, request.scope.rungs
+    )
 
 
 def assess(tables: Tables) -> Finding:
     finding, errors = Finding(), tables["errors"]
-    seen = require_orders(finding, errors, "τ", lambda _: 1, may_lag=True)
-    finding.summary = f"orders {seen} in L∞(L²) and L²(H¹)"
+    if (errors["run"] == "rough case").all():
+        finding.summary = "The data have a jump or a kink, so no order is claimed."
+    else:
+        seen = require_orders(finding, errors, "τ", lambda _: 1, may_lag=True)
+        finding.summary = f"orders {seen} in L∞(L²) and L²(H¹)"
     show(finding, "errors", errors, "τ", (1,))
     finding.tables["richardson"] = convergence.richardson(tables["final"], "τ")
     return finding
 
 
-STUDY = Study(lambda request: plan(request.scope), assess)
+STUDY = Study(_plan, assess, takes_changes=True, takes_case=True)

@@ -2,11 +2,21 @@
 
 from .instruments import plans
 from .instruments.ladders import show
+from .instruments.scope import smooth
 from .instruments.study import Finding, Plan, Request, Study, Tables
+
+# The mesh is fine across the singularities, so h² is far below every τ and cannot smooth them.
+_BARELY_REGULAR = {
+    "domain.size": [1, 0.25],
+    "domain.cells": [256, 2],
+    "time.end": 0.0625,
+    "initial.u": "abs(x - 0.5)^0.55 * (1.2 + 0.2*cos(4*pi*y))",
+    "initial.c": "abs(x - 0.3)^(-0.45) - 1.5",
+}
 
 
 def _plan(request: Request) -> Plan:
-    return plans.ladder({"rough 2D": request.scope.ladders()["rough 2D"]}, request.scope.rungs)
+    return plans.ladder({"rough 2D": smooth(2, 1, _BARELY_REGULAR)}, request.scope.rungs)
 
 
 def _assess(tables: Tables) -> Finding:

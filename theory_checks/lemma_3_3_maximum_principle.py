@@ -93,7 +93,7 @@ def _ranges(scope: Scope) -> Plan:
     method="Every node at every step, with no clipping. The paper's proof has no mesh; it "
     "carries over to lumped P1 on simplices that have a path of axis-parallel edges.",
     hypotheses=(*ASSUMPTIONS, LUMPED),
-    rests_on=("splitting.signs", "anisotropy.elliptic"),
+    rests_on=("splitting.signs", "anisotropy.elliptic", "instrument.norms"),
     evidence=_ranges,
     control=Control(
         "the mass matrix is consistent",

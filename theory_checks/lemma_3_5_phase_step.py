@@ -4,6 +4,8 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.studies.instruments import single_step
+
 from .engine import (
     Control,
     Fact,
@@ -56,7 +58,8 @@ _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16,
     ),
 )
 def unique(tables: Tables) -> Finding:
-    finding = Finding(tables=dict(tables))
+    tables = {"starts": single_step.joined(tables)}
+    finding = Finding(tables=tables)
     for run, rows in tables["starts"].groupby("run", sort=False):
         solved = rows[rows["converged"]]
         stalled = ", ".join(rows.loc[~rows["converged"], "start"])

@@ -71,7 +71,14 @@ def phase_terms(k: Estimates) -> Sides:
     "C$.",
     method=THREE_WAYS,
     hypotheses=ASSUMPTIONS,
-    rests_on=("phase.max-principle", "anisotropy.monotone", "constitutive.bounds"),
+    rests_on=(
+        "phase.max-principle",
+        "anisotropy.monotone",
+        "constitutive.bounds",
+        "instrument.constants",
+        "instrument.orders",
+        "instrument.interpolants",
+    ),
     evidence=plans.ledgers,
     control=broken({"gamma": -1}, "g′ has the wrong sign"),
 )

@@ -44,14 +44,14 @@ from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_ine
     r"and $\|v\| \le C_f|v|_1$, for functions that vanish on the electrodes.",
     method=EIGENVALUES,
     hypotheses=(ANALYSED, FIXED_MESH),
-    rests_on=("constitutive.bounds",),
+    rests_on=("constitutive.bounds", "instrument.norms"),
     evidence=lambda scope: plans.spectra(scope.runs()),
     control=weak_coefficient("sigma_metal", "σ"),
 )
 def well_posed(tables: Tables) -> Finding:
     finding, rows = spectra_finding(tables, "b₁", "Friedrichs")
     for _, row in rows.iterrows():
-        k, domain = row["case"].model, row["case"].domain
+        k, domain = row["units"].model, row["units"].domain
         if row["form"] == "b₁":
             require_spectrum(finding, row, *sorted((k.sigma_metal, k.sigma_electrolyte)))
         else:

@@ -37,15 +37,15 @@ from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequali
     r"$|b_2(v,w)| \le \max(D_{\max}, 1/\tau)\|v\|_1\|w\|_1$.",
     method=EIGENVALUES,
     hypotheses=(ANALYSED, FIXED_MESH),
-    rests_on=("constitutive.bounds",),
+    rests_on=("constitutive.bounds", "instrument.norms"),
     evidence=lambda scope: plans.spectra(scope.runs()),
     control=weak_coefficient("D_metal", "D"),
 )
 def well_posed(tables: Tables) -> Finding:
     finding, rows = spectra_finding(tables, "b₂")
     for _, row in rows.iterrows():
-        k = row["case"].model
-        constants = k.D_metal, k.D_electrolyte, 1 / row["case"].time.step
+        k = row["units"].model
+        constants = k.D_metal, k.D_electrolyte, 1 / row["units"].case.time.step
         require_spectrum(finding, row, min(constants), max(constants))
     return finding
 

@@ -4,21 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from dendrite_verify.studies.instruments.ladders import listed
+
 from .engine import (
-    Control,
     Fact,
     Finding,
-    Plan,
     Proof,
-    Scope,
     Tables,
     at_most,
     claim,
+    convergence,
     equals,
     integral,
     plans,
     proof,
-    smooth,
     weakened,
 )
 from .engine import notation as n
@@ -26,7 +25,8 @@ from .engine.audits import require_uniform
 from .engine.estimates import Estimates, Sides, runs
 from .engine.exact import UNIT
 from .engine.facts import Region, local
-from .engine.hypotheses import ASSUMPTIONS
+from .engine.hypotheses import IN_THE_LIMIT
+from .engine.limits import SHORT, control
 from .lemma_3_6_phase_energy import PHASE_NORM, RATES, K_u, phase_estimates, phase_terms, rates
 from .lemma_3_9_potential_energy import POTENTIAL_NORM, potential_estimate, potential_terms
 from .lemma_3_10_concentration_energy import (
@@ -60,9 +60,20 @@ def _bochner_norms(estimates: Estimates) -> Sides:
     return {"u⁺ in L∞(L∞)": height} | norms
 
 
-def _growing_source(_: Scope) -> Plan:
-    cases = [smooth(2, 6, {"time.end": 1 / 32, "time.step": 1 / n}) for n in (512, 1024, 2048)]
-    return Plan(job for c in cases for job in plans.audits({"control": c}, {"nu": 1 / c.time.step}))
+def _require_no_blow_up(finding: Finding, tables: Tables) -> None:
+    """The bounds above grow with J(u⁰), so they alone would pass data that are not in H¹."""
+    resolved = tables["rungs"].groupby("run")["resolved"].last()
+    for labels, rows in convergence.series(
+        finding.tables["terms"].drop(columns="bound C"), "τ", "value"
+    ):
+        norms = rows["value"].to_numpy()[-3:]
+        # Across a jump the squared norm doubles with each halving. Half that order is a blow-up.
+        blows_up = (norms[1:] > 2**0.25 * norms[:-1]).all()
+        finding.require(
+            f"no blow-up: {', '.join(labels.values())}",
+            not blows_up or (False if resolved[labels["run"]] else None),
+            witness=f"as τ and h are halved: {listed(rows['value'])}",
+        )
 
 
 @claim(
@@ -70,16 +81,19 @@ def _growing_source(_: Scope) -> Plan:
     paper="Lemma 4.1",
     statement=r"The Bochner norms of $u_\tau^+$, $\partial_t\hat u_\tau$, $c_\tau^+$, "
     r"$\partial_t\hat c_\tau$ and $\phi_\tau^+$ are bounded uniformly in $\tau$.",
-    method=r"Each norm against an explicit bound that is free of $\tau$, and settling as "
-    r"$\tau$ is halved.",
-    hypotheses=ASSUMPTIONS,
+    method=r"$\tau$ and $h$ are halved together. Each norm must stay below an explicit bound "
+    "that is free of both, must not blow up, and on smooth data must settle.",
+    hypotheses=IN_THE_LIMIT,
     rests_on=("concentration.energy", "step.unique"),
-    evidence=plans.ladders,
-    control=Control("the potential's source is divided by τ twice", _growing_source),
+    evidence=plans.joint_ladders,
+    control=control(
+        "u₀ has a jump, so is not in H¹", SHORT | {"initial.u": "0.5 + 0.4*sign(x - 1/3)"}
+    ),
 )
 def stable(tables: Tables) -> Finding:
     finding, audited = Finding(), runs(tables["ledger"])
     require_uniform(finding, audited, _bochner_norms)
+    _require_no_blow_up(finding, tables)
     steps = [run.tau for run in audited]
     finding.summary = f"7 norms bounded for τ from {max(steps):.2g} to {min(steps):.2g}"
     return finding

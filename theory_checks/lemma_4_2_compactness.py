@@ -4,30 +4,34 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.studies import limit
+
 from .engine import Fact, Finding, Proof, Tables, claim, erratum, plans, proof, textbook, weakened
 from .engine import notation as n
 from .engine.exact import c, non_negative, x
-from .engine.hypotheses import ASSUMPTIONS
-from .engine.limits import TWO_PROBLEMS, vanishing
+from .engine.hypotheses import IN_THE_LIMIT
+from .engine.limits import FINER_RUN, SHORT, TEST_FIELDS, control
 from .lemma_4_1_stability import BETWEEN, C_LAG, OTHERS_STABLE, STABLE, U_LAG, stability
 
 
 @claim(
     "limit.compact",
     paper="Lemma 4.2",
-    statement=r"$\hat u_\tau$, $u_\tau^\pm$ have one limit, and so have $\hat c_\tau$, "
-    r"$c_\tau^\pm$: strongly in $L^2(L^p)$ and weakly in $L^2(H^1)$. The time derivatives and "
-    r"$\phi_\tau^+$ converge weakly.",
-    method="Each interpolant's distance from the linear interpolant of the run with "
-    r"$\tau/2$, for $p = 4$, by the midpoint rule in time. Weak distances are the largest "
-    "difference of a pairing.",
-    hypotheses=ASSUMPTIONS,
-    rests_on=("limit.stable",),
-    evidence=plans.ladders,
-    control=TWO_PROBLEMS,
+    statement=r"$\hat u_\tau$ and $u_\tau^\pm$ have one limit, strongly in $L^2(L^p)$. So have "
+    r"$c_\tau^+$ in $L^2(L^p)$, and $\hat c_\tau$ and $c_\tau^-$ in $L^2(\epsilon,T;L^p)$ for "
+    r"$\epsilon > 0$. $u_\tau^+$, $c_\tau^+$ and $\phi_\tau^+$ converge weakly in $L^2(H^1)$, and "
+    "so do the time derivatives in their spaces.",
+    method=FINER_RUN + r"Strong gaps take $p = 4$, $\epsilon = T/4$, "
+    "and the midpoint rule in time." + TEST_FIELDS,
+    hypotheses=IN_THE_LIMIT,
+    rests_on=("limit.stable", "instrument.gaps"),
+    evidence=plans.joint_ladders,
+    control=control(
+        "a source that changes sign at every step leaves ∂ₜĉ with no bound", SHORT, "c"
+    ),
 )
 def compact(tables: Tables) -> Finding:
-    return vanishing("compact", True, tables)
+    return limit.judged(tables, "compact")
 
 
 RATES_CONVERGE = Fact(

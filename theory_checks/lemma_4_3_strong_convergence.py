@@ -4,6 +4,8 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.studies import limit
+
 from .engine import (
     Fact,
     Finding,
@@ -22,8 +24,8 @@ from .engine import (
 from .engine import notation as n
 from .engine.exact import equal, r, s
 from .engine.facts import local
-from .engine.hypotheses import ASSUMPTIONS
-from .engine.limits import TWO_PROBLEMS, vanishing
+from .engine.hypotheses import IN_THE_LIMIT
+from .engine.limits import FINER_RUN, SHORT, control
 from .lemma_3_6_phase_energy import K_u
 from .lemma_4_1_stability import U_LAG, Q, stability, u_lag
 from .lemma_4_2_compactness import STRONGLY, compactness
@@ -36,15 +38,17 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     paper="Lemma 4.3",
     statement="Each of the eight nonlinear terms converges strongly in $L^2(L^p)$ to the "
     "limit that the lemma names, the last to 0.",
-    method=r"The term's distance in $L^2(L^4)$ from its named limit, evaluated on the run with "
-    r"$\tau/2$. The last term is measured itself, in $L^2(L^2)$.",
-    hypotheses=ASSUMPTIONS,
+    method=FINER_RUN + r"Each term's distance in $L^2(L^4)$ from its named limit, which has no "
+    r"splitting and no lag. The last term is measured itself, in $L^2(L^2)$.",
+    hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "splitting.consistent"),
-    evidence=plans.ladders,
-    control=TWO_PROBLEMS,
+    evidence=plans.joint_ladders,
+    control=control(
+        "a source that changes sign at every step lets u converge only weakly", SHORT, "u"
+    ),
 )
 def nonlinear(tables: Tables) -> Finding:
-    return vanishing("nonlinear", False, tables)
+    return limit.judged(tables, "nonlinear")
 
 
 POINTWISE = Fact(

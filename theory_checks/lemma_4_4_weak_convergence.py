@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from dendrite_verify.studies import limit
+
 from .engine import (
     Fact,
     Finding,
@@ -20,8 +22,8 @@ from .engine import (
 )
 from .engine import notation as n
 from .engine.facts import constant, local
-from .engine.hypotheses import ASSUMPTIONS
-from .engine.limits import TWO_PROBLEMS, vanishing
+from .engine.hypotheses import IN_THE_LIMIT
+from .engine.limits import FINER_RUN, NOT_CONVEX, TEST_FIELDS
 from .lemma_2_5_convexity import LIPSCHITZ, STRONGLY_MONOTONE, convexity
 from .lemma_3_6_phase_energy import K_u
 from .lemma_4_1_stability import RATE_IN_Q, Q, rate_in_Q, stability
@@ -34,18 +36,19 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 @claim(
     "limit.fluxes",
     paper="Lemma 4.4",
-    statement=r"$D\nabla c$, $D_1\nabla\phi$, $\sigma\nabla\phi$ and $A(\nabla u)\nabla u$ "
-    "converge weakly.",
-    method=r"The largest change of a pairing when $\tau$ is halved. The source "
-    r"$\sigma'(u)\partial_x u$ is added: the theorem needs its limit too, and the lemma omits "
-    "it.",
-    hypotheses=ASSUMPTIONS,
+    statement=r"The fluxes converge weakly in $L^2(L^2)$ to $D(u)\nabla c$, $D_1(u,c)\nabla\phi$, "
+    r"$\sigma(u)\nabla\phi$ and $A(\nabla u)\nabla u$, and the source to $\sigma'(u)\partial_x u$.",
+    method=FINER_RUN + r"$A(\nabla u)\nabla u$ is taken at that run's mean gradient over blocks of "
+    "four cells a side, as at a weak limit, and compared with the mean flux: oscillations then "
+    "show as a gap. The theorem needs the source's limit too, and the lemma omits it."
+    + TEST_FIELDS,
+    hypotheses=IN_THE_LIMIT,
     rests_on=("limit.nonlinear", "anisotropy.monotone"),
-    evidence=plans.ladders,
-    control=TWO_PROBLEMS,
+    evidence=plans.joint_ladders,
+    control=NOT_CONVEX,
 )
 def fluxes(tables: Tables) -> Finding:
-    return vanishing("fluxes", True, tables)
+    return limit.judged(tables, "fluxes")
 
 
 FLUXES = Fact(

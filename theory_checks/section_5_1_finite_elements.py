@@ -34,12 +34,16 @@ def _both_models() -> dict[str, Case]:
 def _schemes_plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Plan:
     """The distance between the schemes as τ falls, and an audit of each on the physical model."""
     cases = _both_models()
-    distances = [
-        Job.of(rungs.between_schemes, with_steps(case, 16 * 2**rung), plans.frozen(fault)).tagged(
-            2, run=run
-        )
+    ladder = [
+        (run, with_steps(case, 16 * 2**rung))
         for run, case in cases.items()
         for rung in range(max(3, scope.rungs - 1))
+    ]
+    distances = [
+        Job.of(rungs.between, case, case.updated({"scheme": "lagged"}), plans.frozen(fault)).tagged(
+            2, run=run
+        )
+        for run, case in ladder
     ]
     with_noise = {"model.beta": 0.5, "initial.c": "0.5 + cos(pi*x)"}
     audited = {

@@ -4,6 +4,8 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.studies import limit
+
 from .engine import (
     Fact,
     Finding,
@@ -21,8 +23,8 @@ from .engine import (
 from .engine import notation as n
 from .engine.exact import NON_POSITIVE, REAL, UNIT, m, non_negative, r, s, x
 from .engine.facts import local
-from .engine.hypotheses import ASSUMPTIONS
-from .engine.limits import broken_ladder, vanishing
+from .engine.hypotheses import IN_THE_LIMIT
+from .engine.limits import FINER_RUN, NOT_CONVEX, TEST_FIELDS
 from .lemma_4_2_compactness import RATES_CONVERGE, STRONGLY, WEAKLY, compactness
 from .lemma_4_3_strong_convergence import LAGGING, NONLINEAR, strong_convergence
 from .lemma_4_4_weak_convergence import FLUXES, GRADIENTS, weak_convergence
@@ -31,19 +33,37 @@ from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
 
 
 @claim(
+    "limit.continuum",
+    paper="Theorem 2.8",
+    statement=r"As $\tau$ and $h$ tend to 0 together, $u_\tau^+$ is a Cauchy sequence in "
+    r"$L^\infty(L^2)$ and $L^2(H^1)$, so that $\nabla u_\tau^+$ converges strongly; $\phi_\tau^+$ "
+    r"is one in $L^2(H^1)$; and $c_\tau^+$ in $L^2(L^2)$, and on smooth data in the norms of $u$.",
+    method="The gap between each rung and the next, on nested meshes, integrated exactly on the "
+    "finer. Rough data are fixed functions, projected to each mesh. This asks more than the "
+    "theorem, which has a subsequence and weak convergence.",
+    hypotheses=IN_THE_LIMIT,
+    rests_on=("limit.compact", "anisotropy.monotone"),
+    evidence=plans.joint_ladders,
+    control=NOT_CONVEX,
+)
+def continuum(tables: Tables) -> Finding:
+    return limit.cauchy(tables)
+
+
+@claim(
     "limit.weak-solution",
     paper="Theorem 2.8",
     statement=r"The limit solves the weak form, with $u(0) = u_0$ and $c(0) = c_0$.",
-    method=r"$\hat u_\tau$, $\hat c_\tau$ and $\phi_\tau^+$ are put into the continuous weak "
-    "form, with no splitting and no lag, and the largest residual over the test fields is "
-    "taken.",
-    hypotheses=ASSUMPTIONS,
-    rests_on=("limit.fluxes",),
-    evidence=plans.ladders,
-    control=broken_ladder("∂ₜu enters the concentration equation with the other sign", {"mu": -1}),
+    method=FINER_RUN + "It is put into the continuous weak form, with no splitting, no lag and no "
+    r"lumping. The phase equation's residual has a second part, which must vanish too: "
+    r"$A(\nabla u)\nabla u$ at the weak limit, less the limit of the flux." + TEST_FIELDS,
+    hypotheses=IN_THE_LIMIT,
+    rests_on=("limit.fluxes", "limit.continuum"),
+    evidence=plans.joint_ladders,
+    control=NOT_CONVEX,
 )
 def weak_solution(tables: Tables) -> Finding:
-    return vanishing("weak_form", True, tables)
+    return limit.judged(tables, "weak_form")
 
 
 _SOLVED = Fact(

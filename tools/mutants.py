@@ -1,89 +1,158 @@
-"""Plant each slip in a copy of the package, and tabulate which claims catch it.
+"""Plant faults in a copy of the package, one at a time, and tabulate what catches each.
 
-The claims run at their quickest depth, with no controls and no baseline, and only the verdict
-"fails" counts. mutants.py [WORD ...] tries only the slips whose names hold one of the words.
+With no seed these are the named slips, and each must make a claim fail. With a seed they are a
+sample of the mutants by rule, which `verify` may catch or else the tests. No baseline is used.
 """
 
-from __future__ import annotations
-
+import argparse
+import hashlib
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from slips import SLIPS
+from mutation import rules
+from mutation.rules import Mutant
+from mutation.slips import SLIPS
 
-PACKAGE = Path(__file__).parents[1] / "dendrite_verify"
-CHECK = """
-import json, dendrite_verify
-from dendrite_verify.solver.runtime import limit_threads
-limit_threads()
-from dendrite_verify.studies.instruments.scope import Scope, smooth
-from dendrite_verify.theory_checks.engine import catalogue, verification
-claims = [claim for claim in catalogue.select() if claim.control]
-scope = Scope(smooth(2, 12), builtin=True, depth="quick")
-results = verification.check_claims(claims, scope, workers=1, controls=False)
-print(json.dumps([dendrite_verify.__file__, {r.id: r.verdict for r in results.claims}]))
-"""
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGE = ROOT / "dendrite_verify"
+# Several times what the whole of `verify` takes on one core.
+_HANG = 480
 
 
-def plant(package: Path, file: str, right: str, wrong: str) -> None:
-    text = (package / file).read_text(encoding="utf-8")
-    if text.count(right) != 1:
-        raise LookupError(f"{file} must hold {right!r} exactly once; update tools/slips.py")
-    (package / file).write_text(text.replace(right, wrong), encoding="utf-8")
-
-
-def failing_claims(*slip: str) -> list[str]:
+@contextmanager
+def _copy() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
-        copy = shutil.copytree(
-            PACKAGE, Path(folder) / PACKAGE.name, ignore=shutil.ignore_patterns("__pycache__")
-        )
-        if slip:
-            plant(copy, *slip)
-        output = subprocess.check_output(
-            [sys.executable, "-c", CHECK],
-            cwd=folder,
-            text=True,
-            env=os.environ | {"PYTHONPATH": folder},
-        )
-        imported, verdicts = json.loads(output.splitlines()[-1])
-        if not Path(imported).samefile(copy / "__init__.py"):
-            raise RuntimeError(f"the claims ran on {imported}, not on the copy")
-    return [name for name, verdict in verdicts.items() if verdict == "fails"]
+        yield shutil.copytree(PACKAGE, Path(folder) / PACKAGE.name)
 
 
-def grouped(claims: list[str]) -> str:
-    """As in phase.{energy, unique}."""
-    families: dict[str, list[str]] = {}
-    for claim in claims:
-        family, _, member = claim.partition(".")
-        families.setdefault(family, []).append(member)
-    return ", ".join(
-        f"{family}.{members[0]}" if len(members) == 1 else f"{family}.{{{', '.join(members)}}}"
-        for family, members in families.items()
+def _trial(package: Path, *arguments: object, timeout: float | None = None) -> dict[str, Any]:
+    command = [sys.executable, "-P", ROOT / "tools/mutation/trial.py", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(package.parent)}
+    streams = {
+        "stdout": subprocess.PIPE,
+        "stderr": subprocess.STDOUT,
+        "text": True,
+        "errors": "replace",
+    }
+    with subprocess.Popen(
+        command, cwd=package.parent, env=environment, start_new_session=True, **streams
+    ) as process:
+        try:
+            output = process.communicate(timeout=timeout)[0]
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)
+            return {"moved": True}
+    if process.returncode:
+        return {"caught": f"an error: {output.strip().splitlines()[-1][:80]}"}
+    outcome = json.loads(next(line for line in output.splitlines() if '"package": ' in line))
+    if not package.samefile(outcome["package"]):
+        raise RuntimeError(f"the trial ran on {outcome['package']}, not on the copy")
+    return outcome
+
+
+def _survey(part: str) -> Path:
+    """Kept until the package or the tests change."""
+    folders = [
+        "solver",
+        "studies",
+        "theory_checks",
+        "dendrite_verify",
+        *["tests"] * (part == "tests"),
+    ]
+    files = sorted(file for folder in folders for file in (ROOT / folder).rglob("*.py"))
+    digest = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:12]
+    path = ROOT / ".mutants_cache" / f"{part}-{digest}.pickle"
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        with _copy() as package:
+            if failures := _trial(package, part, path)["caught"]:
+                path.unlink(missing_ok=True)
+                sys.exit(f"With no fault at all, these fail: {failures}")
+    return path
+
+
+def _outcome(
+    surveys: dict[str, Path], seconds: float, verdicts: list[str], mutant: Mutant
+) -> tuple[str, str]:
+    """Which part catches the mutant, and with what. For a survivor, whether a number moved."""
+    request = {
+        "file": mutant.file,
+        "lines": list(mutant.lines(PACKAGE)),
+        "seconds": seconds,
+        "verdicts": verdicts,
+    }
+    moved = False
+    with _copy() as package:
+        mutant.plant(package)
+        for part, survey in surveys.items():
+            outcome = _trial(package, part, survey, json.dumps(request), timeout=_HANG)
+            if outcome.get("caught"):
+                return part, outcome["caught"]
+            moved |= outcome.get("moved", False)
+    return "**survived**", "a run's numbers move" if moved else "no run's numbers move"
+
+
+def _lot(seed: int, mutant: Mutant) -> bytes:
+    """A draw that does not depend on the other mutants, so that a sample outlasts an edit."""
+    return hashlib.sha256(f"{seed} {mutant.name}".encode()).digest()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="only the faults whose names hold one of these")
+    parser.add_argument("--seed", type=int, help="draw mutants by rule")
+    parser.add_argument("--count", type=int, default=80, help="default: %(default)s")
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        default=30,
+        help="for the tests, and for `verify` while no number moves (default: %(default)s)",
     )
-
-
-def main(words: list[str]) -> int:
-    slips = [slip for slip in SLIPS if not words or any(word in slip[0] for word in words)]
-    survivors = 0
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        outcomes = pool.map(lambda slip: failing_claims(*slip[1:]), [("no slip",), *slips])
-        if false_alarms := next(outcomes):
-            pool.shutdown(cancel_futures=True)
-            sys.exit(f"With no slip at all these claims fail: {grouped(false_alarms)}")
-        print("| slip | claims that fail |\n|---|---|")
-        for (name, *_), claims in zip(slips, outcomes, strict=True):
-            survivors += not claims
-            print(f"| {name} | {grouped(claims) or '**SURVIVED**'} |", flush=True)
-    print(f"\n{len(slips) - survivors} of {len(slips)} slips caught")
-    return int(survivors > 0)
+    parser.add_argument("--no-tests", action="store_true", help="try `verify` alone")
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    options = parser.parse_args()
+    if options.seed is None:
+        options.seconds = _HANG
+        mutants, parts, verdicts = (
+            [rules.by_hand(PACKAGE, *slip) for slip in SLIPS],
+            ["verify"],
+            ["fails"],
+        )
+    else:
+        population = list(rules.by_rule(PACKAGE))
+        print(f"{options.count} of {len(population)} mutants, drawn with the seed {options.seed}\n")
+        mutants = sorted(population, key=partial(_lot, options.seed))[: options.count]
+        parts, verdicts = ["verify", "tests"][: 2 - options.no_tests], ["fails", "inconclusive"]
+    mutants = [m for m in mutants if any(word in m.name for word in options.words or [""])]
+    tally = dict.fromkeys([*parts, "**survived**"], 0)
+    with ThreadPoolExecutor(options.workers) as pool:
+        surveys = dict(zip(parts, pool.map(_survey, parts), strict=True))
+        outcomes = pool.map(partial(_outcome, surveys, options.seconds, verdicts), mutants)
+        print("| fault | caught by | first |\n|---|---|---|")
+        for mutant, (part, how) in zip(mutants, outcomes, strict=True):
+            if options.seed is None and how.startswith("an error"):
+                part = "**survived**"
+            tally[part] += 1
+            print(
+                "|",
+                " | ".join(cell.replace("|", r"\|") for cell in (mutant.name, part, how)),
+                "|",
+                flush=True,
+            )
+    print("\n" + ", ".join(f"{part} {count}" for part, count in tally.items()))
+    return int(options.seed is None and tally["**survived**"] > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

@@ -69,12 +69,15 @@ def _chosen(baseline: Results, results: Results, only: list[str]) -> Results:
 
 def run_study(options: Namespace) -> bool:
     changes, out = parse_assignments(options.set), options.out or Path("reports") / options.name
+    case = load_case(options.case, changes) if options.case else None
     from .. import api
     from ..rendering import terminal
     from ..rendering.document import Table
     from ..studies.instruments.study import Request
 
-    request = Request(out, changes, "full" if options.full else "standard", options.workers, True)
+    request = Request(
+        out, changes, "full" if options.full else "standard", options.workers, True, case
+    )
     finding = api.run_study(options.name, request)
     for table in finding.tables.values():
         if len(table) <= 30:

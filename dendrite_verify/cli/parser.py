@@ -62,6 +62,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = command("study", "run an experiment, and write its tables and figures", *_SHARED)
     add("name", choices=(names := list(summaries())), metavar="NAME", help=", ".join(names))
+    add("case", nargs="?", metavar="CASE.toml", help=f"for time and limit: {_CASE}")
     add("--out", help="default: reports/NAME", **_FOLDER)
 
     add = command("search", "look for a counterexample, and shrink it to a case file", "--set")

@@ -17,7 +17,13 @@ _DPI = 80
 def _opening(name: str, study: Study, request: Request) -> Iterator[Block]:
     yield Heading(1, f"Study {name}")
     settings = "".join(f" --set '{key}={value}'" for key, value in request.changes.items())
-    yield Listing(f"dendrite-verify study {name}{' --full' * (request.depth == 'full')}{settings}")
+    case = " CASE.toml" * bool(request.case)
+    yield Listing(
+        f"dendrite-verify study {name}{case}{' --full' * (request.depth == 'full')}{settings}"
+    )
+    if request.case:
+        yield Paragraph("CASE.toml, with any changes, is:")
+        yield Listing(request.case.to_toml())
     if resolution := study.resolution(request):
         yield Paragraph(resolution, "Resolution")
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-# The solvers' error, at most 1e-11 a unit of time, is a percent of an error of this size.
+# The solvers' error, at most 1e-11 a unit of time, is a percent of this share of a field's size.
 ROUND_OFF = 1e-9
 # The last two orders of an asymptotic ladder differ by less than the band that they are held to.
 STEADY = 0.15
@@ -20,25 +20,28 @@ _SAFETY = 1.25
 
 @dataclass(frozen=True)
 class Rate:
-    """Errors on a ladder of at least three sizes, coarsest first."""
+    """Errors on a ladder of at least three sizes, coarsest first. Below `floor` is round-off."""
 
     sizes: np.ndarray
     errors: np.ndarray
+    floor: float = ROUND_OFF
 
     @classmethod
-    def of(cls, sizes: ArrayLike, errors: ArrayLike) -> Rate:
+    def of(cls, sizes: ArrayLike, errors: ArrayLike, floor: float = ROUND_OFF) -> Rate:
         order = np.argsort(sizes)[::-1]
         if len(order) < 3:
             raise ValueError("an order needs at least three rungs")
-        return cls(np.asarray(sizes, dtype=float)[order], np.asarray(errors, dtype=float)[order])
+        return cls(
+            np.asarray(sizes, dtype=float)[order], np.asarray(errors, dtype=float)[order], floor
+        )
 
     @property
     def at_round_off(self) -> bool:
-        return bool(self.errors[-1] < ROUND_OFF)
+        return bool(self.errors[-1] < self.floor)
 
     @property
     def _logarithms(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.log(self.sizes), np.log(np.where(self.errors < ROUND_OFF, np.nan, self.errors))
+        return np.log(self.sizes), np.log(np.where(self.errors < self.floor, np.nan, self.errors))
 
     @property
     def pairwise(self) -> np.ndarray:
@@ -60,15 +63,20 @@ class Rate:
 
 
 def series(table: pd.DataFrame, size: str, value: str) -> Iterator[tuple[dict[str, Any], Any]]:
-    """Each ladder in a table, with its labels: all the columns but the size and the value."""
-    labels = [column for column in table if column not in (size, value, "order")]
+    """Each ladder in a table, with its labels: the columns that are not its numbers."""
+    labels = [column for column in table if column not in (size, value, "order", "floor")]
     for key, rows in table.groupby(labels, sort=False):
         yield dict(zip(labels, key, strict=True)), rows.sort_values(size, ascending=False)
 
 
+def floor_of(ladder: pd.DataFrame) -> float:
+    """A ladder with no `floor` of its own is one of our fixed cases, whose fields have size 1."""
+    return float(ladder["floor"].max()) if "floor" in ladder else ROUND_OFF
+
+
 def rates(errors: pd.DataFrame, size: str) -> Iterator[tuple[dict[str, Any], Rate]]:
     for labels, rows in series(errors, size, "error"):
-        yield labels, Rate.of(rows[size], rows["error"])
+        yield labels, Rate.of(rows[size], rows["error"], floor_of(rows))
 
 
 def with_orders(errors: pd.DataFrame, size: str) -> pd.DataFrame:
@@ -105,7 +113,8 @@ def richardson(values: pd.DataFrame, size: str) -> pd.DataFrame:
     for labels, ladder in series(values, size, "value"):
         coarse, middle, fine = ladder["value"].iloc[-3:]
         ratio = ladder[size].iloc[-2] / ladder[size].iloc[-1]
-        contraction = (middle - coarse) / (fine - middle) if abs(fine - middle) > ROUND_OFF else 0
+        moving = abs(fine - middle) > floor_of(ladder)
+        contraction = (middle - coarse) / (fine - middle) if moving else 0
         contraction = contraction if contraction > 1 else np.nan
         remainder = (fine - middle) / (contraction - 1)
         rows.append(

@@ -1,5 +1,6 @@
 """What a check found."""
 
+import math
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -50,17 +51,19 @@ class Finding:
         required: str = "",
         witness: str = "",
     ) -> None:
-        """Add a condition. The witness is kept only if the condition is not met."""
+        """Add a condition. Infinity and NaN never meet one, and only an unmet one has a witness."""
         met = None if met is None else bool(met)
         observed = observed if isinstance(observed, str) else float(observed)
+        if met and isinstance(observed, float) and not math.isfinite(observed):
+            met = False
         self.conditions.append(Condition(name, met, observed, required, "" if met else witness))
 
     def at_most(self, name: str, value: float, limit: float, witness: str = "") -> None:
-        """Require value ≤ limit. NaN does not meet it."""
+        """Require value ≤ limit."""
         self.require(name, value <= limit, value, f"≤ {limit:.4g}", witness)
 
     def at_least(self, name: str, value: float, limit: float, witness: str = "") -> None:
-        """Require value ≥ limit. NaN does not meet it."""
+        """Require value ≥ limit."""
         self.require(name, value >= limit, value, f"≥ {limit:.4g}", witness)
 
     @property

@@ -1,18 +1,18 @@
 """Judging a ladder: its order, whether it tends to zero, and whether a quantity settles."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from . import convergence
-from .convergence import ROUND_OFF, Rate
+from .convergence import Rate
 from .finding import Finding, Plot
 
 # Orders in use are at least 1/2 apart, so this band tells each from the next with room to spare.
 BAND = 0.2
-# An order below this is a standstill. In the lemmas' norms our roughest data give five times it.
+# An order below this is a standstill. In the lemmas' norms our roughest data give several times it.
 STANDSTILL = 0.1
 # An error that is a tenth of another moves an observed order by at most log₂(1.1) = 0.14.
 NEGLIGIBLE = 0.1
@@ -73,22 +73,37 @@ def require_orders(
     return f"{np.min(seen):.2f} to {np.max(seen):.2f}"
 
 
-def require_vanishing(finding: Finding, errors: pd.DataFrame) -> None:
-    """Require each sequence to tend to zero with τ, at whatever rate."""
-    slowest = np.inf
+def vanishes(rate: Rate) -> bool | None:
+    """Met if the last two halvings gain order 0.2, and the last is no standstill.
+
+    Violated if the last error is the greatest, or has risen. Anything between is undecided.
+    """
+    if not np.isfinite(rate.errors).all():
+        return False
+    if rate.at_round_off:
+        return True
+    *_, before, last = rate.errors
+    if last >= min(before, rate.errors.max() / 2**STANDSTILL):
+        return False
+    orders = rate.pairwise[-2:]
+    return bool(orders.mean() >= 2 * STANDSTILL and orders[-1] >= STANDSTILL) or None
+
+
+def require_vanishing(
+    finding: Finding, errors: pd.DataFrame, unresolved: Collection[str] = ()
+) -> None:
+    """Require each sequence to tend to zero with τ. `unresolved` runs cannot violate that."""
+    orders = []
     for labels, rate in convergence.rates(errors, "τ"):
-        # A maximum over test fields changes hands, so the last two halvings are taken together.
-        order = float(np.mean(rate.pairwise[-2:]))
-        met = True if rate.at_round_off or order >= 2 * STANDSTILL else None
-        if not rate.at_round_off and not rate.errors[-1] < rate.errors.max() / 2**STANDSTILL:
-            met = False
-        observed = "round-off" if rate.at_round_off else order
+        met, order = vanishes(rate), float(rate.pairwise[-2:].mean())
         witness = f"as τ is halved: {listed(rate.errors)}"
+        if not met and labels["run"] in unresolved:
+            met, witness = None, f"{witness}, on meshes too coarse for the data"
+        observed = "round-off" if rate.at_round_off else order
         finding.require(f"order: {_name(labels)}", met, observed, f"≥ {2 * STANDSTILL}", witness)
-        slowest = np.fmin(slowest, order)
-    finding.summary = (
-        f"{len(finding.conditions)} sequences tend to 0, the slowest at order {slowest:.2f}"
-    )
+        orders += [order] * (not rate.at_round_off)
+    slowest = f"the slowest at order {np.min(orders):.2f}" if orders else "all at round-off"
+    finding.summary = f"{len(finding.conditions)} sequences tend to 0, {slowest}"
 
 
 def require_settling(finding: Finding, values: pd.DataFrame) -> None:
@@ -98,9 +113,10 @@ def require_settling(finding: Finding, values: pd.DataFrame) -> None:
     """
     for labels, rows in convergence.series(values, "τ", "value"):
         changes = np.abs(np.diff(rows["value"]))
-        size = max(abs(rows["value"].iloc[-1]), ROUND_OFF)
+        floor = convergence.floor_of(rows)
+        size = max(abs(rows["value"].iloc[-1]), floor)
         # Order 1/4 at least; or a change too small to say more, as when it passes through zero.
-        settled = changes[-1] <= max(changes[:-1].max() / 2**0.25, 1e-3 * size, ROUND_OFF)
+        settled = changes[-1] <= max(changes[:-1].max() / 2**0.25, 1e-3 * size, floor)
         finding.require(
             f"settles: {_name(labels)}",
             settled or None,

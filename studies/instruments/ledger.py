@@ -19,6 +19,7 @@ from dendrite_verify.solver.model.algebra import clip, dot, negative_part, posit
 from .jobs import Tables
 from .quadrature import Rules
 from .setup import Fault, started
+from .units import Units
 
 if TYPE_CHECKING:
     from dendrite_verify.solver.fem.space import Space
@@ -36,10 +37,10 @@ def reaction(case: Case, s: np.ndarray, r: np.ndarray, c_old: np.ndarray) -> np.
 
 
 class Ledger:
-    """Squared norms (names ending in 2), inner products, and relative residuals."""
+    """Squared norms (names ending in 2), inner products and relative residuals, in box units."""
 
     def __init__(self, case: Case, space: Space, rules: Rules, initial: State) -> None:
-        self._case, self._space, self._rules = case, space, rules
+        self._case, self._space, self._rules, self._units = case, space, rules, Units(case)
         self._interior = ~(space.on_plane(0, 0) | space.on_plane(0, case.domain.size[0]))
         self._rows = [{"step": 0} | self._norms(initial)]
 
@@ -49,11 +50,14 @@ class Ledger:
         self._rows.append(row | self._concentration(old, new, row))
 
     def table(self) -> pd.DataFrame:
-        """A row a step from step 0. `case` carries what the constants are computed from."""
-        return pd.DataFrame(self._rows).assign(tau=self._case.time.step, case=self._case)
+        """A row a step from step 0, where what belongs to a step is 0."""
+        first, *later = self._rows
+        return pd.DataFrame([dict.fromkeys(later[0], 0.0) | first, *later]).assign(
+            tau=self._case.time.step, case=self._case
+        )
 
     def _norms(self, state: State) -> dict[str, Any]:
-        rules, k = self._rules, self._case.model
+        rules, k = self._rules, self._units.model
         gauss, slope = rules.gauss, rules.gauss.grad(state["u"])
         worst = self._space.points[np.argmax(np.abs(state["u"] - 0.5))]
         place = "(" + ", ".join(f"{x:.4g}" for x in worst) + ")"
@@ -66,19 +70,22 @@ class Ledger:
             "lithium": gauss.integral(gauss(state["c"] + k.mu * state["u"])),
         }
 
-    def _scale(self, nodal: np.ndarray, inertia: float, diffusion: float) -> np.ndarray:
+    def _size(self, name: str, nodal: np.ndarray) -> float:
+        return max(self._units.sizes[name], np.abs(nodal).max())
+
+    def _scale(self, size: float, inertia: float, diffusion: float) -> np.ndarray:
         """The size of a row's terms before they cancel, to which its round-off is proportional."""
         mass, stiffness = self._rules.mass.mass, self._rules.gauss.stiffness
         diagonal = inertia * mass.diagonal() + diffusion * stiffness.diagonal()
-        return max(1.0, np.abs(nodal).max()) * diagonal
+        return size * diagonal
 
     @staticmethod
-    def _defect(terms: list[float], scale: np.ndarray, test: np.ndarray) -> float:
+    def _defect(terms: list[float], scale: np.ndarray, size: float) -> float:
         """The sum of a tested equation's terms, relative to their size before they cancel."""
-        return abs(sum(terms)) / (scale.sum() * max(1.0, np.abs(test).max()))
+        return abs(sum(terms)) / (scale.sum() * size)
 
     def _phase(self, old: State, new: State, row: dict[str, Any]) -> dict[str, float]:
-        case, rules, k, tau = self._case, self._rules, self._case.model, self._case.time.step
+        case, rules, k, tau = self._case, self._rules, self._units.model, self._case.time.step
         at, gauss = rules.mass, rules.gauss
         u, rate = new["u"], (new["u"] - old["u"]) / tau
         slope = gauss.grad(u)
@@ -90,7 +97,8 @@ class Ledger:
             X = at(noise.uniform(self._space.points.T, k.seed, row["step"])) - 0.5
             R = R - k.beta * w * (1 - w) * X
         residual = at.against_basis(k.epsilon2 * at(rate) - R) + gauss.against_gradients(flux)
-        scale = self._scale(u, k.epsilon2 / tau, k.a0**2)
+        size = self._size("u", u)
+        scale = self._scale(size, k.epsilon2 / tau, k.a0**2)
         du2, R_u = rules.norm2(rate), at.integral(R * at(u))
         flux_u, flux_du = (gauss.integral(dot(flux, gauss.grad(v))) for v in (u, rate))
         growth = k.epsilon2 * (tau * du2 + (row["u2"] - self._rows[-1]["u2"]) / tau) / 2
@@ -103,30 +111,34 @@ class Ledger:
             "flux_u": flux_u,
             "flux_du": flux_du,
             "residual_u": np.abs(residual / scale).max(),
-            "identity_u": self._defect(with_u, scale, u),
-            "identity_du": self._defect(with_rate, scale, rate),
+            "identity_u": self._defect(with_u, scale, size),
+            "identity_du": self._defect(
+                with_rate, scale, max(1 / case.time.end, np.abs(rate).max())
+            ),
         }
 
     def _potential(self, old: State, new: State) -> dict[str, float]:
-        k, at, gauss = self._case.model, self._rules.mass, self._rules.gauss
+        k, at, gauss = self._units.model, self._rules.mass, self._rules.gauss
         phi, s = new["phi"], gauss(new["u"])
         field, sigma = gauss.grad(phi), law.conductivity(s, k)
         source = at.against_basis(-k.nu * at(new["u"] - old["u"]) / self._case.time.step)
         if k.kind == "analysed":
-            source += gauss.against_basis(law.conductivity_prime(s, k) * gauss.grad(new["u"])[0])
+            lift = gauss.length * law.conductivity_prime(s, k) * gauss.grad(new["u"])[0]
+            source += gauss.against_basis(lift)
         residual = gauss.against_gradients([sigma * part for part in field]) - source
-        scale = self._scale(phi, 0, max(k.sigma_metal, k.sigma_electrolyte))
+        size = self._size("phi", phi)
+        scale = self._scale(size, 0, max(k.sigma_metal, k.sigma_electrolyte))
         on_electrodes = np.where(self._space.on_plane(0, 0), k.phi_left, 0)
-        residual = np.where(self._interior, residual / scale, phi - on_electrodes)
+        residual = np.where(self._interior, residual / scale, (phi - on_electrodes) / size)
         conduction = gauss.integral(sigma * dot(field, field))
         return {
             "conduction": conduction,
             "residual_phi": np.abs(residual).max(),
-            "identity_phi": self._defect([conduction, -source @ phi], scale, phi),
+            "identity_phi": self._defect([conduction, -source @ phi], scale, size),
         }
 
     def _concentration(self, old: State, new: State, row: dict[str, Any]) -> dict[str, float]:
-        rules, k, tau = self._rules, self._case.model, self._case.time.step
+        rules, k, tau = self._rules, self._units.model, self._case.time.step
         at, gauss = rules.mass, rules.gauss
         c, rate, s = new["c"], (new["c"] - old["c"]) / tau, gauss(new["u"])
         uptake = k.mu * (new["u"] - old["u"]) / tau
@@ -134,7 +146,8 @@ class Ledger:
         D, D1 = law.diffusivity(s, k), law.mobility(s, gauss(old["c"]), k)
         flux = [D * p + D1 * q for p, q in zip(slope, field, strict=True)]
         residual = at.against_basis(at(rate + uptake)) + gauss.against_gradients(flux)
-        scale = self._scale(c, 1 / tau, max(k.D_metal, k.D_electrolyte))
+        size = self._size("c", c)
+        scale = self._scale(size, 1 / tau, max(k.D_metal, k.D_electrolyte))
         dc2 = rules.norm2(rate)
         diffusion = gauss.integral(D * dot(slope, slope))
         drift = gauss.integral(D1 * dot(field, slope))
@@ -146,7 +159,7 @@ class Ledger:
             "diffusion": diffusion,
             "drift": drift,
             "residual_c": np.abs(residual / scale).max(),
-            "identity_c": self._defect(terms, scale, c),
+            "identity_c": self._defect(terms, scale, size),
         }
 
 
@@ -164,3 +177,23 @@ def audit(case: Case, fault: Fault = ()) -> Tables:
 def phase_range(case: Case) -> Tables:
     """The range of u at every step."""
     return {"range": audit(case)["ledger"][["step", "u_min", "u_max", "place"]]}
+
+
+def typical(units: Units) -> dict[str, float]:
+    """The ledger's columns for fields of the problem's own size, of which round-off is a share."""
+    k, T, c, phi = units.model, units.case.time.end, units.sizes["c"], units.sizes["phi"]
+    D, sigma = max(k.D_metal, k.D_electrolyte), max(k.sigma_metal, k.sigma_electrolyte)
+    densities = {
+        "u2 grad_u2 ux2 R2 R_u": 1,
+        "J flux_u": k.a0**2,
+        "flux_du": k.a0**2 / T,
+        "du2": 1 / T**2,
+        "phi2 grad_phi2": phi**2,
+        "conduction": sigma * phi**2,
+        "c2 grad_c2": c**2,
+        "dc2 dc_dual2": (c / T) ** 2,
+        "diffusion": D * c**2,
+        "drift": D * c * phi,
+    }
+    columns = {name: size for names, size in densities.items() for name in names.split()}
+    return {name: size * units.volume for name, size in columns.items()} | {"u_max": 1}

@@ -15,6 +15,7 @@ from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model import constitutive as law
 from dendrite_verify.solver.model.algebra import clip
 
+from .distances import SYMBOLS
 from .jobs import Tables
 from .quadrature import Quadrature, SourceRule
 from .scope import Scope, smooth
@@ -23,7 +24,6 @@ from .setup import Fault, started
 if TYPE_CHECKING:
     from dendrite_verify.solver.fem.space import Space
 
-_SYMBOLS = {"u": "u", "c": "c", "phi": "φ"}
 _t, _tau, _s, _q = sp.symbols("t tau s q", real=True)
 Numeric = Callable[..., list[Any]]
 
@@ -102,7 +102,7 @@ def _derive(model: Model, dimension: int, ladder: str, discrete: bool) -> dict[s
 def _evaluate(function: Numeric, time: float, tau: float, points: Any) -> np.ndarray:
     """[field, component, point]."""
     values = np.broadcast_arrays(points[0], *function(time, tau, *points))[1:]
-    return np.reshape(values, (len(_SYMBOLS), -1, len(points[0])))
+    return np.reshape(values, (len(SYMBOLS), -1, len(points[0])))
 
 
 def _boundary_load(space: Space) -> Callable[[np.ndarray], np.ndarray]:
@@ -135,12 +135,12 @@ def errors(case: Case, ladder: str, discrete: bool, fault: Fault = ()) -> Tables
     rule, boundary = Quadrature(space, ("default", 2 * space.degree + 2)), _boundary_load(space)
     bulk = SourceRule(space)
     initial = _evaluate(exact["solution"], 0, tau, nodes)[:, 0]
-    stepper.assign(dict(zip(_SYMBOLS, initial, strict=True)), 0)
+    stepper.assign(dict(zip(SYMBOLS, initial, strict=True)), 0)
     found: dict[str, float] = {}
     for step in range(1, case.time.steps + 1):
         loads = map(bulk.load, _evaluate(exact["sources"], step * tau, tau, bulk.points)[:, 0])
         fluxes = _evaluate(exact["fluxes"], step * tau, tau, nodes)
-        for name, load, flux in zip(_SYMBOLS, loads, fluxes, strict=True):
+        for name, load, flux in zip(SYMBOLS, loads, fluxes, strict=True):
             stepper.equations[name].load = load + boundary(flux)
         stepper.advance()
         if ladder == "h" and step < case.time.steps:
@@ -149,9 +149,8 @@ def errors(case: Case, ladder: str, discrete: bool, fault: Fault = ()) -> Tables
             stepper.state(),
             _evaluate(exact["solution"], step * tau, tau, rule.points),
         )
-        for (name, symbol), truth in zip(_SYMBOLS.items(), solution, strict=True):
-            gap = np.array([rule(state[name]), *rule.grad(state[name])]) - truth
-            l2, h1 = rule.square(gap[0]) ** 0.5, rule.square(*gap) ** 0.5
+        for (name, symbol), truth in zip(SYMBOLS.items(), solution, strict=True):
+            l2, h1 = rule.errors(state[name], truth)
             if ladder == "h":
                 found |= {f"{symbol} in L²": l2, f"{symbol} in H¹": h1}
             else:

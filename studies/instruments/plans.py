@@ -6,9 +6,9 @@ from typing import Any
 
 from dendrite_verify.solver.cases.case import Case
 
-from . import ledger, single_step
+from . import joint, ledger, single_step
 from .jobs import Job, Plan
-from .rungs import halving
+from .rungs import between
 from .scope import Scope, with_steps
 
 # Dense eigenvalue solves stay under a second up to this many unknowns.
@@ -26,28 +26,39 @@ def audits(cases: Mapping[str, Case], fault: Mapping[str, float] | None = None) 
     )
 
 
-def ladder(
-    cases: Mapping[str, Case],
-    rungs: int,
-    fault: Mapping[str, float] | None = None,
-    fine_fault: Mapping[str, float] | None = None,
-) -> Plan:
-    """τ halved again and again. Each rung is compared with the next, which `fine_fault` breaks."""
-    faults = frozen(fault), frozen(fine_fault or fault)
+def ladder(cases: Mapping[str, Case], rungs: int, fault: Mapping[str, float] | None = None) -> Plan:
+    """τ halved again and again. Each rung is compared with the next, which `fault` breaks."""
+
+    def rung(case: Case, steps: int) -> Job:
+        return Job.of(between, with_steps(case, steps), with_steps(case, 2 * steps), frozen(fault))
+
     return Plan(
-        Job.of(halving, with_steps(case, case.time.steps * 2**rung), *faults).tagged(4, run=run)
+        rung(case, case.time.steps * 2**level).tagged(3, run=run)
         for run, case in cases.items()
-        for rung in range(rungs)
+        for level in range(rungs)
     )
 
 
-def ladders(scope: Scope) -> Plan:
-    return ladder(scope.ladders(), scope.rungs)
+def joint_ladder(
+    cases: Mapping[str, Case], rungs: int, jitter: str = "", whole: bool = True
+) -> Plan:
+    """τ and h halved together, from each of the `cases`. See `joint.rung` for the rest."""
+    return Plan(
+        Job.of(joint.rung, joint.halved(case, level), jitter, whole).tagged(
+            4 * 2**case.domain.dimension, run=run
+        )
+        for run, case in cases.items()
+        for level in range(rungs)
+    )
+
+
+def joint_ladders(scope: Scope) -> Plan:
+    return joint_ladder(scope.joint_ladders(), scope.joint_rungs)
 
 
 def ledgers(scope: Scope) -> Plan:
-    """Every audited run: the cases at their own τ, and the ladders."""
-    return Plan(audits(scope.runs()) + ladders(scope))
+    """Every audited run: the cases at their own τ, and the joint ladders."""
+    return Plan(audits(scope.runs()) + joint_ladders(scope))
 
 
 def ranges(cases: Mapping[str, Case], **labels: Any) -> Plan:

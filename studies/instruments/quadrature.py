@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 class Quadrature:
-    """One rule on one space. A field is an array over all points; a vector is a list of them."""
+    """One rule on one space. A field is an array over all points; a vector is a list of them.
+
+    Integrals and gradients take the box's longest side as the unit of length; `points` do not.
+    """
 
     def __init__(self, space: Space, rule: tuple[str, int]) -> None:
         import FIAT
@@ -26,7 +29,8 @@ class Quadrature:
         dimension, simplices = space.dimension, space.simplices
         made = make_quadrature(FIAT.ufc_simplex(dimension), rule[1], scheme=rule[0])
         reference = np.asarray(made.point_set.points)
-        sizes = simplices.volumes * math.factorial(dimension)
+        self.length = float(simplices.corners.max())
+        sizes = simplices.volumes * math.factorial(dimension) / self.length**dimension
         self.weights = np.outer(sizes, made.weights).ravel()
         self.points = list(simplices.place(reference).reshape(-1, dimension).T)
         basis, *slopes = lagrange_basis(dimension, space.degree, reference)
@@ -39,7 +43,9 @@ class Quadrature:
             return scipy.sparse.csr_array(parts, shape=(len(self.weights), len(space.points)))
 
         self._values = operator(basis.T)
-        gradients = np.einsum("cij,jnq->icqn", simplices.inverse_maps, np.array(slopes))
+        gradients = np.einsum(
+            "cij,jnq->icqn", simplices.inverse_maps, self.length * np.array(slopes)
+        )
         self._derivatives = [operator(component) for component in gradients]
         # Made once: SciPy would build a transpose for every product from the left.
         self._transposes = [each.T for each in (self._values, *self._derivatives)]
@@ -56,6 +62,11 @@ class Quadrature:
     def square(self, *components: np.ndarray) -> float:
         """The squared L² norm."""
         return sum(self.integral(component * component) for component in components)
+
+    def errors(self, nodal: np.ndarray, truth: Sequence[np.ndarray]) -> tuple[float, float]:
+        """The L² and H¹ distances from a field that is given by its values and its gradient."""
+        gap = np.array([self(nodal), *self.grad(nodal)]) - truth
+        return self.square(gap[0]) ** 0.5, self.square(*gap) ** 0.5
 
     def against_basis(self, field: np.ndarray) -> np.ndarray:
         """(field, χᵢ) for each basis function."""
@@ -90,7 +101,8 @@ class SourceRule:
             self.points, self.load = list(space.points.T), space.node_integrals.__mul__
         else:
             rule = Quadrature(space, space.mass_rule)
-            self.points, self.load = rule.points, rule.against_basis
+            box = rule.length**space.dimension
+            self.points, self.load = rule.points, lambda values: box * rule.against_basis(values)
 
 
 class Rules:

@@ -10,17 +10,22 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.cases.reading import builtin_case
 from dendrite_verify.solver.model import bounds
 
+from . import data
+
 Depth = Literal["quick", "standard", "full"]
 
-# Data with only the regularity that the theorem asks: u₀ is in H¹ and c₀ in L², and barely so. The
-# mesh is fine across the singularities, so that h² stays far below every τ and cannot smooth them.
+# Data with only the regularity that the theorem asks: u₀ is in H¹ and c₀ in L², and barely so.
 _BARELY_REGULAR = {
     "domain.size": [1, 0.25],
-    "domain.cells": [256, 2],
+    "domain.cells": [16, 4],
     "time.end": 0.0625,
-    "initial.u": "abs(x - 0.5)^0.55 * (1.2 + 0.2*cos(4*pi*y))",
-    "initial.c": "abs(x - 0.3)^(-0.45) - 1.5",
+    "time.step": 1 / 128,
+    "initial.u": "abs(x - 1/3)^0.55 * (1 + 0.2*cos(4*pi*y))",
+    "initial.c": "abs(x - 2/3)^(-0.45) - 1.5",
 }
+# By dimension: the cells along the longest side of a joint ladder's first mesh. They are doubled to
+# resolve the data, as long as the nodes times the steps of that rung stay within the budget.
+_FIRST_MESH, _BUDGET = {2: 8, 3: 2}, {2: 20_000, 3: 2_000}
 # Nodal noise that touches 0 and 1, c far outside [0, 1], δ just below 1/15, τ just below its bound.
 _NOISE = {
     "model.a0": 0.02,
@@ -58,6 +63,47 @@ def _opening(case: Case, steps: int) -> Case:
     return case.updated({"time.end": end, "domain.finest": None})
 
 
+def _is_the_papers(case: Case) -> bool:
+    return (case.model.kind, case.scheme) == ("analysed", "rothe")
+
+
+def _fewest_steps(case: Case) -> int:
+    """That meet the paper's bound on τ."""
+    return math.floor(case.time.end / bounds.paper_step(bounds.largest_rate(case.model))) + 1
+
+
+def first_rung(case: Case) -> Case:
+    """Of a ladder in τ. Outside the paper's analysis only the case's own step is known to work."""
+    if not _is_the_papers(case):
+        return case
+    return with_steps(case, max(4, min(case.time.steps, max(16, _fewest_steps(case)))))
+
+
+def first_joint_rung(case: Case, resolving: bool = True) -> Case:
+    """The longest step that the theorem allows, on the coarsest mesh that resolves the data."""
+    if _is_the_papers(case):
+        case = with_steps(case, max(4, _fewest_steps(case)))
+    size, dimension = case.domain.size, case.domain.dimension
+
+    def meshed(along: int) -> Case:
+        # Two cells at least, or the potential would have no unknown.
+        cells = [max(2, round(along * side / max(size))) for side in size]
+        return case.updated({"domain.cells": cells})
+
+    along = _FIRST_MESH[dimension] // case.domain.degree
+    while resolving and not (data.missing_limit(case) or data.is_resolved(meshed(along))):
+        if meshed(2 * along).domain.unknowns * max(16, case.time.steps) > _BUDGET[dimension]:
+            break
+        along *= 2
+    return meshed(along)
+
+
+def smooth_ladder(dimension: int, changes: Mapping[str, Any] | None = None) -> Case:
+    """The first rung of the suite's own joint ladder."""
+    cells, end = {2: (8, 1 / 8), 3: (2, 1 / 16)}[dimension]
+    return smooth(dimension, cells, {"time.end": end} | dict(changes or {}))
+
+
 def has_smooth_data(case: Case) -> bool:
     return all(map(formula.is_smooth, (case.initial.u, case.initial.c)))
 
@@ -93,18 +139,31 @@ class Scope:
             found[f"jumps {dimension}D"] = noisy(dimension, jumps)
         return found
 
+    @property
+    def joint_rungs(self) -> int:
+        return 4 if self.depth == "full" else 3
+
+    def _affordable(self) -> tuple[str, Case]:
+        """The user's case. If no theorem applies, its first steps: a dendrite would take days."""
+        if self.case.domain.levels or not _is_the_papers(self.case):
+            return "first steps", _opening(self.case, 2)
+        return "case", self.case
+
     def ladders(self) -> dict[str, Case]:
         """The coarsest rung of each ladder in τ."""
-        case = self.case
         if self.builtin:
-            found = {f"smooth {d}D": case if d == 2 else smooth(3, 6) for d in self.dimensions}
-            return found | {"rough 2D": smooth(2, 1, _BARELY_REGULAR)}
-        if case.domain.levels or (case.model.kind, case.scheme) != ("analysed", "rothe"):
-            # No theorem applies, and a ladder over a whole dendrite would take days.
-            return {"first steps": _opening(case, 2)}
-        allowed = math.floor(case.time.end / bounds.paper_step(bounds.largest_rate(case.model))) + 1
-        steps = max(4, min(case.time.steps, max(16, allowed)))
-        return {"case": with_steps(case, steps)}
+            return {f"smooth {d}D": self.case if d == 2 else smooth(3, 6) for d in self.dimensions}
+        name, case = self._affordable()
+        return {name: first_rung(case)}
+
+    def joint_ladders(self) -> dict[str, Case]:
+        """The coarsest rung of each ladder in τ and h together."""
+        if not self.builtin:
+            name, case = self._affordable()
+            return {f"{name}, τ and h": first_joint_rung(case, resolving=name == "case")}
+        cases = {f"smooth {d}D": smooth_ladder(d) for d in self.dimensions}
+        cases["rough 2D"] = smooth(2, 1, _BARELY_REGULAR)
+        return {f"{name}, τ and h": case for name, case in cases.items()}
 
 
 # What a control runs on.

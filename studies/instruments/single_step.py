@@ -17,6 +17,7 @@ from .jobs import Tables
 from .ledger import State, reaction
 from .quadrature import Rules
 from .setup import Fault, started
+from .units import Units
 
 if TYPE_CHECKING:
     from dendrite_verify.solver.fem.equations import Equation
@@ -31,7 +32,7 @@ def _functional(case: Case, rules: Rules, old: State, w: np.ndarray) -> float:
     rates = [reaction(case, s * (node + 1) / 2, r, c) for node in nodes]
     potential = -s * (weights @ np.array(rates)) / 2
     inertia = case.model.epsilon2 * (s - r) ** 2 / (2 * case.time.step)
-    energy = gauss.integral(anisotropy.energy_density(gauss.grad(w), case.model))
+    energy = gauss.integral(anisotropy.energy_density(gauss.grad(w), Units(case).model))
     return at.integral(inertia + potential) + energy
 
 
@@ -48,6 +49,7 @@ def from_far_starts(case: Case) -> Tables:
     """The first step's phase equation, solved from starts that lie far apart."""
     stepper = started(case)
     rules, old, x = Rules(stepper.space), stepper.state(), stepper.space.points.T
+    x = x / rules.gauss.length
     rough, ones = noise.uniform(x, 1), np.ones_like(old["u"])
     starts = {
         "u₀": old["u"],
@@ -61,7 +63,6 @@ def from_far_starts(case: Case) -> Tables:
     rows, first = [], None
     for name, start in starts.items():
         if (u := _solve_from(stepper, start)) is None:
-            rows.append({"start": name, "converged": False})
             continue
         first = u if first is None else first
         lowest = _functional(case, rules, old, u)
@@ -70,7 +71,6 @@ def from_far_starts(case: Case) -> Tables:
         rows.append(
             {
                 "start": name,
-                "converged": True,
                 "distance from the first": np.abs(u - first).max(),
                 "excess over [0, 1]": max(0, -u.min(), u.max() - 1),
                 "I_k": lowest,
@@ -78,13 +78,23 @@ def from_far_starts(case: Case) -> Tables:
             }
         )
     measured = ["distance from the first", "excess over [0, 1]", "I_k", "least rise of I_k"]
-    columns = ["start", "converged", *measured]
-    return {"starts": pd.DataFrame(rows, columns=columns)}
+    solved = pd.DataFrame(rows, columns=["start", *measured]).astype(dict.fromkeys(measured, float))
+    tried = pd.DataFrame({"start": list(starts)})
+    return {
+        "starts": tried.assign(converged=tried["start"].isin(solved["start"])),
+        "solved": solved,
+    }
 
 
-def _dense(equation: Equation) -> np.ndarray:
+def joined(tables: Tables) -> pd.DataFrame:
+    """A row a start, with nothing measured where Newton stalled."""
+    return tables["starts"].merge(tables["solved"], how="left")
+
+
+def _dense(equation: Equation, box: float) -> np.ndarray:
+    """The solver's matrix in box units, where `box` is the unit of volume."""
     starts, columns, entries = equation.jacobian.assemble().getValuesCSR()
-    return scipy.sparse.csr_array((entries, columns, starts)).toarray()
+    return scipy.sparse.csr_array((entries, columns, starts)).toarray() / box
 
 
 def _spectrum(form: str, matrix: np.ndarray, gram: np.ndarray) -> dict[str, Any]:
@@ -106,10 +116,10 @@ def spectra(case: Case, fault: Fault = ()) -> Tables:
     space, rules = stepper.space, Rules(stepper.space)
     mass, stiffness = rules.mass.mass.toarray(), rules.gauss.stiffness.toarray()
     free = np.flatnonzero(~(space.on_plane(0, 0) | space.on_plane(0, case.domain.size[0])))
-    inner = np.ix_(free, free)
+    inner, box = np.ix_(free, free), rules.gauss.length**space.dimension
     rows = [
-        _spectrum("b₁", _dense(stepper.equations["phi"])[inner], stiffness[inner]),
+        _spectrum("b₁", _dense(stepper.equations["phi"], box)[inner], stiffness[inner]),
         _spectrum("Friedrichs", mass[inner], stiffness[inner]),
-        _spectrum("b₂", _dense(stepper.equations["c"]), mass + stiffness),
+        _spectrum("b₂", _dense(stepper.equations["c"], box), mass + stiffness),
     ]
-    return {"spectra": pd.DataFrame(rows).assign(case=case)}
+    return {"spectra": pd.DataFrame(rows).assign(units=Units(case))}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.errors import InputError
 
 from .. import summaries
@@ -23,6 +24,18 @@ class Request:
     depth: Depth = "standard"
     workers: int | None = None
     progress: bool = False
+    case: Case | None = None
+
+    def own_case(self) -> Case | None:
+        """The user's problem, on a fixed mesh. Changes alone apply to the suite's smooth case."""
+        if self.case is None and not self.changes:
+            return None
+        case = (self.case or default_case()).updated(self.changes)
+        if case.domain.levels:
+            raise InputError(
+                "a ladder needs a fixed mesh: set domain.finest=none, and choose domain.cells"
+            )
+        return case
 
     @property
     def scope(self) -> Scope:
@@ -36,6 +49,7 @@ class Study:
     plan: Callable[[Request], Plan]
     assess: Callable[[Tables], Finding]
     takes_changes: bool = False
+    takes_case: bool = False
     resolution: Callable[[Request], str] = lambda _: ""
     pictures: Callable[[Tables], Mapping[str, Any]] = lambda _: {}
 

@@ -1,6 +1,8 @@
+import ast
 import re
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from support import ROOT, python
@@ -8,7 +10,8 @@ from support import ROOT, python
 from dendrite_verify import load_results
 
 sys.path.insert(0, str(ROOT / "tools"))
-import mutants
+from mutation import rules
+from mutation.slips import SLIPS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -36,10 +39,17 @@ def test_every_claim_of_the_baseline_is_documented():
     ] == []
 
 
-def test_every_slip_can_be_planted_and_is_in_the_table(tmp_path):
+def test_every_slip_can_be_planted_and_is_in_the_table():
     table = (ROOT / "docs" / "mutants.md").read_text()
-    for name, file, right, wrong in mutants.SLIPS:
-        (tmp_path / file).parent.mkdir(exist_ok=True, parents=True)
-        shutil.copy(mutants.PACKAGE / file, tmp_path / file)
-        mutants.plant(tmp_path, file, right, wrong)
-        assert f"| {name} |" in table
+    for slip in SLIPS:
+        assert f"| {rules.by_hand(ROOT / 'dendrite_verify', *slip).name} |" in table
+
+
+def test_every_mutant_by_rule_is_another_program(tmp_path):
+    package = ROOT / "dendrite_verify"
+    for mutant in list(rules.by_rule(package))[::25]:
+        (tmp_path / mutant.file).parent.mkdir(exist_ok=True, parents=True)
+        copy = Path(shutil.copy(package / mutant.file, tmp_path / mutant.file))
+        before = ast.dump(ast.parse(copy.read_bytes()))
+        mutant.plant(tmp_path)
+        assert ast.dump(ast.parse(copy.read_bytes())) != before

@@ -4,6 +4,8 @@ import pytest
 from support import small, small_dendrite
 
 from dendrite_verify import Claim, Control, Finding, InputError, Scope, register, simulate, verify
+from dendrite_verify.studies.instruments import ledger
+from dendrite_verify.studies.instruments.jobs import Job, Plan
 from dendrite_verify.theory_checks.engine import catalogue
 from dendrite_verify.theory_checks.engine.verification import check_claims
 
@@ -106,3 +108,27 @@ def test_a_claim_is_refused_if_it_is_malformed():
 def test_every_claim_rests_on_claims_that_exist():
     claims = catalogue.select()
     assert {name for claim in claims for name in claim.rests_on} <= {claim.id for claim in claims}
+
+
+@pytest.mark.parametrize("value", [float("nan"), float("inf"), -float("inf")])
+def test_no_condition_is_met_by_a_value_that_is_not_finite(value):
+    finding = Finding()
+    finding.at_least("at least", value, 0)
+    finding.at_most("at most", value, 0)
+    finding.require("an order", True, value)
+    assert [condition.met for condition in finding.conditions] == [False] * 3
+
+
+def spoilt(case, column):
+    tables = ledger.phase_range(case)
+    tables["range"].loc[3, column] = float("nan")
+    return tables
+
+
+@pytest.mark.parametrize("column", ["u_min", "u_max"])
+def test_a_nan_in_one_row_of_the_evidence_fails_the_claim(column):
+    plan = Plan([Job.of(spoilt, small(), column).tagged(run="mine", claimed=True)])
+    (claim,) = catalogue.select(["phase.max-principle"])
+    (result,) = check_claims([replace(claim, evidence=lambda _: plan)], Scope(small()), 1).claims
+    assert result.verdict == "fails"
+    assert f"{column} is nan in row 3" in result.witness

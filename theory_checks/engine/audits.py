@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dendrite_verify.studies.instruments import plans
+from dendrite_verify.studies.instruments import ledger, plans
+from dendrite_verify.studies.instruments.convergence import ROUND_OFF
 from dendrite_verify.studies.instruments.finding import Finding, Plot
 from dendrite_verify.studies.instruments.jobs import Plan, Tables
 from dendrite_verify.studies.instruments.ladders import require_settling
@@ -44,9 +46,19 @@ def place_of(run: Run, values: np.ndarray) -> str:
     return f"run {run.name}, τ = {run.tau:.4g}, step {np.argmax(values) + 1}"
 
 
-def _usage(run: Run, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+def _typical(run: Run, sides: Callable[[Estimates], Sides]) -> dict[str, Any]:
+    """Each left side for fields of the problem's own size."""
+    alike = Run(run.name, run.ledger.assign(**ledger.typical(run.units)))
+    return {name: left for name, (left, _) in sides(Estimates(alike)).items()}
+
+
+def usages_of(run: Run, sides: Callable[[Estimates], Sides]) -> dict[str, np.ndarray]:
     """Left over right, after allowing the right side its round-off."""
-    return left / (np.maximum(right, 0) * (1 + _SLACK) + _SLACK * run.volume)
+    typical = _typical(run, sides)
+    return {
+        name: left / (np.maximum(right, 0) * (1 + _SLACK) + _SLACK * typical[name])
+        for name, (left, right) in sides(Estimates(run)).items()
+    }
 
 
 def require_inequalities(
@@ -54,8 +66,8 @@ def require_inequalities(
 ) -> None:
     usages: dict[str, list[tuple[Run, np.ndarray]]] = {}
     for run in audited:
-        for name, (left, right) in sides(Estimates(run)).items():
-            usages.setdefault(name, []).append((run, _usage(run, left, right)))
+        for name, usage in usages_of(run, sides).items():
+            usages.setdefault(name, []).append((run, usage))
     rows = []
     for name, found in usages.items():
         run, usage = max(found, key=lambda pair: np.nan_to_num(pair[1], nan=np.inf).max())
@@ -72,16 +84,18 @@ def require_uniform(
 ) -> None:
     """Require the terms to stay below their bounds, and to settle along each smooth ladder."""
     require_inequalities(finding, audited, lambda e: {f"{n} ≤ C": v for n, v in terms(e).items()})
-    # A ladder is a name under which one mesh was run with several steps.
-    rungs = Counter((run.name, run.case.domain) for run in audited)
-    laddered = [run for run in audited if rungs[run.name, run.case.domain] >= 3]
+    rungs = Counter(run.name for run in audited)
+    laddered = [run for run in audited if rungs[run.name] >= 3]
     if not laddered:
         return
-    table = pd.DataFrame(
-        {"run": run.name, "quantity": name, "τ": run.tau, "value": value, "bound C": bound}
-        for run in laddered
-        for name, (value, bound) in terms(Estimates(run)).items()
-    )
+    rows = []
+    for run in laddered:
+        typical = _typical(run, terms)
+        rows += [
+            (run.name, name, run.tau, value, bound, ROUND_OFF * typical[name])
+            for name, (value, bound) in terms(Estimates(run)).items()
+        ]
+    table = pd.DataFrame(rows, columns=["run", "quantity", "τ", "value", "bound C", "floor"])
     regular = table["run"].isin([run.name for run in laddered if has_smooth_data(run.case)])
     require_settling(finding, table[regular].drop(columns="bound C"))
     if not regular.all():
@@ -89,7 +103,7 @@ def require_uniform(
             "On rough data the sums approach their limits as slowly as the data allow, so they are "
             "held to their bounds, and are shown but not asked to settle."
         )
-    finding.tables["terms"] = table
+    finding.tables["terms"] = table.drop(columns="floor")
     finding.plots.append(Plot("terms", "τ", "value", line="quantity", panel="run"))
 
 
@@ -123,6 +137,6 @@ UPTAKE_SIGN = broken({"mu": -1}, "∂ₜu enters the concentration equation with
 THREE_WAYS = (
     "Three ways, in the scheme's own inner product: the tested equation as an identity at each "
     "step; each inequality of the proof with an explicit constant (slack is 1 − left/right at "
-    r"the tightest step); and each term settling as $\tau$ is halved. The integrals are "
+    r"the tightest step); and each term settling as $\tau$ and $h$ are halved. The integrals are "
     "recomputed apart from the solver's forms."
 )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from dendrite_verify.solver.cases.case import Case, Domain
 from dendrite_verify.solver.model import bounds
+from dendrite_verify.studies.instruments.units import Units
 
 # Left and right sides: arrays over the steps for an inequality, numbers for a lemma's term.
 Sides = dict[str, tuple[Any, Any]]
@@ -47,7 +48,11 @@ class Run:
 
     @property
     def volume(self) -> float:
-        return math.prod(self.case.domain.size)
+        return self.units.volume
+
+    @cached_property
+    def units(self) -> Units:
+        return Units(self.case)
 
     def before(self, column: str) -> np.ndarray:
         return self.ledger[column].to_numpy()[:-1]
@@ -69,14 +74,15 @@ class Estimates:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        k, T = run.case.model, run.case.time.end
+        k, T = run.units.model, run.case.time.end
         self.T, M = T, bounds.largest_rate(k)
         self.c_A, self.C_A = bounds.ellipticity(k, run.case.domain.dimension)
         self.C_star, self.R_max = bounds.reaction_slope(M), bounds.reaction_bound(M)
         self.D_min, self.D_max = sorted((k.D_metal, k.D_electrolyte))
         self.sigma_min = min(k.sigma_metal, k.sigma_electrolyte)
         self.sigma_slope = bounds.conductivity_slope(abs(k.sigma_metal - k.sigma_electrolyte))
-        self.C_f = friedrichs(run.case.domain)
+        self.sigma_slope *= run.units.length
+        self.C_f = friedrichs(run.units.domain)
         # Bounds on τΣ‖d_τu‖², on τΣ|u|₁² and on τΣ|φ|₁².
         self.rate_bound = bounds.rate_bound(run.before("J")[0], T, run.volume, self.R_max)
         self.slope_bound = bounds.slope_bound(self.rate_bound, T, self.c_A)

@@ -2,6 +2,7 @@
 
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import bounds
+from dendrite_verify.studies.instruments.data import missing_limit
 from dendrite_verify.studies.instruments.scope import has_smooth_data
 
 from .claims import Hypothesis
@@ -49,5 +50,7 @@ SMOOTH = Hypothesis(
     "smooth initial data",
     lambda case: "" if has_smooth_data(case) else "initial.u or initial.c has a jump or a kink",
 )
+HAS_LIMIT = Hypothesis("u₀ in H¹ and c₀ in L²", missing_limit)
 
 ASSUMPTIONS = (ANALYSED, ROTHE, CONVEX, SHORT_STEP, IN_RANGE, FIXED_MESH)
+IN_THE_LIMIT = (*ASSUMPTIONS, HAS_LIMIT)

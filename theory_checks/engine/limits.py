@@ -1,35 +1,26 @@
-"""What the claims on the passage to the limit share."""
+"""What the claims on the passage to the limit share: their controls, and a caveat."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.finding import Finding
-from dendrite_verify.studies.instruments.jobs import Plan, Tables
-from dendrite_verify.studies.instruments.ladders import require_vanishing, show
-from dendrite_verify.studies.instruments.scope import Scope, smooth
+from dendrite_verify.studies.instruments.scope import smooth_ladder
 
 from .claims import Control
 
-_WEAK = (
-    "Weak convergence is seen only against 21 test fields, 7 in space times 3 in time, and on a "
-    "fixed mesh, where all norms are equivalent. No computation can show it against all."
+FINER_RUN = r"$\tau$ and $h$ are halved together, and the next finer run stands for the limit. "
+TEST_FIELDS = (
+    " A weak gap is the root mean square over 21 test fields, 7 in space times 3 in time. No "
+    "computation can try them all."
 )
 
 
-def vanishing(table: str, weak: bool, tables: Tables) -> Finding:
-    finding = Finding(notes=[_WEAK] * weak)
-    require_vanishing(finding, tables[table])
-    show(finding, "distances", tables[table], "τ", (0.5, 1))
-    return finding
+def control(description: str, changes: Mapping[str, Any], jitter: str = "") -> Control:
+    """The suite's smooth ladder in 2D, with one thing broken."""
+    return Control(
+        description, lambda _: plans.joint_ladder({"control": smooth_ladder(2, changes)}, 3, jitter)
+    )
 
 
-def broken_ladder(
-    description: str, fault: Mapping[str, float] | None = None, **fine_fault: float
-) -> Control:
-    def evidence(_: Scope) -> Plan:
-        return plans.ladder({"control": smooth(2, 6)}, 3, fault, fine_fault)
-
-    return Control(description, evidence)
-
-
-TWO_PROBLEMS = broken_ladder("the finer run of each pair has a₀ doubled", a0=0.6)
+SHORT = {"domain.cells": [4, 4], "time.end": 1 / 16}
+NOT_CONVEX = control("δ = 1/10, beyond the theorem's 1/15", {"model.delta": 0.1})

@@ -28,7 +28,7 @@ def spectra_finding(tables: Tables, *forms: str) -> tuple[Finding, pd.DataFrame]
     main = rows[rows["form"] == forms[0]]
     low, high = main["lowest"].min(), main["highest"].max()
     summary = f"eigenvalues from {low:.4g} to {high:.4g}, within the constants"
-    return Finding(summary, tables={"spectra": rows.drop(columns="case")}), rows
+    return Finding(summary, tables={"spectra": rows.drop(columns="units")}), rows
 
 
 def weak_coefficient(name: str, symbol: str) -> Control:

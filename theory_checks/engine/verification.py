@@ -20,6 +20,7 @@ from dendrite_verify.studies.instruments.scope import Scope
 
 from . import paper
 from .claims import Claim, Erratum, Withdrawn
+from .evidence import not_finite
 from .obligations import NoCertificateError
 from .proofs import Audit, Derivation
 from .results import Result, Results
@@ -72,6 +73,10 @@ def _examine(claim: Claim, evidence: Any, outcomes: Outcomes) -> Finding:
         return _undecided(HOW_TO_GET_FIREDRAKE)
     if isinstance(evidence, Exception):
         return _undecided(str(evidence))
+    if isinstance(evidence, Plan) and (flaw := not_finite(evidence, outcomes)):
+        finding = Finding()
+        finding.require("the evidence is finite", False, witness=flaw)
+        return finding
     try:
         return claim.check(stacked(evidence, outcomes) if isinstance(evidence, Plan) else evidence)
     except (DendriteError, NoCertificateError) as error:

@@ -23,7 +23,7 @@ def conserved(tables: Tables) -> Finding:
     finding, rows = Finding(), []
     for run in runs(tables["ledger"]):
         # Round-off builds up over the steps, in proportion to the fields' size.
-        size = run.volume + np.sqrt(run.volume * run.ledger["c2"].max())
+        size = run.volume * run.units.sizes["c"] + np.sqrt(run.volume * run.ledger["c2"].max())
         drift = np.abs(run.lithium - run.before("lithium")[0]) / size
         finding.at_most(f"relative drift: {run.name}", drift.max(), 1e-10, place_of(run, drift))
         rows.append({"run": run.name, "∫(c + μu)": run.before("lithium")[0], "drift": drift.max()})

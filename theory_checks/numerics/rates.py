@@ -2,9 +2,8 @@
 
 from dendrite_verify.studies import mms_space, mms_time, planar, time
 
-from ..engine import SMALLEST, Claim, Control
+from ..engine import SMALLEST, Claim, Control, plans, smooth
 from ..engine.hypotheses import ASSUMPTIONS, CONVEX, SMOOTH
-from ..engine.limits import TWO_PROBLEMS
 
 _MANUFACTURED = (
     "The sources and boundary terms of a smooth solution of the coupled system are derived by "
@@ -22,7 +21,10 @@ in_time = Claim(
     hypotheses=(*ASSUMPTIONS, SMOOTH),
     rests_on=("limit.weak-solution",),
     evidence=time.plan,
-    control=TWO_PROBLEMS,
+    control=Control(
+        "the finer run of each pair has a₀ doubled",
+        lambda _: plans.ladder({"control": smooth(2, 6)}, 3, {"a0": 0.6}),
+    ),
     check=time.assess,
 )
 
@@ -34,7 +36,7 @@ in_space = Claim(
     method=_MANUFACTURED
     + " They are those of the time-discrete equations, which leaves no error in time.",
     hypotheses=(CONVEX,),
-    rests_on=("step.unique",),
+    rests_on=("step.unique", "instrument.orders"),
     evidence=mms_space.plan,
     control=Control("the solver has δ = 0", lambda _: mms_space.plan(SMALLEST, {"delta": 0})),
     check=mms_space.assess,
@@ -48,7 +50,7 @@ to_exact_solution = Claim(
     method=_MANUFACTURED
     + " A run with the time-discrete sources measures the error in space alone.",
     hypotheses=(CONVEX,),
-    rests_on=("step.unique",),
+    rests_on=("step.unique", "instrument.orders"),
     evidence=mms_time.plan,
     control=Control(
         "∂ₜu enters the concentration equation with the other sign",
@@ -65,7 +67,7 @@ planar_profile = Claim(
     "every direction $n$.",
     method="The profile is held on the boundary and left for a unit of time. Its error must "
     "fall as $h^2$.",
-    rests_on=("phase.unique",),
+    rests_on=("phase.unique", "instrument.orders"),
     evidence=planar.plan,
     control=Control(
         "the solver has a₀ a fifth too large", lambda _: planar.plan(SMALLEST, {"a0": 0.12})

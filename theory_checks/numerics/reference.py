@@ -60,7 +60,7 @@ def _plan(scope: Scope, changes: Mapping[str, Any] | None = None) -> Plan:
     statement="The solver tends to values computed independently, without Firedrake.",
     method="Six integrals at the final time of the two smooth cases, against NGSolve with "
     "P3. GCI is the grid convergence index.",
-    rests_on=("step.unique",),
+    rests_on=("step.unique", "instrument.orders"),
     evidence=_plan,
     control=Control("δ is 0.04 instead of 0.05", lambda _: _plan(SMALLEST, {"model.delta": 0.04})),
 )

@@ -1,0 +1,56 @@
+"""A problem's own scales, so that no verdict depends on the units that it was written in."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dendrite_verify.solver.cases.case import Case, Domain, Model
+
+
+@dataclass(frozen=True)
+class Units:
+    """Every instrument takes the box's longest side as the unit of length.
+
+    `model` and `domain` are the case's in that unit. The equations keep their form, except that the
+    source σ′∂ₓu, which has one derivative where its neighbours have two, gains the factor `length`.
+    """
+
+    case: Case
+
+    @property
+    def length(self) -> float:
+        return max(self.case.domain.size)
+
+    @cached_property
+    def model(self) -> Model:
+        k, area = self.case.model, self.length**2
+        return replace(
+            k,
+            a0=k.a0 / self.length,
+            D_metal=k.D_metal / area,
+            D_electrolyte=k.D_electrolyte / area,
+            sigma_metal=k.sigma_metal / area,
+            sigma_electrolyte=k.sigma_electrolyte / area,
+        )
+
+    @cached_property
+    def domain(self) -> Domain:
+        domain = self.case.domain
+        return replace(domain, size=tuple(side / self.length for side in domain.size), finest=None)
+
+    @property
+    def volume(self) -> float:
+        return math.prod(self.domain.size)
+
+    @cached_property
+    def sizes(self) -> dict[str, float]:
+        """What each field reaches if u changes by 1. They are known before the run, and not 0."""
+        case, k = self.case, self.model
+        c0 = case.initial_values("c", case.domain.grid(case.domain.degree))
+        low, high = sorted((k.sigma_metal, k.sigma_electrolyte))
+        reach = self.domain.size[0] / math.pi
+        lift = self.length * (high - low) * (k.kind == "analysed")
+        phi = abs(k.phi_left) + reach * (reach * k.nu / case.time.end + lift) / low
+        return {"u": 1.0, "c": max(k.mu, float(np.abs(c0).max())) or 1.0, "phi": phi or 1.0}

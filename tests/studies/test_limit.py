@@ -1,0 +1,122 @@
+"""The ladder in τ and h together."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import saved, small
+
+from dendrite_verify import InputError, load_case, study, verify
+from dendrite_verify.cli import main
+from dendrite_verify.studies.instruments import data, joint
+from dendrite_verify.studies.instruments.scope import first_joint_rung, smooth_ladder
+
+BRIEF = {"time.end": 1 / 32}
+PHYSICAL = {
+    "scheme": "lagged",
+    "model.kind": "physical",
+    "model.phi_left": -0.4,
+    "model.nu": 2,
+    "model.C1": 0.3,
+    "time.end": 1 / 16,
+}
+
+
+def gap(delta, level):
+    case = joint.halved(smooth_ladder(2, {"model.delta": delta}), level)
+    return joint.rung(case, whole=False)["continuum"].set_index("quantity")["error"]
+
+
+@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize(
+    ("delta", "known"),
+    [
+        (0.05, [0.023095, 0.011889, 0.006139, 0.003153]),
+        (0.066, [0.022320, 0.011387, 0.005835, 0.003002]),
+    ],
+)
+def test_the_gaps_are_those_computed_apart_from_this_package(delta, known, level):
+    assert gap(delta, level)["u in L²(H¹)"] == pytest.approx(known[level], abs=5e-7)
+
+
+def test_so_are_those_of_c_and_the_potential():
+    found = gap(0.05, 0)
+    assert found["c in L²(H¹)"] == pytest.approx(0.028508, abs=5e-7)
+    assert found["φ in L²(H¹)"] == pytest.approx(0.0074059, abs=5e-8)
+
+
+def test_the_study_tells_the_two_sides_of_the_threshold_apart(capsys):
+    command = ["study", "limit", "smooth_2d", "--set", "time.end=0.125", "--workers", "1", "--set"]
+    assert main([*command, "model.delta=0.066"]) == 0
+    assert "32 × 32" in capsys.readouterr().out
+    assert Path("reports/limit/figures/distances.png").exists()
+    assert main([*command, "model.delta=0.1"]) == 1
+    assert "Not met: order: case, u in L²(H¹)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("initial", "cause"),
+    [
+        ({"initial.c": "random(1)"}, "initial.c has random"),
+        ({"initial.u": "floor(x + y/3 + 0.4)"}, "a jump"),
+    ],
+)
+def test_data_with_no_limit_are_said_to_be_so_and_do_not_fail(initial, cause, capsys):
+    case = small(BRIEF | initial)
+    assert main(["study", "limit", saved(case), "--workers", "1"]) == 0
+    assert cause in capsys.readouterr().out
+    results = verify(case, only="limit.stable", workers=1)
+    assert results.ok and cause in results["limit.stable"].witness
+
+
+@pytest.mark.parametrize(
+    "u", ["0", "abs(x - 1/3)^0.55", "min(1, 40*y)", "(1 + tanh(200*(x - 0.5)))/2"]
+)
+def test_data_in_the_theorems_spaces_have_a_limit(u):
+    assert not data.missing_limit(small({"initial.u": u, "initial.c": "sign(x - y)"}))
+
+
+def test_a_projection_keeps_the_range_and_the_mean():
+    case = small(
+        {"initial.u": "max(0, min(1, 9*(x*y - 0.3)))", "initial.c": "abs(x - 1/3)^(-0.45)"}
+    )
+    masses = []
+    for rung in (case, joint.halved(case)):
+        x, y = rung.domain.grid(1)
+        nodes = np.column_stack([axis.ravel() for axis in np.broadcast_arrays(x, y)])
+        u, c = (data.on_nodes(rung, name, nodes).reshape(x.size, -1) for name in "uc")
+        assert (u.min(), u.max()) == pytest.approx((0, 1), abs=1e-14)
+        masses.append(np.trapezoid(np.trapezoid(c, y.ravel()), x.ravel()))
+    assert masses[0] == pytest.approx(masses[1], rel=1e-12)
+    assert masses[0] == pytest.approx(((1 / 3) ** 0.55 + (2 / 3) ** 0.55) / 0.55, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cells", "steps"),
+    [
+        ({}, (8, 8), 16),
+        ({"domain.degree": 2, "time.end": 1 / 64}, (4, 4), 4),
+        ({"domain.size": [2, 0.25], "model.a0": 1}, (8, 2), 16),
+        ({"model.a0": 0.04}, (16, 16), 16),
+        ({"initial.c": "cos(16*pi*x)"}, (32, 32), 16),
+        ({"model.a0": 1e-4}, (32, 32), 16),
+        ({"scheme": "lagged", "time.step": 1 / 8}, (8, 8), 2),
+    ],
+)
+def test_the_first_rung_follows_from_the_case(changes, cells, steps):
+    first = first_joint_rung(small(changes))
+    assert (first.domain.cells, first.time.steps) == (cells, steps)
+
+
+@pytest.mark.parametrize("name", ["time", "limit"])
+def test_the_physical_model_converges_on_a_fixed_mesh(name):
+    table = study(name, small(PHYSICAL), workers=1)
+    last = table.groupby("quantity")["order"].last()
+    assert len(last) >= 6 and (last > 0.8).all()
+
+
+def test_a_case_is_refused_where_it_cannot_serve():
+    with pytest.raises(InputError, match=r"domain\.finest=none"):
+        study("limit", "dendrite")
+    with pytest.raises(InputError, match="takes no case"):
+        study("planar", load_case("smooth_2d"))
