@@ -71,6 +71,7 @@ def concentration_terms(k: Estimates) -> Sides:
 
 @claim(
     "concentration.energy",
+    revision=2,
     paper="Lemma 3.10, (3.52)",
     statement=r"$\max_l \|c^l\|^2 + \tau\sum_k \|c^k\|_1^2 + \tau\sum_k \|d_\tau "
     r"c^k\|_{(H^1)'}^2 \le C$.",

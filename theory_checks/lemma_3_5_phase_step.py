@@ -44,6 +44,7 @@ _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16,
 
 @claim(
     "phase.unique",
+    revision=2,
     paper="Lemma 3.5",
     statement=r"The step for $u^k$ has exactly one solution, which minimises $I_k$.",
     method="The first step is solved from six far-apart starts. $I_k$, with the true "

@@ -66,6 +66,7 @@ def phase_terms(k: Estimates) -> Sides:
 
 @claim(
     "phase.energy",
+    revision=2,
     paper="Lemma 3.6, (3.28)",
     statement=r"$\max_l \|u^l\|^2 + \tau\sum_k \|u^k\|_1^2 + \tau\sum_k \|d_\tau u^k\|^2 \le "
     "C$.",

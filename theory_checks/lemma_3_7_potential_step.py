@@ -39,6 +39,7 @@ from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_ine
 
 @claim(
     "potential.well-posed",
+    revision=2,
     paper="Lemma 3.7, (3.38), (3.39)",
     statement=r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$, $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$ "
     r"and $\|v\| \le C_f|v|_1$, for functions that vanish on the electrodes.",

@@ -32,6 +32,7 @@ from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequali
 
 @claim(
     "concentration.well-posed",
+    revision=2,
     paper="Lemma 3.8, (3.45), (3.46)",
     statement=r"$\min(D_{\min}, 1/\tau)\|v\|_1^2 \le b_2(v,v)$ and "
     r"$|b_2(v,w)| \le \max(D_{\max}, 1/\tau)\|v\|_1\|w\|_1$.",

@@ -57,6 +57,7 @@ def potential_terms(k: Estimates) -> Sides:
 
 @claim(
     "potential.energy",
+    revision=2,
     paper="Lemma 3.9, (3.48)",
     statement=r"$\tau\sum_k \|\phi^k\|_1^2 \le C$.",
     method=THREE_WAYS + r" $C_f$ is $L_1/\pi$, or $h/(2\sin(\pi h/2L_1))$ with lumping.",

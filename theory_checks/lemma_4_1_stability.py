@@ -78,6 +78,7 @@ def _require_no_blow_up(finding: Finding, tables: Tables) -> None:
 
 @claim(
     "limit.stable",
+    revision=2,
     paper="Lemma 4.1",
     statement=r"The Bochner norms of $u_\tau^+$, $\partial_t\hat u_\tau$, $c_\tau^+$, "
     r"$\partial_t\hat c_\tau$ and $\phi_\tau^+$ are bounded uniformly in $\tau$.",

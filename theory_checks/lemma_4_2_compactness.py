@@ -16,6 +16,7 @@ from .lemma_4_1_stability import BETWEEN, C_LAG, OTHERS_STABLE, STABLE, U_LAG, s
 
 @claim(
     "limit.compact",
+    revision=2,
     paper="Lemma 4.2",
     statement=r"$\hat u_\tau$ and $u_\tau^\pm$ have one limit, strongly in $L^2(L^p)$. So have "
     r"$c_\tau^+$ in $L^2(L^p)$, and $\hat c_\tau$ and $c_\tau^-$ in $L^2(\epsilon,T;L^p)$ for "

@@ -35,6 +35,7 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
 @claim(
     "limit.nonlinear",
+    revision=2,
     paper="Lemma 4.3",
     statement="Each of the eight nonlinear terms converges strongly in $L^2(L^p)$ to the "
     "limit that the lemma names, the last to 0.",

@@ -35,6 +35,7 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
 @claim(
     "limit.fluxes",
+    revision=2,
     paper="Lemma 4.4",
     statement=r"The fluxes converge weakly in $L^2(L^2)$ to $D(u)\nabla c$, $D_1(u,c)\nabla\phi$, "
     r"$\sigma(u)\nabla\phi$ and $A(\nabla u)\nabla u$, and the source to $\sigma'(u)\partial_x u$.",

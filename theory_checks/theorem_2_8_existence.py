@@ -52,6 +52,7 @@ def continuum(tables: Tables) -> Finding:
 
 @claim(
     "limit.weak-solution",
+    revision=2,
     paper="Theorem 2.8",
     statement=r"The limit solves the weak form, with $u(0) = u_0$ and $c(0) = c_0$.",
     method=FINER_RUN + "It is put into the continuous weak form, with no splitting, no lag and no "

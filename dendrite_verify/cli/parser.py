@@ -51,7 +51,14 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = command("verify", "give each claim a verdict, and write the reports", *_SHARED)
     add("case", nargs="?", metavar="CASE.toml", help=f"{_CASE} (default: the built-in suite)")
-    add("--only", nargs="+", action="extend", default=[], metavar="ID_OR_GLOB", help="these alone")
+    add(
+        "--only",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="ID_OR_GLOB",
+        help='claim ids, globs or printed numbers, as in "Lemma 3.6"',
+    )
     add("--out", default=Path("reports/latest"), help=_DEFAULT, **_FOLDER)
     add("--baseline", help="also compare with these results", **_FOLDER)
 

@@ -94,6 +94,8 @@ def _changes(was: Result, now: Result) -> tuple[list[str], list[str]]:
     before, after = (Counter(step.kind for step in r.steps) for r in (was, now))
     if after["certified"] < before["certified"] or (before and after["argued"] > before["argued"]):
         lines.append(f"it had {count_steps(was.steps)}, and has {count_steps(now.steps)}")
+    if was.revision != now.revision:
+        return lines, ["it now measures other things, so its numbers were not compared"]
     return lines + _moved(was, now, rebuilt=gained), ["it has gained a control"] * gained
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from dendrite_verify.solver.cases import formula
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.errors import InputError
 
 # A projection reads the function at no more than this many points.
 _SAMPLES = 2**21
@@ -24,6 +25,18 @@ def is_noise(text: str) -> bool:
 def is_regular(text: str) -> bool:
     """Whether the formula is plainly smooth, so that its values at the nodes stand for it."""
     return formula.is_smooth(text) and not _SINGULAR.search(text)
+
+
+def off_the_nodes(case: Case) -> Case:
+    """Rough data moved by 1e-12 of the box, so that no finer mesh has a node on a singularity."""
+    sides = dict(zip(formula.AXES, case.domain.size, strict=False))
+
+    def moved(axis: re.Match[str]) -> str:
+        return f"({axis[0]}*(1 - 1e-12) + {sides[axis[0]] * 1e-12 / math.e!r})"
+
+    texts = {name: getattr(case.initial, name) for name in "uc"}
+    rough = {n: text for n, text in texts.items() if not (is_regular(text) or is_noise(text))}
+    return case.updated({"initial": {n: re.sub(r"\b[xyz]\b", moved, t) for n, t in rough.items()}})
 
 
 def slope_energy(case: Case, name: str, points: int) -> float:
@@ -46,7 +59,11 @@ def missing_limit(case: Case) -> str:
         if is_noise(getattr(case.initial, name)):
             return f"initial.{name} has random(N), which is another function on each mesh"
     # Across a jump the energy doubles with the points: four times over two halvings, against 1.
-    coarse, fine = (slope_energy(case, "u", points) for points in (_ALONG // 4, _ALONG))
+    try:
+        coarse, fine = (slope_energy(case, "u", points) for points in (_ALONG // 4, _ALONG))
+        slope_energy(case, "c", _ALONG // 4)
+    except InputError as undefined_between_nodes:
+        return str(undefined_between_nodes)
     return "initial.u has a jump, so is not in H¹" if fine > 2 * coarse + 1e-12 else ""
 
 

@@ -83,7 +83,7 @@ def first_joint_rung(case: Case, resolving: bool = True) -> Case:
     """The longest step that the theorem allows, on the coarsest mesh that resolves the data."""
     if _is_the_papers(case):
         case = with_steps(case, max(4, _fewest_steps(case)))
-    size, dimension = case.domain.size, case.domain.dimension
+    case, size, dimension = data.off_the_nodes(case), case.domain.size, case.domain.dimension
 
     def meshed(along: int) -> Case:
         # Two cells at least, or the potential would have no unknown.

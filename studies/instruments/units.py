@@ -48,7 +48,10 @@ class Units:
     def sizes(self) -> dict[str, float]:
         """What each field reaches if u changes by 1. They are known before the run, and not 0."""
         case, k = self.case, self.model
-        c0 = case.initial_values("c", case.domain.grid(case.domain.degree))
+        # The ends, and points that no mesh has: a node may lie next to a singularity.
+        shares = np.array([0, *(np.arange(8) + 0.5**0.5) / 8, 1])
+        lines = [side * shares for side in case.domain.size]
+        c0 = case.initial_values("c", np.meshgrid(*lines, indexing="ij", sparse=True))
         low, high = sorted((k.sigma_metal, k.sigma_electrolyte))
         reach = self.domain.size[0] / math.pi
         lift = self.length * (high - low) * (k.kind == "analysed")

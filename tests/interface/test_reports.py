@@ -277,3 +277,11 @@ def test_damaged_results_are_explained(text, cause):
     Path("results.json").write_text(text)
     with pytest.raises(InputError, match=cause):
         load_results(".")
+
+
+def test_a_revised_claim_keeps_its_verdict_to_answer_for_and_not_its_numbers():
+    rate = BASELINE["rate.time"]
+    revised = replace(scaled(rate, 2), revision=rate.revision + 1)
+    comparison = compare(only(rate), only(revised))
+    assert comparison.ok and "not compared" in comparison.notes[0]
+    assert not compare(only(rate), only(replace(revised, verdict="not-applicable"))).ok

@@ -120,3 +120,23 @@ def test_a_case_is_refused_where_it_cannot_serve():
         study("limit", "dendrite")
     with pytest.raises(InputError, match="takes no case"):
         study("planar", load_case("smooth_2d"))
+
+
+def test_a_singularity_on_a_node_of_a_finer_mesh_is_projected():
+    rough = {"domain.cells": [5, 5], "initial.c": "abs(x - 0.5)^(-0.45)", "time.end": 1 / 16}
+    assert (
+        main(
+            [
+                "study",
+                "limit",
+                saved(small({"domain.cells": [5, 5]}).updated(rough)),
+                "--workers",
+                "1",
+            ]
+        )
+        == 0
+    )
+
+
+def test_data_that_are_undefined_between_the_nodes_have_no_limit():
+    assert "not finite" in data.missing_limit(small({"initial.c": "sqrt(cos(16*pi*x))"}))

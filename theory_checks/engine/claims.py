@@ -37,7 +37,8 @@ class Claim:
 
     `exact` marks a check that is a certificate: its verdict is "proved" and not "holds".
     `paper` opens with a printed number, as in "Lemma 3.5, (3.22)", which gives it its section.
-    `remarks` are points for that section which no check decides.
+    `remarks` are points for that section which no check decides. `revision` is raised when the
+    claim comes to measure other things, whose numbers an older baseline cannot speak of.
     """
 
     id: str
@@ -51,6 +52,7 @@ class Claim:
     rests_on: tuple[str, ...] = ()
     exact: bool = False
     remarks: tuple[str, ...] = ()
+    revision: int = 1
 
     @property
     def kind(self) -> str:

@@ -89,6 +89,7 @@ class Result:
     consequence: str = ""
     grade: str | None = None
     remarks: tuple[str, ...] = ()
+    revision: int = 1
     premises: tuple[Premise, ...] = ()
     steps: tuple[Step, ...] = ()
     certificates: tuple[Opinion, ...] = ()

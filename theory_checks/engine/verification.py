@@ -123,6 +123,7 @@ def _judge(claim: Claim, scope: Scope, finding: Finding, control: Finding | None
         hypotheses=tuple(hypothesis.name for hypothesis in claim.hypotheses),
         rests_on=claim.rests_on,
         remarks=claim.remarks,
+        revision=claim.revision,
         control_description=claim.control.description if claim.control else "",
         control_witness=control.witness if control else "",
         finding=finding,
@@ -135,15 +136,13 @@ def check_claims(
     scope: Scope,
     workers: int | None = None,
     progress: bool = False,
-    controls: bool = True,
 ) -> Results:
-    """Only the mutant table goes without `controls`."""
     evidence: dict[tuple[int, bool], Any] = {}
     seconds: dict[int, float] = defaultdict(float)
     for index, claim in enumerate(claims):
         started = time.perf_counter()
         evidence[index, False] = _gather(claim, scope)
-        if controls and claim.control:
+        if claim.control:
             evidence[index, True] = _gather(claim.control, scope)
         seconds[index] += time.perf_counter() - started
     plans = {key: plan for key, plan in evidence.items() if isinstance(plan, Plan)}

@@ -11,6 +11,7 @@ from ..engine.hypotheses import FIXED_MESH
 
 @claim(
     "concentration.conserved",
+    revision=2,
     statement=r"$\int_\Omega (c^k + \mu u^k)$ does not depend on $k$. The analysed model has "
     r"$\mu = 1$.",
     method="The integral at every step, against its first value.",

@@ -55,11 +55,11 @@ def _judge(claim: Any, tables_of: Callable[[Any], Any]) -> Any:
     from dendrite_verify.studies.instruments.scope import Scope, default_case
     from dendrite_verify.theory_checks.engine import verification
 
-    def execute(jobs: Any, *_: Any, meanwhile: Callable[[], None], **__: Any) -> dict[Any, Any]:
+    def execute(jobs: Any, _workers: Any, _progress: bool, meanwhile: Callable[[], None]) -> Any:
         meanwhile()
-        return {job: tables_of(job) for job in jobs}
+        return {job: tables_of(job) for job in jobs}, {}
 
-    verification.execute = execute
+    verification.execute_timed = execute
     return verification.check_claims([claim], Scope(default_case(), builtin=True)).claims[0]
 
 
