@@ -260,6 +260,7 @@ def strongly_monotone(f: Any) -> Finding:
 
 _apart, _flux_apart = n.minus(n.p, n.q), n.minus(n.F, n.F_q)
 _distance, _excess = dot(_apart, _apart), n.j_q - n.j + dot(n.F, _apart)
+POSITIVE = Fact(r"$\lambda > 0$")
 STRONGLY_MONOTONE = at_most(
     n.lowest * _distance, dot(_flux_apart, _apart), r"$\lambda|p-q|^2 \le (F(p)-F(q))\cdot(p-q)$"
 )
@@ -280,7 +281,7 @@ DIFFERENTIABLE = Fact("$J$ is Fréchet differentiable on $H^1$, with the derivat
     "Lipschitz.",
     rests_on=(flux, strongly_monotone),
     assumes=(n.WEAK_ANISOTROPY,),
-    gives=(STRONGLY_MONOTONE, LIPSCHITZ, SUPPORTED, CONVEX_DENSITY, DIFFERENTIABLE),
+    gives=(POSITIVE, STRONGLY_MONOTONE, LIPSCHITZ, SUPPORTED, CONVEX_DENSITY, DIFFERENTIABLE),
     control=weakened(
         "δ may be as large as 1/10", n.WEAK_ANISOTROPY, Fact(box={delta: (0, sp.Rational(1, 10))})
     ),
@@ -292,10 +293,13 @@ def convexity(steps: Proof, f: Any) -> None:
     k, p = field.k, field.p
     for name, value in zip((n.lowest, n.highest), f.monotonicity(k), strict=True):
         steps.define(name, value)
-    positive = steps.certify(
-        "The least eigenvalue is positive.",
+    least = steps.certify(
+        "A bound on the least eigenvalue.",
         at_most(k.a0**2 * (1 - 15 * delta), n.lowest),
         [n.WEAK_ANISOTROPY],
+    )
+    positive = steps.argue(
+        r"As $\delta < 1/15$ strictly:", POSITIVE, using=[least, n.WEAK_ANISOTROPY], supplied=True
     )
     H, own = hessian.hessian_of(f.energy_density, 3), f.flux(p, k)
     meanings = {
@@ -310,7 +314,7 @@ def convexity(steps: Proof, f: Any) -> None:
         steps.certify("$j$ is 2-homogeneous.", equals(radial, 2 * n.j), where=meanings),
     ]
     smooth = steps.argue(
-        r"The Hessian does not exist at $p = 0$. But $|F(p)| \le \Lambda|p|$ and "
+        r"The Hessian need not exist at $p = 0$. But $|F(p)| \le \Lambda|p|$ and "
         r"$|j(p)| \le \Lambda|p|^2/2$, so with $j(0) = 0$ and $F(0) = 0$:",
         Fact("$j$ is $C^1$ everywhere, with the gradient $F$"),
         using=[*euler, GRADIENT, SPECTRUM],

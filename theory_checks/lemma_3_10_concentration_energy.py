@@ -123,7 +123,7 @@ def concentration_estimates(steps: Proof, f: Any) -> None:
     energy = ENERGY.relation.lhs
     summed = steps.induct(
         "The discrete Gronwall lemma, as an induction on $k$. Unlike (3.55), it keeps the jumps "
-        r"$\|c^k - c^{k-1}\|^2 = \tau^2\|d_\tau c^k\|^2$, which Lemma 4.2 needs.",
+        r"$\|c^k - c^{k-1}\|^2 = \tau^2\|d_\tau c^k\|^2$, which our proof of Lemma 4.2 uses.",
         at_most(decay * energy, n.c2_start + rates + ratio * drifts),
         {one_step: RECURRENCES[decay].before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
         supplied=True,

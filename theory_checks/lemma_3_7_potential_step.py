@@ -139,7 +139,7 @@ def potential_step(steps: Proof, _: Any) -> None:
         stable,
         by=[hilbert, continuous, coercive, functional],
     )
-    steps.let(one_step := at_most(n.tau, n.T))
+    one_step = steps.argue("There is at least one step.", at_most(n.tau, n.T), using=[n.HORIZON])
     steps.certify(
         "The bounds (3.41) and (3.42).",
         ONE_FIELD,

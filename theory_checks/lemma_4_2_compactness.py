@@ -44,7 +44,8 @@ WEAKLY = Fact(
     r"$L^2(H^1)$; $0 \le u \le 1$, $c \in L^\infty(L^2)$ and $\phi \in L^2(V)$"
 )
 STRONGLY = Fact(r"$u^\pm, \hat u \to u$ and $c^\pm, \hat c \to c$ in $L^2(Q)$")
-_IN_LP = Fact(r"$u^\pm \to u$ and $c^+ \to c$ in $L^2(L^p)$")
+_IN_LP = Fact(r"$u^+ \to u$ and $c^+ \to c$ in $L^2(L^p)$")
+_LAGGED_IN_LP = Fact(r"$u^- \to u$ in $L^2(L^p)$")
 
 
 @proof(
@@ -56,7 +57,7 @@ _IN_LP = Fact(r"$u^\pm \to u$ and $c^+ \to c$ in $L^2(L^p)$")
     r"$\phi^-$ to $\phi$.",
     rests_on=(stability,),
     assumes=n.STANDING,
-    gives=(WEAKLY, STRONGLY, RATES_CONVERGE, _IN_LP),
+    gives=(WEAKLY, STRONGLY, RATES_CONVERGE, _IN_LP, _LAGGED_IN_LP),
     control=weakened("the Aubin–Lions lemma has no bound on ĉ in H¹ to start from", OTHERS_STABLE),
 )
 def compactness(steps: Proof, _: Any) -> None:
@@ -66,6 +67,12 @@ def compactness(steps: Proof, _: Any) -> None:
         "",
         Fact("each sequence has a weak or weak* limit in each space that bounds it"),
         by=[STABLE],
+    )
+    others = steps.cite(
+        textbook.ALAOGLU,
+        "",
+        Fact("so have the other interpolants, along the same subsequence"),
+        by=[OTHERS_STABLE],
     )
     compact = steps.cite(
         textbook.RELLICH,
@@ -98,25 +105,25 @@ def compactness(steps: Proof, _: Any) -> None:
         "in the limit.",
         WEAKLY,
         RATES_CONVERGE,
-        using=[subsequence, STRONGLY, STABLE, OTHERS_STABLE],
+        using=[subsequence, others, STRONGLY, STABLE, OTHERS_STABLE],
     )
-    steps.cite(
-        textbook.EHRLING,
-        "The same goes for $u^-$, which is bounded there too.",
-        _IN_LP,
-        by=[compact, STABLE, STRONGLY],
-    )
+    steps.cite(textbook.EHRLING, "", _IN_LP, by=[compact, STABLE, STRONGLY])
+    steps.cite(textbook.EHRLING, "", _LAGGED_IN_LP, by=[compact, OTHERS_STABLE, STRONGLY])
 
 
 @erratum(
     "first-interval",
-    "Lemma 4.2, (4.9e), (4.9g), (4.9i)",
+    "Lemma 4.2, (4.9e), (4.9i)",
     grade="statement",
     printed=r"For $c_0 \in L^2$, $c_\tau^\pm \to c$ in $L^2(0,T;L^p)$ for $p < 6$, and "
     r"$\hat c_\tau, c_\tau^\pm \rightharpoonup c$ in $L^2(0,T;H^1)$.",
-    correction=r"On the first interval $c_\tau^- = c_0$, which is only in $L^2$. So $c_\tau^-$ "
-    r"converges in $L^2(L^p)$ only for $p \le 2$; and $c_\tau^-$, $\hat c_\tau$ and $\phi_\tau^-$ "
-    r"converge weakly in $L^2(H^1)$ only on $(\epsilon,T)$.",
+    correction=r"On the first interval $c_\tau^- = c_0$, which need only be in $L^2$. So in "
+    r"general $c_\tau^-$ converges in $L^2(L^p)$ only for $p \le 2$, and $c_\tau^-$ and "
+    r"$\hat c_\tau$ weakly in $L^2(H^1)$ only on $(\epsilon,T)$.",
+    remarks=(
+        r"$\phi_\tau^-$ needs a $\phi^0$, which the paper does not define. With $\phi^0 = 0$, "
+        "(4.9g) holds as printed.",
+    ),
     consequence=r"$c_\tau^-$ enters only through the cut-offs, which are bounded and continuous, "
     "so Lemma 4.3 stands. The Aubin–Lions step has to start after the first interval.",
     # An exponent p for which c⁻ is said to lie in L²(Lᵖ).

@@ -24,7 +24,7 @@ from .engine import notation as n
 from .engine.facts import constant, local
 from .engine.hypotheses import IN_THE_LIMIT
 from .engine.limits import FINER_RUN, NOT_CONVEX, TEST_FIELDS
-from .lemma_2_5_convexity import LIPSCHITZ, STRONGLY_MONOTONE, convexity
+from .lemma_2_5_convexity import LIPSCHITZ, POSITIVE, STRONGLY_MONOTONE, convexity
 from .lemma_3_6_phase_energy import K_u
 from .lemma_4_1_stability import RATE_IN_Q, Q, rate_in_Q, stability
 from .lemma_4_2_compactness import STRONGLY, WEAKLY, compactness
@@ -90,7 +90,7 @@ GRADIENTS = Fact(r"$\nabla u^+ \to \nabla u$ and $F(\nabla u^+) \to F(\nabla u)$
     ),
 )
 def weak_convergence(steps: Proof, _: Any) -> None:
-    steps.recall(convexity, STRONGLY_MONOTONE, LIPSCHITZ)
+    steps.recall(convexity, POSITIVE, STRONGLY_MONOTONE, LIPSCHITZ)
     steps.recall(discrete_solution, *AT_EACH_STEP)
     steps.recall(useful_inequalities, REACTION)
     steps.recall(stability, RATE_IN_Q)
@@ -156,7 +156,7 @@ def weak_convergence(steps: Proof, _: Any) -> None:
         r"As $\tau \to 0$, $\|e\|_Q \to 0$, and $\nabla e \rightharpoonup 0$ against the fixed "
         r"$F(\nabla u) \in L^2(Q)$. Then let $\epsilon \to 0$, and use $\lambda > 0$.",
         GRADIENTS,
-        using=[estimate, lipschitz, STRONGLY, WEAKLY],
+        using=[estimate, POSITIVE, lipschitz, STRONGLY, WEAKLY],
         supplied=True,
     )
 

@@ -65,11 +65,12 @@ def derivatives(f: Any) -> Finding:
 @erratum(
     "concentration-sign",
     "Section 2.3, (2.11b)",
-    grade="misprint",
+    grade="statement",
     printed=r"$(\partial_t c, \chi) + (D\nabla c, \nabla\chi) + (D_1\nabla\phi, \nabla\chi) = "
     r"(\partial_t u, \chi)$ is the weak form of (2.2).",
-    correction=r"The right side is $-(\partial_t u, \chi)$, as in (2.2) and in the scheme (3.1c).",
-    consequence="Theorem 2.8 refers to this equation. Its proof is for the corrected one.",
+    correction=r"(2.11b) has $-(\partial_t u, \chi)$ on the right, as (2.2) and the scheme do.",
+    consequence="A slip of one sign, but Theorem 2.8 is about this equation. Its proof is for the "
+    "corrected one.",
     readings=(+1, -1),
 )
 def concentration_sign(finding: Finding, f: Any, sign: int) -> None:

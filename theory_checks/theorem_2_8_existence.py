@@ -87,7 +87,7 @@ _LIFTED_DRIFT = equals(n.beta, -_voltage / _length)
     r"$c \in L^2(H^1) \cap H^1((H^1)') \cap L^\infty(L^2)$ and $\phi \in L^2(H^1)$, with "
     r"$u(0) = u_0$, $c(0) = c_0$, $\phi = \phi_-$ on $\Gamma_1$ and $\phi = 0$ on $\Gamma_2$, such "
     r"that for almost every $t$, every $\chi \in H^1$, and every $\eta \in H^1$ that vanishes on "
-    r"$\Gamma_1 \cup \Gamma_2$:"
+    r"$\Gamma_1 \cup \Gamma_2$, with $A(p)p = 0$ at $p = 0$:"
     "\n"
     r"$(\partial_t u, \chi) + (A(\nabla u)\nabla u, \nabla\chi) + (g'(u), \chi) = "
     r"(m(c)h'(u), \chi)$"
@@ -223,7 +223,10 @@ def _lifting(steps: Proof, f: Any) -> None:
     r"$u \in H^1(0,T;L^2) \cap L^\infty(0,T;L^\infty)$ and $u(0) = u_0$.",
     correction=r"The theorem should assume $0 \le u_0 \le 1$, as (3.6) and its proof do. For an "
     "unbounded $u_0$ it is false.",
-    consequence="Only the statement changes: the proof assumes this throughout.",
+    consequence="Only the statement changes: the proof assumes this throughout. That it is false "
+    r"is argued, not checked: $u \in H^1(L^2)$ is continuous into $L^2$, where $\{|v| \le C\}$ is "
+    r"closed, so a bounded $u$ has a bounded $u_0$. For a bounded $u_0$ outside $[0,1]$ the "
+    "theorem is not refuted, only unproved.",
     # The values that u₀ may take.
     readings=(REAL, UNIT),
 )

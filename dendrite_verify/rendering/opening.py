@@ -54,12 +54,14 @@ def _steps(results: Results) -> Iterator[Block]:
     subject = "The proof has" if len(proofs) == 1 else f"The {len(proofs)} proofs have"
     repaired = {paper.place(r.paper) for r in proofs if any(step.supplied for step in r.steps)}
     places = joined((Reference(name) for name in paper.TITLES if name in repaired), ", ")
-    supplied = f"Of these, {sum(step.supplied for step in steps)} are not in the paper"
+    added = sum(step.supplied for step in steps)
+    supplied = f"Of these, {added} are added to the paper's, or taken differently"
     yield Paragraph(
         (
             f"{subject} {count_steps(steps)}. {supplied}",
             *((" (", *places, ")") if places else ()),
-            ". The argued ones are what is left for you to read. "
+            ". Left for you to read are the argued ones, the cited hypotheses and the test "
+            "functions. "
             f"Z3 confirms {answers.count('unsat')} of the report's {len(answers)} certificates.",
         ),
         "Steps",

@@ -40,7 +40,7 @@ def _step(step: Step) -> list[Text]:
     theorem = f"By {step.theorem}. " * bool(step.theorem)
     outcome = {True: (), False: (Verdict("fails"), " "), None: (Verdict("inconclusive"), " ")}
     notes = [f"From {', '.join(step.uses)}."] * bool(step.uses and not step.hypotheses)
-    notes += ["Not in the paper."] * step.supplied
+    notes += ["Added or changed."] * step.supplied
     opening = (Verdict(step.kind), " ", *outcome[step.met], Prose(f"{theorem}{step.text} "))
     needs = "; ".join(f"{need}, by {_source(label)}" for need, label in step.hypotheses.items())
     return [

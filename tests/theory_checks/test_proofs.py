@@ -91,6 +91,15 @@ def test_a_step(steps, verdict, witness):
     assert result.verdict == verdict and witness in result.witness
 
 
+@pytest.mark.parametrize(
+    ("premise", "conclusion", "weight"),
+    [(equals(n.beta, 0), equals(0, 1), -1 / n.beta), (at_most(n.M, 0), at_most(1, 0), 1 / n.M)],
+)
+def test_no_certificate_divides_by_what_may_be_zero(premise, conclusion, weight):
+    result = outcome(lambda s: s.certify("", conclusion, {premise: weight}), assumes=(premise,))
+    assert result.verdict == "inconclusive" and "may be 0" in result.witness
+
+
 def test_a_tested_equation_is_the_weak_form_with_that_function():
     rate, flux = (
         integral("(d, v)", n.du * n.v),

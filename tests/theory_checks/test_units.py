@@ -1,17 +1,13 @@
 """One problem in several units has one set of verdicts and numbers."""
 
-from dataclasses import replace
-
 import pytest
 from support import small
 
-from dendrite_verify import Control, Finding, Scope, compare, study
+from dendrite_verify import Scope, compare, study
 from dendrite_verify.theory_checks.engine import catalogue
 from dendrite_verify.theory_checks.engine.verification import check_claims
 
 CLAIMS = ["phase.*", "potential.*", "conc*", "step.*", "limit.[cfnw]*", "rate.time"]
-NOTHING, BROKEN = Control("there is no evidence", lambda _: None), Finding()
-BROKEN.require("evidence", False)
 
 
 def in_units(length, **model):
@@ -31,14 +27,8 @@ def in_units(length, **model):
 
 
 def judged(case):
-    """The controls run fixed cases, so one that costs nothing stands for them."""
-    claims = [
-        replace(
-            claim, check=lambda e, check=claim.check: check(e) if e else BROKEN, control=NOTHING
-        )
-        for claim in catalogue.select(CLAIMS)
-    ]
-    return check_claims(claims, Scope(case), workers=1)
+    """Without the controls, which run fixed cases."""
+    return check_claims(catalogue.select(CLAIMS), Scope(case), workers=1, controls=False)
 
 
 @pytest.fixture(scope="module")

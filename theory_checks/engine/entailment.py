@@ -16,7 +16,7 @@ from dendrite_verify.studies.instruments.finding import Finding
 
 from . import exact, smt
 from .facts import Fact
-from .obligations import NON_NEGATIVE, REAL, Box, Obligation, Point
+from .obligations import NON_NEGATIVE, REAL, Box, NoCertificateError, Obligation, Point
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,14 @@ class Entailment:
         sides = [left, -left] if self.conclusion.absolute else [left]
         return [kind(side, right, evaluate=False) for side in sides]
 
+    def _require_defined(self, *expressions: Any) -> None:
+        """An obligation says nothing where a divisor is 0, and the conclusion must hold there."""
+        powers = set().union(*(sp.S(each).atoms(sp.Pow) for each in expressions))
+        for divisor in (power.base for power in powers if power.exp.is_negative):
+            # Declared positive, and so defined; or else so by what it stands for.
+            if not (divisor.is_positive or sp.factor(self.meant(divisor)).is_nonzero):
+                raise NoCertificateError(f"the certificate divides by {divisor}, which may be 0")
+
     def obligations(self) -> Iterator[Obligation]:
         identity = self.conclusion.is_equation
         parts = [(self.premises[f], f.gap, f.is_equation) for f in self._algebraic]
@@ -64,6 +72,7 @@ class Entailment:
         terms = []
         for weight, term, is_zero in parts:
             weight = self.meant(weight)
+            self._require_defined(weight, term)
             terms.append(sp.Mul(weight, self.meant(term), evaluate=False))
             if not is_zero and identity:
                 raise ValueError("an equation cannot follow from an inequality")

@@ -13,7 +13,7 @@ from . import entailment, paper
 from .claims import Claim, Control, Lemma, own_formulas
 from .entailment import Entailment
 from .exact import formulas
-from .facts import INTEGRANDS, LOCALS, RECURRENCES, Fact, Total, equals
+from .facts import INTEGRANDS, LOCALS, RECURRENCES, Fact, Total, equals, latex
 from .obligations import Obligation
 from .results import Premise, Step, count_steps
 from .textbook import Theorem
@@ -141,7 +141,7 @@ class Proof:
         supplied: bool = False,
     ) -> Fact:
         """The conclusion is the weak form with this test function, given with its gradient."""
-        uses, (pointwise, _) = [equation, *admissible], _pointwise(conclusion)
+        uses, (pointwise, region) = [equation, *admissible], _pointwise(conclusion)
         if equation.form is None or not conclusion.is_equation:
             raise ValueError("only an equation in weak form can be tested")
         if all(map(self._has, uses)):
@@ -149,6 +149,13 @@ class Proof:
             entailment.require(self.audit, self._next, self._entailment(same, (), None))
         else:
             self._require_known(self._next, {fact.text: fact for fact in uses})
+        # That these belong together is for the reader to see, so they are printed.
+        value, slope = function[0], function[1][0]
+        limits = "".join(
+            rf", where ${latex(sp.S(low))} \le {latex(x)} \le {latex(sp.S(high))}$"
+            for x, (low, high) in region.items()
+        )
+        text += rf" (That is ${latex(value)}$, whose $\partial_1$ is ${latex(slope)}${limits}.)"
         return self._add("certified", text, [conclusion], uses, supplied=supplied)
 
     def induct(self, text: str, conclusion: Fact, using: Using, supplied: bool = False) -> Fact:

@@ -136,13 +136,14 @@ def check_claims(
     scope: Scope,
     workers: int | None = None,
     progress: bool = False,
+    controls: bool = True,
 ) -> Results:
     evidence: dict[tuple[int, bool], Any] = {}
     seconds: dict[int, float] = defaultdict(float)
     for index, claim in enumerate(claims):
         started = time.perf_counter()
         evidence[index, False] = _gather(claim, scope)
-        if claim.control:
+        if controls and claim.control:
             evidence[index, True] = _gather(claim.control, scope)
         seconds[index] += time.perf_counter() - started
     plans = {key: plan for key, plan in evidence.items() if isinstance(plan, Plan)}
