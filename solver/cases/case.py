@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import difflib
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, asdict, dataclass, field, fields
 from typing import Any, ClassVar
@@ -13,8 +12,9 @@ import numpy as np
 import tomli_w
 
 from ..errors import InputError
+from ..model import noise
 from ..storage import require_format
-from . import formula, values
+from . import formula, hints, values
 from .values import choice, list_of, non_negative, number, positive, whole
 
 FORMAT = 1
@@ -134,6 +134,10 @@ class Domain(_Section):
         return len(self.size)
 
     @property
+    def volume(self) -> float:
+        return math.prod(self.size)
+
+    @property
     def lumped(self) -> bool:
         return self.degree == 1 and self.mass != "consistent"
 
@@ -153,6 +157,20 @@ class Domain(_Section):
         if self.finest is None:
             return 0
         return max(0, math.ceil(math.log2(self.cell_side / self.finest) - 1e-9))
+
+    @property
+    def spacing(self) -> float:
+        """Between the nodes of a finest cell, along its longest side."""
+        return self.cell_side / 2**self.levels / self.degree
+
+    def draws(self, coordinates: Iterable[np.ndarray], *keys: int) -> np.ndarray:
+        """`noise.uniform`, in units of the box along any axis whose nodes it cannot tell apart."""
+        nodes = 2**self.levels * self.degree
+        axes = zip(coordinates, self.size, self.cells, strict=True)
+        scaled = [
+            x if length / count / nodes > noise.GRAIN else x / length for x, length, count in axes
+        ]
+        return noise.uniform(scaled, *keys)
 
     def grid(self, subdivisions: int) -> list[np.ndarray]:
         """Coordinates that broadcast to a lattice with so many intervals along a cell's side."""
@@ -183,6 +201,13 @@ class Time(_Section):
     @property
     def steps(self) -> int:
         return round(self.end / self.step)
+
+    def place(self, moment: float) -> tuple[int, float]:
+        """The last step at or before `moment`, and the moment, free of round-off if it is on it."""
+        nearest = round(moment / self.step)
+        if math.isclose(nearest * self.step, moment, rel_tol=1e-9):
+            return nearest, nearest * self.step
+        return math.floor(moment / self.step), moment
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -232,11 +257,14 @@ class Case:
     def initial_values(self, name: str, coordinates: Collection[np.ndarray]) -> np.ndarray:
         """u₀ or c₀ at the given points, an array an axis."""
         with blaming(f"initial.{name}"):
-            data = formula.evaluate(getattr(self.initial, name), list(coordinates))
+            data = formula.evaluate(
+                getattr(self.initial, name), list(coordinates), self.domain.draws
+            )
             if not (finite := np.isfinite(data)).all():
                 at = np.unravel_index(np.argmin(finite), data.shape)
                 point = ", ".join(f"{np.broadcast_to(x, data.shape)[at]:g}" for x in coordinates)
-                raise InputError(f"is not finite on the mesh: {data[at]} at ({point})")
+                guard = "; if(condition, then, otherwise) can keep a root or a ratio to its domain"
+                raise InputError(f"is not finite on the mesh: {data[at]} at ({point}){guard}")
         return data
 
     @classmethod
@@ -271,7 +299,7 @@ class Case:
 
     def updated(self, changes: Mapping[str, Any]) -> Case:
         """A copy with other values, as in `case.updated({"model.delta": 0.06})`."""
-        return Case.from_dict(flatten(self.to_dict()) | flatten(changes))
+        return Case.from_dict(settings_of(self) | flatten(changes))
 
 
 def flatten(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -296,16 +324,17 @@ def _proper_key(written: str) -> str:
         return by_path[folded]
     if folded in _SECTIONS:
         raise InputError(f"{written}: is a section, so write [{folded}] above its keys")
-    by_name = {path.rpartition(".")[2]: key for path, key in by_path.items()}
-    for word, known, cutoff in ((folded.rpartition(".")[2], by_name, 0.7), (folded, by_path, 0.6)):
-        if nearest := difflib.get_close_matches(word, known, n=1, cutoff=cutoff):
-            raise InputError(f"{written}: unknown key. Did you mean {known[nearest[0]]}?")
-    raise InputError(f"{written}: unknown key. `dendrite-verify new` prints every key.")
+    raise InputError(f"{written}: unknown key. {hints.for_key(written, _KEYS)}")
+
+
+def settings_of(case: Case) -> dict[str, Any]:
+    """Every value that is set, by its dotted key."""
+    return flatten(case.to_dict())
 
 
 def differences(old: Case, new: Case) -> list[str]:
-    """A line for each key whose value differs."""
-    before, after = flatten(old.to_dict()), flatten(new.to_dict())
+    """A line for each key whose value differs, which starts with the key."""
+    before, after = settings_of(old), settings_of(new)
     return [
         f"{key} was {before.get(key, 'unset')} and is {after.get(key, 'unset')}"
         for key in _KEYS

@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import InputError
 from .case import Case, blaming, flatten
 from .formula import DECIMAL_COMMA
+from .notation import DASHES, INVISIBLE
 
 MAX_BYTES = 1_000_000
 LIBRARY = Path(__file__).with_name("library")
@@ -26,10 +27,15 @@ _MARKS = (
 _PLAIN = str.maketrans(
     dict.fromkeys("“”„", '"')
     | dict.fromkeys("‘’", "'")
-    | dict.fromkeys("−–", "-")
     | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
-    | dict.fromkeys("\ufeff\u200b\x1a", "")
+    | dict.fromkeys(f"{INVISIBLE}\x1a", "")
 )
+# A string or a comment, or else a typeset minus.
+_BARE_DASH = re.compile(
+    r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'|#.*|""" f"([{DASHES}])"
+)
+
+CaseSource = Case | str | os.PathLike[str]
 
 
 def builtin_names() -> list[str]:
@@ -41,8 +47,15 @@ def builtin_case(name: str, changes: Mapping[str, Any] | None = None) -> Case:
     return load_case(LIBRARY / f"{name}.toml", changes)
 
 
-def load_case(source: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
-    """Read a case file, or the built-in case of that name, and apply `changes` to it."""
+def load_case(source: CaseSource, changes: Mapping[str, Any] | None = None) -> Case:
+    """A case file, the built-in case of that name, or a Case, with `changes` applied to it."""
+    if isinstance(source, Case):
+        return source.updated(changes) if changes else source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"expected a Case, a built-in case's name or a path, not a {type(source).__name__}. "
+            "Case.from_dict builds one from settings."
+        )
     path = Path(source)
     if str(source) in builtin_names() and not path.is_file():
         path = LIBRARY / f"{source}.toml"
@@ -59,7 +72,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         if not equals:
             raise InputError(f"--set {assignment}: expected KEY=VALUE, as in model.delta=0.06")
         try:
-            value = tomllib.loads(f"value = {text}")["value"]
+            value = _toml(f"value = {text}")["value"]
         except (ValueError, RecursionError):
             value = None if text.lower() == "none" else text
         changes |= flatten({key: value})
@@ -72,8 +85,8 @@ def _read(path: Path) -> bytes:
             content = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"no such file. Built-in cases: {', '.join(builtin_names())}.") from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(content) > MAX_BYTES:
         raise InputError(f"larger than the limit of {MAX_BYTES:,} bytes for a case file")
     return content
@@ -95,9 +108,14 @@ def _decode(content: bytes) -> str:
     return re.sub(r"(?m)^```\w*$", "", text)
 
 
+def _toml(text: str) -> dict[str, Any]:
+    """A typeset minus stays in a string, where it tells a pasted 10−3 from a typed 10-3."""
+    return tomllib.loads(_BARE_DASH.sub(lambda found: "-" if found[1] else found[0], text))
+
+
 def _parse(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return _toml(text)
     except RecursionError:
         raise InputError("lists or tables are nested too deeply") from None
     except ValueError as error:
@@ -110,6 +128,8 @@ def _hint(line: str) -> str:
     value = line.partition("#")[0].partition("=")[2].strip()
     if re.search(r"\d,\d", value):
         return f"; {DECIMAL_COMMA}"
+    if "\\" in value:
+        return "; put a formula with a backslash in single quotes"
     if re.search(r"(?<!\d)\.\d|\d\.(?!\d)", value):
         return "; a number needs a digit on each side of its point"
     if value and value[0] not in "\"'[":

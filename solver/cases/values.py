@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import InputError
-from . import formula
+from . import formula, notation
 
 T = TypeVar("T")
 
@@ -75,5 +75,5 @@ def list_of(read_item: Callable[[object], T]) -> Callable[[object], tuple[T, ...
 
 def formula_text(value: object) -> str:
     if isinstance(value, str) and len(value) <= formula.MAX_LENGTH:
-        return formula.canonical(value)
+        return notation.canonical(value)
     return repr(number(value)).removesuffix(".0")

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+# Positions are rounded to this, since two ways of computing one differ in their last bits.
+GRAIN = 2.0**-30
+
 
 def _mix(word: np.ndarray) -> np.ndarray:
     # The shifts and multipliers are those of the SplitMix64 generator (Steele, Lea and Flood).
@@ -20,6 +23,5 @@ def uniform(coordinates: Iterable[ArrayLike], *keys: int) -> np.ndarray:
     for key in keys:
         word = _mix(word ^ np.uint64(key))
     for axis in coordinates:
-        # Rounding hides the last bits, in which two ways of computing a node's position differ.
-        word = _mix(word ^ np.rint(np.asarray(axis) * 2**30).astype(np.int64).view(np.uint64))
+        word = _mix(word ^ np.rint(np.asarray(axis) / GRAIN).astype(np.int64).view(np.uint64))
     return (word >> np.uint64(11)) / 2.0**53

@@ -38,6 +38,11 @@ VARIANTS = {
     "curly quotes": edited('"lagged"', "“lagged”"),
     "no-break space": edited(" = ", "\u00a0= "),
     "stars for a power": edited("^", "**"),
+    "pasted power of ten": edited("6.1e-5", '"6.1×10⁻⁵"'),
+    "Fortran's exponent": edited("3e-4", '"3D-4"'),
+    "a minus after a comment's quote": edited("mu = 2.0", "mu = 2.0  # it's \"").replace(
+        "-0", "−0"
+    ),
     "bare number as data": edited('c = "1"', "c = 1"),
 }
 
@@ -53,6 +58,10 @@ FAULTS = [
     ("delta = 0.05", "delta = 0,05", "line 7.*decimal comma"),
     ("delta = 0.05", 'delta = "0,05"', "model.delta.*decimal comma"),
     ("[9.0, 9.0]", "[9,5, 9,5]", "domain.size.*decimal comma"),
+    ("3e-4", '"3.179 × 10−10"', "model.epsilon2: .*ambiguous.*3.179e-10"),
+    ("3e-4", '"10−4"', "model.epsilon2: .*ambiguous.*1e-4"),
+    ("1e7", '"1.0 × 106"', "model.sigma_metal: .*ambiguous.*1.0e6"),
+    ("1e7", r'"1 \cdot 10^7"', "single quotes"),
     ("delta = 0.05", "delta = .05", "digit on each side"),
     ('"1/15"', "1/15", "in quotes"),
     ("delta = 0.05", "delta = nan", "model.delta: nan is not a finite"),
@@ -83,6 +92,33 @@ FAULTS = [
 def test_a_fault_is_explained(old, new, message):
     with pytest.raises(InputError, match=message):
         read(edited(old, new))
+
+
+@pytest.mark.parametrize(
+    ("keys", "hint"),
+    [
+        ("model.c_left model.c_bulk boundary.c bc.c_right model.cWall", "has no fixed c on a wall"),
+        ("model.current model.current_density model.i_app model.J", "has no set current"),
+        ("domain.periodic domain.periodic_y periodic", "has no periodic walls"),
+        ("model.theta0 model.angle model.rotation model.orientation", "has no rotated crystal"),
+        ("model.eta model.overpotential", "is model.C2"),
+        ("time.stpe time.steps time.dt model.step", r"Did you mean time.step\?"),
+        ("model.sigma", "Did you mean model.sigma_metal or model.sigma_electrolyte"),
+        ("model.zeta model.alpha domain.nx domain.shape output.fields", "prints every key"),
+    ],
+)
+def test_an_unknown_key_gets_a_hint_that_fits(keys, hint):
+    for key in keys.split():
+        with pytest.raises(InputError, match=f"{key}: unknown key.*{hint}"):
+            load_case("smooth_2d", {key: 1})
+
+
+def test_a_pasted_number_on_the_command_line():
+    changes = parse_assignments(["model.phi_left=−0.25", "model.epsilon2=2.5×10⁻⁶"])
+    model = load_case("dendrite", changes).model
+    assert (model.phi_left, model.epsilon2) == (-0.25, 2.5e-6)
+    with pytest.raises(InputError, match="ambiguous"):
+        load_case("dendrite", parse_assignments(["model.epsilon2=10−3"]))
 
 
 def test_the_step_that_the_message_suggests_is_accepted():

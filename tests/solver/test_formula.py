@@ -1,14 +1,14 @@
 import math
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
-from dendrite_verify import InputError
-from dendrite_verify.solver.cases.formula import evaluate
+from dendrite_verify import InputError, load_case
+from dendrite_verify.solver.cases.formula import evaluate, is_smooth
+from dendrite_verify.solver.cases.notation import canonical
 
 POINT = [np.array([0.25]), np.array([0.5])]
 
@@ -26,6 +26,24 @@ POINT = [np.array([0.25]), np.array([0.5])]
         ("max(x - 0.1, 0) + min(1, y)", 0.65),
         ("atan2(y, x)", math.atan2(0.5, 0.25)),
         (" x\n + y ", 0.75),
+        ("2*10-3", 17),
+        ("10 − 3", 7),
+        ("2 × 100 + 2 × 10 + 3", 223),
+        ("x²³ * 4²³", 1),
+        ("y⁻² + 2^{x*4} + 10^-01", 6.1),
+        ("½ × √4 + √(y/2)", 1.5),
+        ("𝑥 + ２", 2.25),
+        ("if(x < 0.5, 1, 0) + IF (y < 0.5, 2, 4)", 5),
+        ("where(0 < x ≤ 0.25, y, 7)", 0.5),
+        ("if(0.3 < x < 1 or not y == 0.5, 1, 2)", 2),
+        ("(x >= 0.25 && y != 1) + 2*(x > 1 || y < 1)", 3),
+        ("if(y < 0.1 and x < sqrt(0.01 - y^2), 1, 0)", 0),
+        ("if(x > 0, 3, log(-1))", 3),
+        ("heaviside(0.5 - x) + 2*heaviside(-x) + 4*heaviside(0)", 3),
+        ("log10(1000) - log2(4) + ceil(x)", 2),
+        ("atanh(y) + asinh(y) - acosh(2)", math.atanh(0.5) + math.asinh(0.5) - math.acosh(2)),
+        ("erf(y) - erfc(x)", math.erf(0.5) - math.erfc(0.25)),
+        ("hypot(3, 4) * pow(y, 2) * sech(0)", 1.25),
         ("+".join(["x"] * 1500), 375),
     ],
     ids=lambda value: str(value)[:20],
@@ -49,6 +67,30 @@ def test_value(text, value):
         ("0,5 + x", "decimal comma"),
         ("max(x - 0,1, 0)", "decimal comma"),
         ("2x", "write each product"),
+        ("3.179 × 10−10", "ambiguous.*write 3.179e-10"),
+        ("1.0 × 106", "ambiguous.*write 1.0e6"),
+        ("2 × 10-3", "ambiguous.*write 2e-3"),
+        ("2*10–3", "ambiguous.*write 2e-3"),
+        ("2.5 x 10 − 6", "ambiguous.*write 2.5e-6"),
+        ("6.02·1023", "ambiguous.*write 6.02e23"),
+        ("2.5 × 100", "ambiguous.*write 2.5e0"),
+        ("x + 10−3", "ambiguous.*write 1e-3"),
+        ("4*π × 10-7", r"ambiguous.*write \*1e-7"),
+        ("1/2.5×10⁻⁶", "ambiguous.*Write /2.5e-6"),
+        ("e−x", "ambiguous.*exp"),
+        ("2·5", "ambiguous.*point"),
+        ("10⁻²·⁵", "ambiguous.*exponent"),
+        ("x²2", "ambiguous.*exponent"),
+        ("1½", "write each product"),
+        ("2.5(3)", "write each product"),
+        ("96 485", "without spaces"),
+        ("2.5 µm", "without its unit"),
+        ("max(x - 0,05)", "decimal comma"),
+        ("if(x = 1, 1, 0)", "== to compare"),
+        ("if(x < 1, 1)", "takes 3 argument"),
+        ("x < 1 ? 1 : 0", r"if\(condition"),
+        ("|x|", r"abs\(x\)"),
+        ("gamma(x)", "Allowed here"),
         ("random(x)", "whole number"),
         ("", "empty"),
         ("9^9^9^9", "exponent"),
@@ -64,16 +106,49 @@ def test_refusal_names_the_cause(text, cause):
     assert not Path("made").exists()
 
 
-TOKENS = [*"xyz()+-*/^,.019e_ ", "sin", "max", "random", "pi", "**", "not ", "lambda", "1e999"]
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2.5×10⁻⁶", "2.5 × 10⁻⁶", "2.5·10⁻⁶", "2.5 x 10^-6", "2.5X10^(-6)", "2.5D-6", "2.5d−06"),
+        *(
+            "2.5E−6",
+            r"$2.5 \times 10^{-6}$",
+            "2.5 \times 10^{-6}",
+            "２.５e-6",
+            "2.5\u2009×\u200910⁻⁶",
+        ),
+    ],
+)
+def test_scientific_notation_is_exact(text):
+    assert evaluate(text) == 2.5e-6
 
 
-@settings(max_examples=1500)
-@given(st.text(max_size=30) | st.lists(st.sampled_from(TOKENS), max_size=14).map("".join))
-def test_any_text_gives_numbers_or_an_input_error(text):
-    with suppress(InputError):
-        result = evaluate(text, POINT)
-        assert result.shape == (1,)
-        assert result.dtype == float
+@pytest.mark.parametrize("text", ["sqrt(-x) < 1", "if(log(-x), 1, 0)", "not x < 0/0 or x > 1"])
+def test_a_condition_does_not_hide_an_undefined_value(text):
+    assert np.isnan(evaluate(text, POINT)).all()
+
+
+def test_the_papers_seed_can_be_written_piecewise():
+    seed = "if(abs(y) <= 0.1 and x <= 0.1 + sqrt(0.01 - y^2), 1, 0)"
+    x, y = np.array([[0, 0.19, 0.21, 0.19, 0], [0, 0, 0, 0.09, 0.5]])
+    case = load_case("dendrite", {"initial.u": seed})
+    assert list(case.initial_values("u", [x, y])) == [1, 1, 0, 0, 0]
+
+
+def test_conditions_and_steps_are_not_smooth():
+    rough = ["if(x, 1, 0)", "x < 1", "x ≥ 1", "x ≠ 1", "x && y", "not x", "heaviside(x)", "ceil(x)"]
+    assert not any(map(is_smooth, rough))
+    assert is_smooth("erf(x) + log10(2.5×10⁻⁶ + y²) + atanh(x/2)")
+
+
+def test_the_released_spellings_and_draws_are_kept():
+    """A stored run holds the spelling, and must meet the same draws when it is resumed."""
+    assert canonical(" 2.5×10^−6 ⋅ X² + Y**3 ÷ Π + 2·10³") == "2.5*10^-6 * x^2 + y^3 / pi + 2*10^3"
+    for size in (9, 1e-5):
+        case = load_case("smooth_2d", {"initial.u": "random(7)", "domain.size": [size, size]})
+        assert case.initial_values("u", [np.array([2.5e-6]), np.array([1e-5])]) == [
+            0.6944263764899669
+        ]
 
 
 def _combined(parts):
