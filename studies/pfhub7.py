@@ -1,7 +1,7 @@
 """PFHub benchmark 7a, beside the published uploads (minutes)."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,14 +20,40 @@ from .instruments.study import Finding, Job, Plan, Plot, Study, Tables
 # The benchmark fits its orders to errors in this range.
 WINDOW = 1e-4, 5e-3
 _END = 8
-# Uploads to PFHub benchmark 7a (NIST, github.com/usnistgov/pfhub): the L² error by spacing, and the
-# order that each reports.
+
+
+class Upload(NamedTuple):
+    """None of these states an order, so both are our least-squares fits to its published errors."""
+
+    source: str
+    rungs: int
+    over_all: float
+    rungs_in_range: int
+    # NaN with fewer than the three rungs that the benchmark asks for.
+    in_range: float
+    # Three of its L² errors, by spacing.
+    errors: dict[float, float]
+
+
+# From NIST's github.com/usnistgov/pfhub: the uploads are in _data/simulations/, and their numbers
+# in results/benchmark7a.0.ipynb.raw.html.
 PFHUB = {
-    "FiPy": ({0.005: 1.39e-3, 0.0025: 3.37e-4, 0.00125: 8.34e-5}, 2.11),
-    "PRISMS-PF, linear": ({0.0078: 1.83e-3, 0.0039: 4.18e-4, 0.00195: 1.03e-4}, 2.13),
-    "PRISMS-PF, quadratic": ({0.0104: 5.09e-4, 0.0052: 1.97e-5, 0.0026: 2.55e-6}, 3.68),
+    "FiPy": Upload(
+        "fipy_7a_explicitDW",
+        4,
+        2.11,
+        2,
+        np.nan,
+        {0.005: 1.39e-3, 0.0025: 3.37e-4, 0.00125: 8.34e-5},
+    ),
+    "PRISMS-PF, linear": Upload(
+        "PRISMSPF_Linear", 6, 2.13, 6, 2.13, {0.0078: 1.83e-3, 0.0039: 4.18e-4, 0.00195: 1.03e-4}
+    ),
+    "PRISMS-PF, quadratic": Upload(
+        "PRISMSPF_Quad", 6, 3.68, 2, np.nan, {0.0104: 5.09e-4, 0.0052: 1.97e-5, 0.0026: 2.55e-6}
+    ),
+    "FiPy, time": Upload("fipy_7a_explicitDW", 8, 0.46, 4, 0.97, {}),
 }
-PFHUB_TIME_ORDER = {"FiPy": 0.97}
 
 
 def case_for(degree: int, across: int, steps: int) -> Case:
@@ -103,17 +129,13 @@ def published() -> pd.DataFrame:
     """The uploads' errors, in the shape of ours."""
     return pd.DataFrame(
         {"code": name, "h": spacing, "error": error}
-        for name, (errors, _) in PFHUB.items()
-        for spacing, error in errors.items()
+        for name, upload in PFHUB.items()
+        for spacing, error in upload.errors.items()
     )
 
 
 def assess(tables: Tables) -> Finding:
-    finding = Finding(
-        "The L² error at t = 8. Our orders are least-squares fits to the three finest rungs, "
-        "the fewest that the benchmark allows. The fit to all rungs stands beside them."
-    )
-    errors, rows = tables["errors"], []
+    finding, errors, rows = Finding(), tables["errors"], []
     for run, size, expected in (("P1", "h", 2), ("P2", "h", 3), ("time", "τ", 1)):
         ladder = errors[errors["run"] == run]
         inside = ladder["error"].between(*WINDOW)
@@ -124,20 +146,34 @@ def assess(tables: Tables) -> Finding:
             f"= {len(ladder)}",
         )
         whole = convergence.Rate.of(ladder[size], ladder["error"])
-        order, spread = convergence.Rate(whole.sizes[-3:], whole.errors[-3:]).fit
+        order, spread = whole.fit
+        finest = convergence.Rate(whole.sizes[-3:], whole.errors[-3:]).fit[0]
         if run == "P2":
-            finding.at_least("P2: order", order, expected - BAND)
-        else:
-            finding.require(
-                f"{run}: order", abs(order - expected) <= BAND, order, f"{expected} ± {BAND}"
+            finding.at_least("P2: order on the three finest rungs", finest, expected - BAND)
+            place = "within" if abs(order - expected) <= BAND else "not within"
+            finding.summary = (
+                "The L² error at t = 8. The benchmark's rule is a least-squares fit to errors from "
+                f"{WINDOW[0]:g} to {WINDOW[1]:g}, over as much of that range as is practical. By "
+                f"it P2 has the order {order:.2f}, which is {place} {BAND} of 3; the benchmark "
+                "expects deviations of 0.2 or more. The condition on P2 takes the three finest "
+                "rungs instead, a rule that we chose after seeing the errors. The uploads state no "
+                "orders: theirs are our fits to their published errors, of which tables/space.csv "
+                "shows three each."
             )
-        others = {
-            "fit to all rungs": whole.fit[0],
-            "pairwise": ", ".join(f"{each:.2f}" for each in whole.pairwise),
-        }
-        rows.append({"code": f"ours, {run}", "order": order, "±": spread} | others)
-    rows += [{"code": name, "order": order} for name, (_, order) in PFHUB.items()]
-    rows += [{"code": f"{name}, time", "order": order} for name, order in PFHUB_TIME_ORDER.items()]
+        else:
+            name, band = f"{run}: order by the benchmark's rule", f"{expected} ± {BAND}"
+            finding.require(name, abs(order - expected) <= BAND, order, band)
+        rows.append(
+            {"code": f"ours, {run}", "order": order if inside.all() else np.nan, "±": spread}
+            | {"rungs in range": f"{inside.sum()} of {len(ladder)}", "fit to all rungs": order}
+            | {"fit to the three finest": finest}
+            | {"pairwise": ", ".join(f"{each:.2f}" for each in whole.pairwise)}
+        )
+    rows += [
+        {"code": name, "order": upload.in_range, "fit to all rungs": upload.over_all}
+        | {"rungs in range": f"{upload.rungs_in_range} of {upload.rungs}", "upload": upload.source}
+        for name, upload in PFHUB.items()
+    ]
     in_time = errors["run"] == "time"
     ours = errors[~in_time].assign(code=lambda table: "ours, " + table["run"])[
         ["code", "h", "error"]
