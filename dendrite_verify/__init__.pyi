@@ -11,6 +11,7 @@ from .solver.errors import FiredrakeMissingError as FiredrakeMissingError
 from .solver.errors import InputError as InputError
 from .solver.errors import OutputError as OutputError
 from .solver.errors import ResolutionWarning as ResolutionWarning
+from .solver.errors import StabilityWarning as StabilityWarning
 from .solver.fem.simulation import Simulation as Simulation
 from .studies.instruments.finding import Finding as Finding
 from .studies.instruments.scope import Scope as Scope

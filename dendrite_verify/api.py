@@ -10,10 +10,16 @@ import pandas as pd
 from .rendering.comparison import Comparison, compare_results
 from .rendering.studies import write_study
 from .rendering.writing import write_reports
-from .solver.cases.case import Case
-from .solver.cases.reading import load_case
+from .solver.cases.case import settings_of
+from .solver.cases.reading import CaseSource, load_case
 from .solver.errors import InputError
-from .solver.runtime import is_first_rank
+from .solver.runtime import (
+    communicator,
+    has_firedrake,
+    is_first_rank,
+    launched_ranks,
+    require_agreement,
+)
 from .solver.storage import prepare_folder
 from .studies.instruments.finding import Finding
 from .studies.instruments.jobs import execute, stacked
@@ -27,7 +33,7 @@ Folder = str | os.PathLike[str]
 
 
 def verify(
-    case: Case | None = None,
+    case: CaseSource | None = None,
     *,
     only: str | Sequence[str] = (),
     out: Folder | None = None,
@@ -43,8 +49,13 @@ def verify(
     if out is not None:
         prepare_folder(Path(out))
     scope = Scope(
-        case or default_case(), builtin=case is None, depth="full" if full else "standard"
+        default_case() if case is None else load_case(case),
+        builtin=case is None,
+        depth="full" if full else "standard",
     )
+    if launched_ranks() > 1 and has_firedrake():
+        chosen = {"--only": [claim.id for claim in claims] if only else "unset", "--full": full}
+        require_agreement(communicator(), settings_of(scope.case) | chosen)
     results = check_claims(claims, scope, workers, progress)
     if out is not None and is_first_rank():
         write_reports(results, out)
@@ -52,17 +63,25 @@ def verify(
 
 
 def simulate(
-    case: Case, out: Folder | None = None, *, resume: bool = False, progress: bool = False
+    case: CaseSource,
+    out: Folder | None = None,
+    *,
+    resume: bool = False,
+    start_from: Folder | None = None,
+    progress: bool = False,
 ) -> pd.DataFrame:
-    """Run a case to its end and return its history. With `out`, write what the command writes."""
-    from .solver.fem.simulation import Simulation, run_through
+    """Run a case to its end and return its history. With `out`, write what the command writes.
+
+    `start_from` is the folder of another run, or a snapshot: its state replaces the initial data.
+    """
     from .solver.runs import driver
 
+    case, source = load_case(case), None if start_from is None else Path(start_from)
     if out is None:
         if resume:
             raise InputError("resume needs the folder of the run")
-        return pd.DataFrame(run_through(Simulation(case)))
-    driver.run(case, Path(out), resume, progress)
+        return pd.DataFrame(driver.in_memory(case, source))
+    driver.run(case, Path(out), resume, progress, source=source)
     return pd.read_csv(Path(out) / driver.HISTORY)
 
 

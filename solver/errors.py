@@ -14,11 +14,11 @@ class OutputError(DendriteError):
 
 
 class BreakdownError(DendriteError):
-    """A solve failed. The message names the step, the equation and the likely cause."""
+    """A solve failed or a run diverged. The message names the step and the likely cause."""
 
 
 class FiredrakeMissingError(DendriteError):
-    """The work needs Firedrake, which this Python cannot import."""
+    """The work needs Firedrake, and this Python has none that it can use."""
 
 
 class SolveFailedError(Exception):
@@ -27,3 +27,7 @@ class SolveFailedError(Exception):
 
 class ResolutionWarning(UserWarning):
     """The mesh is too coarse for the interface, which can grow false branches."""
+
+
+class StabilityWarning(UserWarning):
+    """The step is too long to be stable, or a run that goes on shows signs of error."""

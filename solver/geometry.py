@@ -22,9 +22,14 @@ class Simplices:
     def _edges(self) -> np.ndarray:
         return self.corners[:, 1:] - self.corners[:, :1]
 
+    @property
+    def determinants(self) -> np.ndarray:
+        """Negative for a cell that is a mirror image of the reference cell."""
+        return np.linalg.det(self._edges)
+
     @cached_property
     def volumes(self) -> np.ndarray:
-        return np.abs(np.linalg.det(self._edges)) / math.factorial(self.dimension)
+        return np.abs(self.determinants) / math.factorial(self.dimension)
 
     @cached_property
     def centroids(self) -> np.ndarray:

@@ -4,10 +4,11 @@ import gc
 import importlib.util
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from .errors import DendriteError, FiredrakeMissingError
+from . import stopping
+from .errors import DendriteError, FiredrakeMissingError, InputError
 
 T = TypeVar("T")
 
@@ -19,7 +20,8 @@ HOW_TO_GET_FIREDRAKE = (
 
 
 def _from_launcher(*names: str, default: int) -> int:
-    return next((int(os.environ[name]) for name in names if name in os.environ), default)
+    values = (os.environ.get(name, "") for name in names)
+    return next((int(value) for value in values if value.isdecimal()), default)
 
 
 def launched_ranks() -> int:
@@ -52,6 +54,9 @@ def start_firedrake() -> None:
     # A lone process needs neither Open MPI's daemon nor its search for network hardware.
     lone = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
     added = {} if launched_ranks() > 1 else {k: v for k, v in lone.items() if k not in os.environ}
+    # Within a Slurm step Open MPI expects srun to wire it up, and aborts where srun cannot.
+    scheduler = [] if launched_ranks() > 1 else [k for k in os.environ if k.startswith("SLURM_")]
+    hidden = {name: os.environ.pop(name) for name in scheduler}
     os.environ.update(added)
     arguments, sys.argv = sys.argv, sys.argv[:1]
     collecting = gc.isenabled()
@@ -60,12 +65,17 @@ def start_firedrake() -> None:
     try:
         importlib.import_module("firedrake")
         gc.freeze()
+    except ImportError as error:
+        stopping.check()
+        raise FiredrakeMissingError(f"Firedrake cannot be imported: {error}") from error
     finally:
         if collecting:
             gc.enable()
         sys.argv = arguments
         for name in added:
             del os.environ[name]
+        os.environ.update(hidden)
+        stopping.reclaim()
 
 
 def communicator(alone: bool = False) -> Any:
@@ -74,6 +84,22 @@ def communicator(alone: bool = False) -> Any:
     from mpi4py import MPI
 
     return MPI.COMM_SELF if alone else MPI.COMM_WORLD
+
+
+def require_agreement(comm: Any, settings: Mapping[str, Any]) -> None:
+    """Refuse, on every rank, to go on with ranks that were given different settings."""
+    first, *others = comm.allgather(dict(settings))
+    for rank, other in enumerate(others, start=1):
+        if lines := [
+            f"{key} is {first.get(key, 'unset')} on rank 0 and {other.get(key, 'unset')} "
+            f"on rank {rank}"
+            for key in first | other
+            if first.get(key) != other.get(key)
+        ]:
+            raise InputError(
+                f"the ranks disagree: {'; '.join(lines)}. Give each the same arguments, and see "
+                "that every node has the same copy of the case file."
+            )
 
 
 def on_first_rank(comm: Any, action: Callable[[], T]) -> T:

@@ -44,6 +44,11 @@ class Snapshot:
     def simplices(self) -> Simplices:
         return Simplices(self.points[self.vertices])
 
+    def steepest(self, name: str) -> float:
+        """The greatest gradient of a field, taken as linear between the vertices."""
+        slopes = self.simplices.gradients(self.fields[name][self.vertices])
+        return float(np.linalg.norm(slopes, axis=1).max())
+
     def at(self, points: np.ndarray) -> dict[str, np.ndarray]:
         """The finite element fields' values at other points."""
         cells, reference = self.simplices.locate(points)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -23,18 +24,43 @@ ENVIRONMENT = os.environ | {
 HANG = 900
 
 
-def run(command, ranks=1):
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def run(command, ranks=1, variables=None):
     launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
     arguments = [*launcher, *map(str, command)]
-    return subprocess.run(arguments, capture_output=True, text=True, env=ENVIRONMENT, timeout=HANG)
+    environment = ENVIRONMENT | (variables or {})
+    return subprocess.run(arguments, capture_output=True, text=True, env=environment, timeout=HANG)
 
 
-def cli(*arguments, ranks=1):
-    return run([*COMMAND, *arguments], ranks)
+def cli(*arguments, ranks=1, variables=None):
+    return run([*COMMAND, *arguments], ranks, variables)
 
 
 def python(source, ranks=1):
     return run([sys.executable, "-c", source], ranks)
+
+
+def launch(command, ready):
+    """A process in a session of its own, once `ready()` is true."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    process = subprocess.Popen(command, env=ENVIRONMENT, start_new_session=True, **pipes)
+    deadline = time.monotonic() + HANG
+    while not ready():
+        assert process.poll() is None, process.stderr.read()
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return process
+
+
+def has_rows(folder, count):
+    path = Path(folder, "history.csv")
+    return path.exists() and path.read_text().count("\n") > count
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
 def saved(case, name="case.toml"):

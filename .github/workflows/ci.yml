@@ -15,6 +15,9 @@ jobs:
     steps:
       - run: apt-get update && apt-get install --yes --no-install-recommends ca-certificates git make
       - uses: actions/checkout@v4
+        with:
+          # pip starts `git fetch` without end on a shallow clone.
+          fetch-depth: 0
       - run: git config --global --add safe.directory '*'
       # Compiled kernels are left out: they are built for one processor.
       - uses: actions/cache@v4

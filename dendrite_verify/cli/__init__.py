@@ -6,12 +6,15 @@ import sys
 import time
 import traceback
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 
+from ..solver import stopping
 from ..solver.errors import DendriteError, InputError
 from ..solver.runtime import is_first_rank, launched_ranks, limit_threads
 from .parser import build_parser
+from .watchdog import watching
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 # How long a rank that has failed waits to learn that the others have too, in seconds.
@@ -24,11 +27,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    from . import commands
+    with stopping.listening(), stopping.patience(), watching():
+        return _run(options)
 
+
+def _run(options: Namespace) -> int:
     try:
-        with redirect_stdout(sys.stdout if is_first_rank() else io.StringIO()):
+        with (
+            stopping.patience(0),
+            redirect_stdout(sys.stdout if is_first_rank() else io.StringIO()),
+        ):
+            stopping.check()
+            from . import commands
+
             succeeded = commands.COMMANDS[options.command](options)
+            stopping.check()
         sys.stdout.flush()
     except DendriteError as error:
         return _end(BAD_INPUT if isinstance(error, InputError) else FAILED, f"error: {error}")
@@ -41,6 +54,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except Exception:
+        # A library may turn an interrupt into an error of its own.
+        if stopping.requested():
+            return _end(INTERRUPTED, "interrupted")
         return _end(FAILED, traceback.format_exc())
     return 0 if succeeded else FAILED
 

@@ -10,7 +10,8 @@ from ..studies import summaries
 
 _STATUS = (
     "Exit status: 0 for success; 1 for a claim that failed or was inconclusive, a regression, a "
-    "solve that broke down or a file that could not be written; 2 for bad input."
+    "run that broke down or a file that could not be written; 2 for bad input; 130 after Ctrl-C "
+    "or SIGTERM."
 )
 
 
@@ -65,7 +66,9 @@ def build_parser() -> argparse.ArgumentParser:
     add = command("simulate", "run a case, and write its history and snapshots", "--set")
     add("case", metavar="CASE.toml", help=_CASE)
     add("--out", required=True, **_FOLDER)
-    add("--resume", action="store_true", help="continue from the last checkpoint")
+    add("--resume", action="store_true", help="continue; time.end and output.* may have changed")
+    start = "start from this run's last state, or from this snapshot, at its time"
+    add("--from", dest="source", type=Path, metavar="OLD", help=start)
 
     add = command("study", "run an experiment, and write its tables and figures", *_SHARED)
     add("name", choices=(names := list(summaries())), metavar="NAME", help=", ".join(names))

@@ -36,6 +36,28 @@ def _cell_loop(form: Any, output: Any) -> Callable[[], None]:
     )
 
 
+def diagonal_of(matrix: Any) -> np.ndarray:
+    """In parallel PETSc frees a vector only when told to, and this is called at every step."""
+    vector = matrix.getDiagonal()
+    values = vector.array_r.copy()
+    vector.destroy()
+    return values
+
+
+class IntegralAssembler:
+    """A cell integral's value. In parallel, Firedrake's own sum leaks memory at every call."""
+
+    def __init__(self, form: Any) -> None:
+        mesh = form.ufl_domain()
+        self._comm, self._by_cell = mesh.comm, op2.Dat(mesh.cell_set, dtype=float)
+        self._loop = _cell_loop(form, self._by_cell(op2.INC))
+
+    def assemble(self) -> float:
+        self._by_cell.zero()
+        self._loop()
+        return self._comm.allreduce(float(self._by_cell.data_ro.sum()))
+
+
 class VectorAssembler:
     """A linear cell integral, without the checks that cost more than the work on a small mesh."""
 

@@ -10,7 +10,7 @@ from firedrake.petsc import PETSc
 from mpi4py import MPI
 
 from ..errors import SolveFailedError
-from .assembly import MatrixAssembler, VectorAssembler
+from .assembly import MatrixAssembler, VectorAssembler, diagonal_of
 from .linear import Krylov
 from .space import Space
 
@@ -20,6 +20,8 @@ _RATE_TOLERANCE = 1e-11
 _ROUND_OFF = 16 * np.finfo(float).eps
 _NEWTON_ITERATIONS = 60
 _DESCENT_ITERATIONS = 1000
+# PETSC_ERR_MEM
+_OUT_OF_MEMORY = 55
 
 
 def _reason_name(reasons: Any, code: int) -> str:
@@ -47,7 +49,7 @@ class Equation:
     def reset(self, inertia: float, tau: float, high_contrast: bool = False) -> None:
         """Take note of new parameters. `inertia` multiplies the mass term: ε²/τ, 1/τ or 0."""
         space = self.space
-        masses = space.node_integrals if space.lumped else space.mass.getDiagonal().array
+        masses = space.node_integrals if space.lumped else diagonal_of(space.mass)
         self._mass_diagonal, self._tau = inertia * masses, tau
         self._last_change[:] = 0
         self.krylov.reset(high_contrast)
@@ -61,15 +63,11 @@ class Equation:
     def solve(self) -> None:
         """Start from the unknown's present value. On failure that value is put back."""
         start = self.unknown.dat.data_ro.copy()
-        try:
-            failure = self._attempt(start)
-            if failure and not self.krylov.robust:
-                self.krylov.become_robust()
-                self._last_change[:] = 0
-                failure = self._attempt(start)
-        except PETSc.Error as error:
-            # Ctrl-C inside a callback reaches us wrapped by PETSc.
-            raise error.__cause__ or error from None
+        failure = self._guarded_attempt(start)
+        if failure and not self.krylov.robust:
+            self.krylov.become_robust()
+            self._last_change[:] = 0
+            failure = self._guarded_attempt(start)
         # Kernels are compiled with -ffast-math, so only a test outside them sees a NaN.
         if not self.space.comm.allreduce(np.isfinite(self._solution.array_r).all(), MPI.LAND):
             failure = "a value is not finite"
@@ -77,6 +75,23 @@ class Equation:
         if failure:
             raise SolveFailedError(failure)
         self._last_change = self._solution.array_r - start
+
+    def _guarded_attempt(self, start: np.ndarray) -> str | None:
+        """Some packages raise an error, as CHOLMOD does on an indefinite matrix."""
+        try:
+            return self._attempt(start)
+        except PETSc.Error as error:
+            # Ctrl-C inside a callback reaches us wrapped by PETSc.
+            if error.__cause__:
+                raise error.__cause__ from None
+            if error.ierr == _OUT_OF_MEMORY:
+                raise MemoryError from None
+            # PETSc leaves the vectors locked.
+            self._renew_vectors()
+            return f"PETSc gave {str(error).strip().splitlines()[-1].partition('] ')[2]!r}"
+
+    def _renew_vectors(self) -> None:
+        self._solution, self._residual = self.jacobian.matrix.createVecs()
 
     def _attempt(self, start: np.ndarray) -> str | None:
         """Leave the answer in `_solution`, and return the reason for a failure."""
@@ -142,11 +157,20 @@ class NewtonEquation(Equation):
         # The line search gives up on a step below stol, which would hide a large residual.
         self.snes.setTolerances(stol=0, max_it=_NEWTON_ITERATIONS)
         self._jacobian_diagonal = np.zeros(len(space.points))
+        self._connect()
+
+    def _connect(self) -> None:
         # Python's collector cannot see through PETSc, so a bound method would keep the mesh alive.
         weak, matrices = weakref.proxy(self), (self.krylov.matrix, self.krylov.frozen)
         self.snes.setFunction(partial(NewtonEquation._function, weak), self._residual)
         self.snes.setJacobian(partial(NewtonEquation._jacobian, weak), *matrices)
         self.snes.setConvergenceTest(partial(NewtonEquation._converged, weak))
+
+    def _renew_vectors(self) -> None:
+        super()._renew_vectors()
+        self.snes.reset()
+        self.krylov.ksp.setOperators(self.krylov.matrix, self.krylov.frozen)
+        self._connect()
 
     def _attempt(self, start: np.ndarray) -> str | None:
         snes = self.snes
@@ -166,9 +190,10 @@ class NewtonEquation(Equation):
             return self.residual()
 
         matrix, total, shift = self.jacobian.matrix, self.space.comm.allreduce, 0.1
+        diagonal = self._residual
         for _ in range(_DESCENT_ITERATIONS):
             here = gradient(point)
-            diagonal = self.jacobian.assemble().getDiagonal()
+            self.jacobian.assemble().getDiagonal(diagonal)
             self._jacobian_diagonal = np.abs(diagonal.array)
             excess = self._excess(point, here)
             if excess <= 1:
@@ -197,7 +222,7 @@ class NewtonEquation(Equation):
     def _jacobian(self, _: Any, point: Any, *matrices: Any) -> None:
         self.unknown.dat.data_wo[:] = point.array_r
         self._assemble_jacobian()
-        self._jacobian_diagonal = np.abs(self.krylov.matrix.getDiagonal().array)
+        self._jacobian_diagonal = np.abs(diagonal_of(self.krylov.matrix))
 
     def _excess(self, point: np.ndarray, residual: np.ndarray) -> float:
         """The greatest ratio of a node's residual to what is allowed there."""

@@ -1,8 +1,11 @@
 """The choice of a preconditioner, and when it is built again."""
 
+from functools import cache
 from typing import Any
 
 from firedrake.petsc import PETSc
+
+from .assembly import diagonal_of
 
 # Up to this ratio of a matrix's diagonal to its mass term's, a cheap sweep beats any set-up.
 _MASS_DOMINATED = 25
@@ -13,31 +16,68 @@ _DIRECT_LIMIT_WITH_CONTRAST = {2: 1_000_000, 3: 10_000}
 _SETUP_COST = {"sor": 0, "gamg": 25, "cholesky": 25, "lu": 25}
 
 _PREFIX = "dendrite_"
+# The last resort has options of its own, so that one which broke the first choice cannot break it.
+_FALLBACK_PREFIX = "dendrite_lu_"
+# PETSc's own test for a zero pivot is absolute, so it would depend on the unit of length.
+_ZERO_PIVOT = 1e-300
 _MULTIGRID = {
+    # By default the smoother takes the present matrix and the hierarchy the kept one. That mixture
+    # is not symmetric, and CG fails on it.
+    "pc_use_amat": "false",
     "pc_gamg_threshold": 0.01,
     "pc_gamg_coarse_eq_limit": 500,
     "pc_gamg_reuse_interpolation": "false",
     "mg_levels_ksp_type": "richardson",
     "mg_levels_ksp_max_it": 1,
     "mg_levels_pc_type": "sor",
+    "mg_coarse_sub_pc_factor_zeropivot": _ZERO_PIVOT,
 }
-# Most of the time goes into solves with a kept factor, which are twice as fast without supernodes.
-_CHOLMOD = {"mat_cholmod_supernodal_switch": 250}
+# Packages that factorise, best first. The last is always there.
+_SERIAL = {
+    "cholesky": ("cholmod", "mumps", "petsc"),
+    "lu": ("umfpack", "mumps", "superlu", "petsc"),
+}
+_PARALLEL = {"cholesky": ("mumps",), "lu": ("mumps", "superlu_dist")}
+_TUNING: dict[str, dict[str, Any]] = {
+    # Most of the time goes into solves with a kept factor, twice as fast without supernodes.
+    "cholmod": {"mat_cholmod_supernodal_switch": 250},
+    "petsc": {"pc_factor_mat_ordering_type": "nd", "pc_factor_zeropivot": _ZERO_PIVOT},
+}
 # On a few ranks, CHOLMOD with the whole matrix on each is faster than MUMPS with a part.
 _REDUNDANT_RANKS = 4
-_REDUNDANT = {
-    f"redundant_{name}": value
-    for name, value in {
-        "pc_type": "cholesky",
-        "pc_factor_mat_solver_type": "cholmod",
-        **_CHOLMOD,
-    }.items()
-}
 
 
-def _offer(defaults: dict[str, Any]) -> None:
+@cache
+def _has(package: str, factorisation: str) -> bool:
+    """Whether this PETSc can, found by trying it on the number 1."""
+    one = PETSc.Mat().createAIJ(1, csr=([0, 1], [0], [1.0]), comm=PETSc.COMM_SELF)
+    one.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+    pc = PETSc.PC().create(PETSc.COMM_SELF)
+    pc.setOperators(one)
+    pc.setType(factorisation)
+    pc.setFactorSolverType(package)
+    try:
+        pc.setUp()
+    except PETSc.Error:
+        return False
+    finally:
+        pc.destroy()
+        one.destroy()
+    return True
+
+
+def _package(factorisation: str, ranks: int) -> tuple[str, bool]:
+    """The best that is there, and whether each rank must factorise the whole matrix with it."""
+    serial = next(name for name in _SERIAL[factorisation] if _has(name, factorisation))
+    if ranks == 1 or (serial == "cholmod" and ranks <= _REDUNDANT_RANKS):
+        return serial, ranks > 1
+    shared = next((name for name in _PARALLEL[factorisation] if _has(name, factorisation)), None)
+    return shared or serial, shared is None
+
+
+def _offer(prefix: str, defaults: dict[str, Any]) -> None:
     """Set PETSc options, unless the user has set them through PETSC_OPTIONS."""
-    options = PETSc.Options(_PREFIX)
+    options = PETSc.Options(prefix)
     for name, value in defaults.items():
         if name not in options:
             options[name] = value
@@ -71,8 +111,8 @@ class Krylov:
 
     def become_robust(self) -> None:
         """Use LU with pivoting from now on, which needs no definiteness."""
-        self._choose("gmres", "lu", "umfpack")
         self.robust = True
+        self._choose("gmres", "lu")
 
     def prepare(self, mass_diagonal: Any) -> None:
         """Call after each assembly, with the time derivative's part of the diagonal."""
@@ -88,7 +128,7 @@ class Krylov:
         self._solves += 1
 
     def _choose_for(self, mass_diagonal: Any) -> None:
-        share = mass_diagonal / self.matrix.getDiagonal().array
+        share = mass_diagonal / diagonal_of(self.matrix)
         least_share = min(self.ksp.comm.tompi4py().allgather(abs(share).min(initial=1.0)))
         limits = _DIRECT_LIMIT_WITH_CONTRAST if self._high_contrast else _DIRECT_LIMIT
         method = "cg" if self._symmetric else "gmres"
@@ -96,28 +136,32 @@ class Krylov:
             self._choose(method, "sor")
         elif self.matrix.size[0] > limits[self._dimension]:
             self._choose(method, "gamg")
-        elif self._symmetric:
-            self._choose(method, "cholesky", "cholmod")
         else:
-            self._choose(method, "lu", "umfpack")
+            self._choose(method, "cholesky" if self._symmetric else "lu")
 
-    def _choose(self, method: str, preconditioner: str, package: str | None = None) -> None:
+    def _choose(self, method: str, preconditioner: str) -> None:
         pc = self.ksp.getPC()
         self.ksp.setType(method)
         # Passing through another type discards what an earlier choice had built.
         pc.setType("none")
-        ranks = self.ksp.comm.size
-        if package == "cholmod" and 1 < ranks <= _REDUNDANT_RANKS:
+        prefix = _FALLBACK_PREFIX if self.robust else _PREFIX
+        package, redundant = None, False
+        if preconditioner in _SERIAL:
+            package, redundant = _package(preconditioner, self.ksp.comm.size)
+        if redundant:
+            # The inner solver can be reached only through options, which all solvers share.
+            prefix = _FALLBACK_PREFIX if preconditioner == "lu" else prefix
+            inner = {"pc_type": preconditioner, "pc_factor_mat_solver_type": package}
+            _offer(f"{prefix}redundant_", inner | _TUNING.get(package or "", {}))
             pc.setType("redundant")
-            _offer(_REDUNDANT)
         else:
             pc.setType(preconditioner)
             if package:
-                pc.setFactorSolverType("mumps" if ranks > 1 else package)
-            if package == "cholmod" and ranks == 1:
-                _offer(_CHOLMOD)
+                pc.setFactorSolverType(package)
+                _offer(prefix, _TUNING.get(package, {}))
         if preconditioner == "gamg":
-            _offer(_MULTIGRID)
+            _offer(prefix, _MULTIGRID)
+        pc.setOptionsPrefix(prefix)
         pc.setFromOptions()
         self._chosen = True
         self._setup_cost, self._solves = _SETUP_COST[preconditioner], 0

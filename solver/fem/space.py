@@ -119,8 +119,8 @@ class Space:
         product.destroy()
         return float(np.sqrt(square))
 
-    def gather(self, functions: dict[str, Any]) -> Snapshot:
-        """The functions over the whole mesh, on every rank."""
+    def gather(self, values: dict[str, np.ndarray]) -> Snapshot:
+        """Fields, given at the owned nodes, over the whole mesh, on every rank."""
 
         def joined(part: np.ndarray) -> np.ndarray:
             return np.concatenate(self.comm.allgather(part))
@@ -128,5 +128,5 @@ class Space:
         return Snapshot(
             joined(self.points),
             joined(self.sparsity.global_nodes[self.cells]),
-            {name: joined(function.dat.data_ro) for name, function in functions.items()},
+            {name: joined(part) for name, part in values.items()},
         )

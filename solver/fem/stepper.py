@@ -3,18 +3,16 @@
 from dataclasses import asdict
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any
 
 import firedrake as fd
 import numpy as np
 
+from .. import stability
 from ..cases.case import Case
 from ..errors import BreakdownError, SolveFailedError
-from ..model import noise
 from ..snapshot import FIELDS
 from . import forms
-from .assembly import repeated
-from .breakdown import likely_cause
+from .assembly import IntegralAssembler
 from .equations import Equation, LinearEquation, NewtonEquation
 from .space import Space
 
@@ -24,6 +22,13 @@ _TOLERANCES = dict.fromkeys(FIELDS, 1e-10)
 _ADAPTIVE_TOLERANCES = {"u": 1e-7, "c": 1e-7, "phi": 1e-5}
 # Beyond this ratio of the conductivities, a factorisation beats multigrid for much longer.
 _HIGH_CONTRAST = 100
+
+
+class StepFailedError(BreakdownError):
+    """Keeps the parts of its message, for a caller that knows more of the cause."""
+
+    unknown: str
+    what: str
 
 
 class Stepper:
@@ -92,7 +97,11 @@ class Stepper:
         """Interpolate the initial data. The scheme has no φ⁰: we solve for it with d_τu = 0."""
         state = {name: self.case.initial_values(name, self.space.points.T) for name in ("u", "c")}
         self.assign(state | {"phi": np.zeros(len(self.space.points))}, 0)
-        self._solve("phi", 0)
+        self.settle_potential()
+
+    def settle_potential(self) -> None:
+        """Solve for the φ of a state that has just been assigned, at rest."""
+        self._solve("phi", self.step)
         self.set()
 
     def state(self) -> dict[str, np.ndarray]:
@@ -103,7 +112,7 @@ class Stepper:
         before = self.state()
         self._shift()
         if self.values["beta"]:
-            draws = noise.uniform(self.space.points.T, self.case.model.seed, self.step + 1)
+            draws = self.case.domain.draws(self.space.points.T, self.case.model.seed, self.step + 1)
             self.fields.noise.dat.data_wo[:] = draws - 0.5
         try:
             for name in equations:
@@ -113,13 +122,22 @@ class Stepper:
             raise
         self.step += 1
 
+    def describe(self, name: str, step: int, symptom: object) -> str:
+        """A breakdown in words."""
+        equation = {"u": "phase", "phi": "potential", "c": "concentration"}[name]
+        # The first step of a run may be shorter than the case's.
+        time = step * max(self.values["tau"], self.case.time.step)
+        return (
+            f"the {equation} equation ({name}) broke down at step {step}, t = {time:.6g}: {symptom}"
+        )
+
     def dirichlet_energy(self) -> float:
         """J(u) = ∫a²|∇u|²/2."""
-        return float(self._energy())
+        return self._energy.assemble()
 
     @cached_property
-    def _energy(self) -> Any:
-        return repeated(self.space.form(0, forms.dirichlet_energy(self.fields.u, self._k)))
+    def _energy(self) -> IntegralAssembler:
+        return IntegralAssembler(self.space.form(0, forms.dirichlet_energy(self.fields.u, self._k)))
 
     def _shift(self) -> None:
         self.fields.u_old.dat.data_wo[:] = self.fields.u.dat.data_ro
@@ -129,10 +147,8 @@ class Stepper:
         try:
             self.equations[name].solve()
         except SolveFailedError as failure:
-            c_range = self.space.extremes(self.fields.c_old)
-            equation = {"u": "phase", "phi": "potential", "c": "concentration"}[name]
-            raise BreakdownError(
-                f"the {equation} equation ({name}) broke down at step {step}, "
-                f"t = {step * self.values['tau']:.6g}: {failure}. "
-                f"Likely cause: {likely_cause(self.case, name, c_range)}."
-            ) from None
+            what, f = self.describe(name, step, failure), self.fields
+            regime = stability.Regime(self.space.extremes(f.u_old), self.space.extremes(f.c_old))
+            error = StepFailedError(f"{what}. {stability.diagnosis(self.case, name, regime)}")
+            error.unknown, error.what = name, what
+            raise error from None

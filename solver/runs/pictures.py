@@ -17,6 +17,8 @@ _VTK_CELLS = {
     (3, 1): ("tetra", [0, 1, 2, 3]),
     (3, 2): ("tetra10", [0, 1, 2, 3, 9, 6, 8, 7, 5, 4]),
 }
+# By dimension: VTK's nodes once the second and third vertices have changed places.
+_MIRRORED = {2: [0, 2, 1, 5, 4, 3], 3: [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]}
 _QUARTERS = [[0, 5, 4], [1, 3, 5], [2, 4, 3], [3, 4, 5]]
 
 
@@ -59,7 +61,10 @@ def save_vtu(path: Path, snapshot: Snapshot) -> None:
 
     kind, order = _VTK_CELLS[snapshot.dimension, snapshot.degree]
     points = np.pad(snapshot.points, ((0, 0), (0, 3 - snapshot.dimension)))
-    mesh = meshio.Mesh(points, [(kind, snapshot.cells[:, order])], point_data=dict(snapshot.fields))
+    # Firedrake orders a cell's vertices by their numbers, and VTK counts a mirrored cell negative.
+    cells, mirrored = snapshot.cells[:, order], snapshot.simplices.determinants < 0
+    cells[mirrored] = cells[mirrored][:, _MIRRORED[snapshot.dimension][: len(order)]]
+    mesh = meshio.Mesh(points, [(kind, cells)], point_data=dict(snapshot.fields))
     with replacing(path) as scratch:
         mesh.write(scratch, file_format="vtu")
 

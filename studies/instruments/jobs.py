@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 import inspect
+import multiprocessing
 import os
+import signal
+import threading
+import time
 import traceback
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Future, as_completed
+from concurrent.futures import Future, as_completed, wait
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from multiprocessing import resource_tracker
 from typing import Any, ParamSpec
 
 import pandas as pd
 
-from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver import stopping
+from dendrite_verify.solver.cases.case import Case, settings_of
 from dendrite_verify.solver.errors import DendriteError, FiredrakeMissingError
 from dendrite_verify.solver.progress import progress_bar
 from dendrite_verify.solver.runtime import (
     HOW_TO_GET_FIREDRAKE,
     has_firedrake,
     launched_ranks,
+    require_agreement,
     start_firedrake,
 )
 
 P = ParamSpec("P")
 Tables = dict[str, pd.DataFrame]
+
+# Seconds that a worker gets to write its checkpoint and stop, before it is killed.
+_GRACE = 4
 
 
 @dataclass(frozen=True)
@@ -73,21 +84,41 @@ def stacked(plan: Plan, outcomes: Outcomes) -> Tables:
 
 def _execute(job: Job) -> Tables | Exception:
     """An error is returned, so that the other jobs' work is not lost with it."""
+    stopping.check()
     try:
         return job.target(*job.arguments)
     except DendriteError as error:
         return error
     except Exception:
+        stopping.check()
         # As text, since not every exception can be sent to another process.
         return RuntimeError(f"in {job.target.__name__}:\n{traceback.format_exc()}")
 
 
-def _become_worker() -> None:
-    # A parent that has started MPI leaves variables that would make a child try to join it.
+def _become_worker(parent: int) -> None:
+    # What a launcher or a parent with MPI has left here would make a worker try to join their job.
     for name in list(os.environ):
-        if name.startswith(("OMPI_", "PMIX_", "ORTE_")):
+        if name.startswith(("OMPI_", "PMI_", "PMIX_", "ORTE_", "SLURM_")):
             del os.environ[name]
-    start_firedrake()
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    stopping.listen_patiently()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that was killed outright cannot stop its workers."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(_GRACE)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def _work(job: Job) -> Tables | Exception:
+    """A worker stops its jobs and stays, since the pool kills all the others if one ends."""
+    with stopping.patience(0):
+        stopping.check()
+        start_firedrake()
+        return _execute(job)
 
 
 def execute(
@@ -100,25 +131,51 @@ def execute(
     queue = sorted(dict.fromkeys(jobs), key=lambda job: -job.cost)
     if queue and not has_firedrake():
         raise FiredrakeMissingError(HOW_TO_GET_FIREDRAKE)
-    if launched_ranks() > 1:
-        meanwhile()
-        return _over_ranks(queue, progress)
+    with stopping.listening():
+        if launched_ranks() > 1:
+            meanwhile()
+            return _over_ranks(queue, progress)
+        import loky
+
+        workers = min(workers or loky.cpu_count(only_physical_cores=True), len(queue))
+        if workers <= 1:
+            meanwhile()
+            return _in_turn(queue, progress)
+        return _in_pool(queue, workers, progress, meanwhile)
+
+
+def _in_pool(
+    queue: list[Job], workers: int, progress: bool, meanwhile: Callable[[], None]
+) -> Outcomes:
     import loky
 
-    workers = min(workers or loky.cpu_count(only_physical_cores=True), len(queue))
-    if workers <= 1:
-        meanwhile()
-        return _in_turn(queue, progress)
     # PYTHONSAFEPATH keeps the user's folder off the workers' import path.
     environment = {"PYTHONSAFEPATH": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    pool = loky.ProcessPoolExecutor(workers, initializer=_become_worker, env=environment)
+    bystanders = set(multiprocessing.active_children())
+    pool = loky.ProcessPoolExecutor(
+        workers, initializer=_become_worker, initargs=(os.getpid(),), env=environment
+    )
+    futures: dict[Future[Any], Job] = {}
     try:
-        futures: dict[Future[Any], Job] = {pool.submit(_execute, job): job for job in queue}
+        # Workers inherit blocked signals. The tracker would unblock them if it started later.
+        resource_tracker.ensure_running()
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, stopping.SIGNALS)
+        try:
+            futures.update((pool.submit(_work, job), job) for job in queue)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         meanwhile()
         finished = ((futures[future], future.result()) for future in as_completed(futures))
         outcomes = _collect(queue, finished, progress)
-    except BaseException:
-        pool.shutdown(kill_workers=True)
+    except BaseException as error:
+        with stopping.patience():
+            for worker in set(multiprocessing.active_children()) - bystanders:
+                with suppress(ValueError):
+                    worker.terminate()
+            wait(futures, _GRACE)
+            pool.shutdown(kill_workers=True)
+        if isinstance(error, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
         raise
     pool.shutdown()
     return outcomes
@@ -138,11 +195,26 @@ def _in_turn(queue: list[Job], progress: bool) -> Outcomes:
     return _collect(queue, ((job, _execute(job)) for job in queue), progress)
 
 
+def _require_same_queue(comm: Any, queue: list[Job]) -> None:
+    for place in range(min(comm.allgather(len(queue)))):
+        job = queue[place]
+        settings: dict[str, Any] = {"the run": job.target.__qualname__}
+        for argument in job.arguments:
+            if isinstance(argument, Case):
+                settings |= settings_of(argument)
+            elif isinstance(argument, os.PathLike):
+                settings["the folder"] = os.fspath(argument)
+        require_agreement(comm, settings)
+        require_agreement(comm, {"the run's arguments": job.arguments})
+    require_agreement(comm, {"the number of runs": len(queue)})
+
+
 def _over_ranks(queue: list[Job], progress: bool) -> Outcomes:
     """Each job goes to the member of the ensemble that has the least to do so far."""
     start_firedrake()
     from firedrake import COMM_WORLD, Ensemble
 
+    _require_same_queue(COMM_WORLD, queue)
     ensemble = Ensemble(COMM_WORLD, 1)
     shares: list[list[Job]] = [[] for _ in range(ensemble.ensemble_size)]
     for job in queue:

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from support import cli, history, python, saved
+from support import COMMAND, cli, history, python, run, saved, small
 
 from dendrite_verify import compare, load_case, simulate, verify
 
@@ -46,6 +46,58 @@ def test_an_error_that_only_the_writer_meets_is_reported_once():
     done = cli("simulate", "smooth_2d", "--out", "out", ranks=2)
     assert done.returncode == 2
     assert done.stderr.count("already holds a run") == 1
+
+
+@pytest.mark.parametrize(
+    "command", [["simulate", "case.toml"], ["verify", "case.toml"], ["study", "figure-noise"]]
+)
+def test_ranks_that_disagree_on_the_case_are_refused(command):
+    saved(small())
+    one, other = (
+        ["-n", 1, *COMMAND, *command, "--out", "out", "--set", f"model.C1={C1}"]
+        for C1 in (0.2, 0.9)
+    )
+    done = run(["mpiexec", *one, ":", *other])
+    assert done.returncode == 2
+    assert done.stderr.count("model.C1 is 0.2 on rank 0 and 0.9 on rank 1") == 1
+    assert not list(Path().glob("out/**/*.*"))
+
+
+def test_two_ranks_stop_at_a_divergence_and_go_on_from_the_good_state():
+    source = f"""
+from dendrite_verify import BreakdownError, load_case, simulate
+case = load_case({saved(small({"scheme": "lagged", "time.step": 8, "time.end": 80}))!r})
+try:
+    simulate(case, "lost")
+except BreakdownError:
+    simulate(case.updated({{"time.step": 1 / 64, "time.end": 0.25}}), "found", start_from="lost")
+"""
+    done = python(source, ranks=2)
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.count("StabilityWarning: time.step = 8 is too long") == 1
+    one = simulate(small({"scheme": "lagged"}))
+    assert history("found").to_numpy() == pytest.approx(one.to_numpy(), abs=1e-9)
+
+
+def test_a_step_and_its_measurements_leave_nothing_behind_in_parallel():
+    source = f"""
+import ctypes
+from dendrite_verify import Simulation
+class Heap(ctypes.Structure):
+    _fields_ = [(name, ctypes.c_size_t) for name in "a b c d mapped e f used g h".split()]
+heap = ctypes.CDLL(None).mallinfo2
+heap.restype = Heap
+simulation, sizes = Simulation({saved(small({"time.step": "1/1024"}))!r}), []
+for _ in range(100):
+    simulation.step()
+    simulation.measure()
+    sizes.append(heap().used)
+print(sorted(b - a for a, b in zip(sizes[20:], sizes[30:]))[35] / 10, end=" ")
+"""
+    done = python(source, ranks=2)
+    assert done.returncode == 0, done.stderr
+    # Bytes a step, as a median. The least object of PETSc's takes over a thousand.
+    assert max(map(float, done.stdout.split())) < 500
 
 
 def test_descent_runs_on_two_ranks():

@@ -1,31 +1,17 @@
 import signal
-import subprocess
-import time
 from pathlib import Path
-from xml.etree import ElementTree
 
-import meshio
-import numpy as np
 import pytest
-from support import COMMAND, ENVIRONMENT, HANG, cli, history, saved, small, small_dendrite
+from support import COMMAND, cli, contents, has_rows, history, launch, saved, small, small_dendrite
 
-from dendrite_verify import BreakdownError, InputError, OutputError, load_case, simulate
+from dendrite_verify import InputError, OutputError, Simulation, load_case, simulate, verify
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
 
 
 def start(case, rows):
     """A run in the folder `broken`, once it has written so many rows."""
     command = [*COMMAND, "simulate", saved(case), "--out", "broken"]
-    process = subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True)
-    path, deadline = Path("broken/history.csv"), time.monotonic() + HANG
-    while not (path.exists() and path.read_text().count("\n") > rows):
-        assert process.poll() is None and time.monotonic() < deadline
-        time.sleep(0.01)
-    return process
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+    return launch(command, lambda: has_rows("broken", rows))
 
 
 def test_a_noisy_adaptive_run_killed_on_one_rank_resumes_on_two():
@@ -112,31 +98,32 @@ def test_a_full_disk_keeps_the_last_checkpoint():
     assert len(simulate(case, "out", resume=True)) == 17
 
 
-def test_a_blow_up_keeps_the_last_good_state():
-    with pytest.raises(BreakdownError, match="last good state"):
-        simulate(small({"scheme": "lagged", "time.step": 50, "time.end": 5000}), "out")
-    stored, rows = Checkpoint.load(Path("out/checkpoint.npz")), history("out")
-    assert stored.step == rows["step"].iloc[-1] > 0
-    assert np.isfinite(rows.to_numpy()).all()
-    assert stored.snapshot.fields["u"].max() == rows["u_max"].iloc[-1]
+def test_a_name_or_a_path_serves_wherever_a_case_does():
+    path = Path(saved(small()))
+    assert simulate(path).equals(simulate(small()))
+    assert simulate(str(path), "out")["u_mass"].iloc[-1] == simulate(small())["u_mass"].iloc[-1]
+    assert Simulation(path).case == load_case(small()) == small()
+    assert verify("smooth_3d", only="splitting.signs").case == load_case("smooth_3d").to_dict()
+    with pytest.raises(InputError, match="Built-in cases: dendrite"):
+        simulate("smooth")
+    with pytest.raises(InputError, match="not a dict"):
+        simulate(small().to_dict())
 
 
-@pytest.mark.parametrize("name", ["smooth_2d", "smooth_3d"])
-def test_snapshots_for_paraview_have_vtks_node_order(name):
-    dimension = load_case(name).domain.dimension
-    tiny = {"domain.cells": [2] * dimension, "domain.degree": 2, "time.end": 1 / 64}
-    case = load_case(name, tiny | {"output.times": [0, 1 / 64]})
-    simulate(case, "out")
-    series = [
-        entry.get("file") for entry in ElementTree.parse("out/snapshots/series.pvd").iter("DataSet")
-    ]
-    assert series == ["step_00000000.vtu", "step_00000001.vtu"]
-    assert Path("out/snapshots/step_00000001.png").read_bytes().startswith(b"\x89PNG")
-    mesh = meshio.read(Path("out/snapshots", series[0]))
-    assert mesh.point_data["u"] == pytest.approx(
-        case.initial_values("u", mesh.points.T[:dimension])
-    )
-    nodes = mesh.points[mesh.cells[0].data]
-    edges = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)][: 3 * (dimension - 1)]
-    for node, (a, b) in enumerate(edges, start=dimension + 1):
-        assert nodes[:, node] == pytest.approx((nodes[:, a] + nodes[:, b]) / 2)
+def test_the_users_case_file_is_untouched_and_what_ran_is_recorded():
+    mine = Path(saved(small())).read_bytes()
+    changed = small({"model.delta": 0.01})
+    simulate(changed, ".")
+    assert load_case("case.ran.toml") == changed
+    simulate(longer := changed.updated({"time.end": 0.5}), ".", resume=True)
+    assert load_case("case.ran.toml") == longer
+    assert Path("case.toml").read_bytes() == mine
+
+
+def test_a_record_that_the_user_has_edited_is_theirs():
+    simulate(small(), "out")
+    edited = "# mine\n" + Path("out/case.toml").read_text().replace("end = 0.25", "end = 0.5")
+    Path("out/case.toml").write_text(edited)
+    simulate(longer := load_case("out/case.toml", {"time.end": 0.375}), "out", resume=True)
+    assert Path("out/case.toml").read_text() == edited
+    assert load_case("out/case.ran.toml") == longer

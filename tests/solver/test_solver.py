@@ -173,6 +173,36 @@ def test_the_tip_is_the_last_crossing(u, tip):
     assert Simulation(small({"initial.u": u})).measure()["tip"] == pytest.approx(tip)
 
 
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize(
+    ("u", "tip", "reach"),
+    [
+        ("0.83 - x", 0.33, 0.33),
+        ("0.83 - x - abs(y - 0.5)", 0, 0.33),
+        ("0.07 + y - x", 0, 0.57),
+        ("x", 0.5, 1),
+        ("0", 0, 0),
+    ],
+)
+def test_the_reach_is_that_of_the_metal_anywhere(u, tip, reach, degree):
+    row = Simulation(small({"initial.u": u, "domain.degree": degree})).measure()
+    assert (row["tip"], row["reach_x"]) == pytest.approx((tip, reach))
+
+
+def test_the_reach_in_three_dimensions():
+    case = load_case("smooth_3d", {"domain.cells": [2, 2, 2], "initial.u": "0.2 - x + y*z"})
+    row = Simulation(case).measure()
+    assert (row["tip"], row["reach_x"]) == pytest.approx((0, 0.7))
+
+
+def test_noise_differs_between_nodes_closer_than_a_billionth():
+    thin = {"domain.size": [1e-6, 1], "domain.cells": [2048, 1], "initial.c": "random(1)"}
+    stepper = started(small(thin | {"model.kind": "physical", "model.beta": 1}))
+    assert len(set(stepper.state()["c"])) == 2 * 2049
+    stepper.advance(())
+    assert len(set(stepper.fields.noise.dat.data_ro)) == 2 * 2049
+
+
 @pytest.mark.parametrize("delta", [0.1, 0.2])
 def test_a_step_that_is_not_convex_is_still_solved(delta):
     case = load_case("smooth_2d", {"domain.cells": [24, 24], "model.delta": delta})
