@@ -105,7 +105,7 @@ def diagnosis(case: Case, unknown: str, regime: Regime) -> str:
     remedy = advice(case, regime)
     if (rise := regime.field * case.domain.spacing) > _PECLET:
         causes.append(f"φ changes by {rise:.3g} from node to node, too much for the drift")
-        remedy += f" The field must also be weaker, or the mesh {math.ceil(rise)} times as fine."
+        remedy += f" The field must also be weaker, or the mesh {np.ceil(rise):g} times as fine."
     if unknown == "phi" and not causes:
         return "Likely cause: conductivities or a source beyond the range of double precision."
     if unknown == "c" and not causes and (stiff := stiffness(case)):

@@ -16,7 +16,8 @@ class Front:
         on_axis = np.all([space.on_plane(axis, 0.0) for axis in range(1, dimension)], axis=0)
         self._axis_nodes = np.flatnonzero(on_axis[: len(space.points)])
         x = space.simplices.corners[:, :, 0]
-        self._cell_ends = x.min(axis=1), x.max(axis=1)
+        # A node's position and its cell's differ by round-off.
+        self._cell_ends = x.min(axis=1) - 1e-6 * space.simplices.radii, x.max(axis=1)
         # In FIAT's order, which is that of P2's midpoints too.
         links = list(combinations(range(dimension + 1), 2))[::-1]
         if space.degree == 2:

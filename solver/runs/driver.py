@@ -52,7 +52,7 @@ def run(
         def take_folder() -> Opening:
             stack.enter_context(folder.locked(out))
             opening = folder.inspect(case, out, resume, source)
-            folder.begin(case, out, opening)
+            folder.record_origin(out, opening)
             return opening
 
         if launched_ranks() == 1:
@@ -65,9 +65,11 @@ def run(
         simulation = _started(case, opening, comm)
         keeper = _Keeper(simulation, out, comm, opening.state.origin if opening.state else None)
         with stopping.patience():
+            on_first_rank(comm, partial(folder.begin, case, out, opening))
             keeper.begin(opening.state if opening.rows else None)
             del opening
             keeper.finish(progress)
+        stopping.check()
         return keeper.row
 
 

@@ -66,7 +66,8 @@ def locked(out: Path) -> Iterator[None]:
 
 def inspect(case: Case, out: Path, resume: bool, source: Path | None) -> Opening:
     """Refuse what cannot be done. Nothing is written."""
-    earlier = [name for name in (HISTORY, CHECKPOINT, SNAPSHOTS) if (out / name).exists()]
+    with writing(out):
+        earlier = [name for name in (HISTORY, CHECKPOINT, SNAPSHOTS) if (out / name).exists()]
     if earlier and not resume:
         raise InputError(
             f"{out} already holds a run ({earlier[0]}). Continue it with --resume, "
@@ -113,14 +114,18 @@ def _inspect_run(case: Case, out: Path, source: Path | None) -> Opening:
     return Opening(stored, rows)
 
 
+def record_origin(out: Path, opening: Opening) -> None:
+    """First of all, so that a run killed as it starts is not resumed from its initial data."""
+    if opening.state and opening.state.origin and not opening.rows:
+        write_text(out / ORIGIN, json.dumps(asdict(opening.state.origin), indent=1) + "\n")
+
+
 def begin(case: Case, out: Path, opening: Opening) -> None:
     """Record what is about to run, and drop the rows that are to be computed again."""
     stored = opening.state
     if stored and opening.rows:
         history.cut(out / HISTORY, opening.rows)
         _warn_of_missed_snapshots(case, stored, out)
-    elif stored and stored.origin:
-        write_text(out / ORIGIN, json.dumps(asdict(stored.origin), indent=1) + "\n")
     text = _record(case, stored)
     ours = _record(stored.case, stored) if stored and opening.rows else None
     path = out / CASE

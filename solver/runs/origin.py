@@ -1,6 +1,7 @@
 """A stored state that another run starts from."""
 
 import math
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from .checkpoint import CHECKPOINT, Checkpoint, Origin
 
 def state_file(source: Path) -> Path:
     """That of a run's folder, or of any of a snapshot's three files."""
-    if source.is_dir():
+    if os.access(source, os.F_OK) and source.is_dir():
         return source / CHECKPOINT
     return source.with_suffix(".npz") if source.suffix in (".vtu", ".png") else source
 
@@ -20,10 +21,10 @@ def state_file(source: Path) -> Path:
 def load(source: Path, case: Case) -> Checkpoint:
     """The state, with itself as its `origin`, if `case` can start from it."""
     path = state_file(source)
-    if not path.is_file():
+    if not os.access(path, os.R_OK):
         raise InputError(
-            f"cannot start from {source}: there is no {path}. Name the folder of a run, or a file "
-            "in its snapshots/."
+            f"cannot start from {source}: {path} is missing or unreadable. Name the folder of a "
+            "run, or a file in its snapshots/."
         )
     stored = Checkpoint.load(path)
     old, new, time = stored.case.domain.size, case.domain.size, stored.row["time"]

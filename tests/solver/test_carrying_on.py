@@ -123,7 +123,7 @@ def test_a_coarser_mesh_keeps_the_lithium():
     [
         ({"domain.size": [1, 2]}, "old", r"another box: domain.size was \[1.0, 1.0\]"),
         ({"time.end": 0.25}, "old", "time.end: 0.25 is not after 0.25"),
-        ({}, "absent", "there is no absent"),
+        ({}, "absent", "absent is missing"),
         ({}, "old/history.csv", "is not a state of a run"),
     ],
 )

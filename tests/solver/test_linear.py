@@ -65,7 +65,7 @@ def test_an_error_inside_petsc_falls_back_to_lu(scheme):
 
 
 def test_an_indefinite_matrix_falls_back_to_lu(monkeypatch):
-    """CHOLMOD refuses it only with supernodes, which it takes by itself from 3000 unknowns in 3D."""
+    """CHOLMOD refuses it only with supernodes, which it takes by itself on large 3D meshes."""
     stepper = started(small({"model.delta": 0.2, "time.step": 0.25, "model.a0": 1}))
     equation, options, failures = stepper.equations["u"], PETSc.Options(), []
     attempt = equation._guarded_attempt

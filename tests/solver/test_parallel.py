@@ -92,7 +92,7 @@ for _ in range(100):
     simulation.step()
     simulation.measure()
     sizes.append(heap().used)
-print(sorted(b - a for a, b in zip(sizes[20:], sizes[30:]))[35] / 10, end=" ")
+print("", sorted(b - a for a, b in zip(sizes[20:], sizes[30:]))[35] / 10)
 """
     done = python(source, ranks=2)
     assert done.returncode == 0, done.stderr
