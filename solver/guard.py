@@ -83,6 +83,11 @@ class Guard:
             f"to {self._total(row):.10g}"
         )
 
+    def overshoot(self, row: Row) -> str:
+        """Words for a u that is halfway to its limit, or else ""."""
+        distance, u = self._strayed(row)
+        return f"u = {u:.3g}" if distance > self._overshoot.lost / 2 else ""
+
     def is_depleted(self, row: Row) -> bool:
         """Whether c is well below 0 in the model in which it is a concentration."""
         return self._physical and row["c_min"] < -_DEPLETED * self._c_size

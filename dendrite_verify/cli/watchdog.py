@@ -90,7 +90,9 @@ def _watch(command: int) -> None:
     overdue = 0 not in heard
     if overdue:
         with suppress(OSError):
-            os.write(2, b"stopped by force, in the middle of a solve. What was stored is intact.\n")
+            os.write(
+                2, b"stopped by force, in the middle of a long call. What was stored is intact.\n"
+            )
     for pid in [*family, command] if overdue else family:
         with suppress(OSError):
             os.kill(pid, signal.SIGKILL if overdue else signal.SIGTERM)

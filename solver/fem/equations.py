@@ -1,5 +1,6 @@
 """Solving one residual form for one unknown, again and again."""
 
+import warnings
 import weakref
 from functools import partial
 from typing import Any
@@ -20,8 +21,8 @@ _RATE_TOLERANCE = 1e-11
 _ROUND_OFF = 16 * np.finfo(float).eps
 _NEWTON_ITERATIONS = 60
 _DESCENT_ITERATIONS = 1000
-# PETSC_ERR_MEM
-_OUT_OF_MEMORY = 55
+# PETSc's error codes: out of memory, and an option that names a type or a package that it lacks.
+_OUT_OF_MEMORY, _NOT_BUILT = 55, (86, 92)
 
 
 def _reason_name(reasons: Any, code: int) -> str:
@@ -80,15 +81,18 @@ class Equation:
         """Some packages raise an error, as CHOLMOD does on an indefinite matrix."""
         try:
             return self._attempt(start)
-        except PETSc.Error as error:
-            # Ctrl-C inside a callback reaches us wrapped by PETSc.
-            if error.__cause__:
-                raise error.__cause__ from None
+        except PETSc.Error as outer:
+            # What a callback raises, Ctrl-C included, reaches us wrapped by PETSc.
+            if not isinstance(error := outer.__cause__ or outer, PETSc.Error):
+                raise error from None
             if error.ierr == _OUT_OF_MEMORY:
                 raise MemoryError from None
+            failure = f"PETSc gave {str(error).strip().splitlines()[-1].partition('] ')[2]!r}"
+            if error.ierr in _NOT_BUILT and self.space.comm.rank == 0:
+                warnings.warn(f"{failure}, so LU is used.", RuntimeWarning, stacklevel=1)
             # PETSc leaves the vectors locked.
             self._renew_vectors()
-            return f"PETSc gave {str(error).strip().splitlines()[-1].partition('] ')[2]!r}"
+            return failure
 
     def _renew_vectors(self) -> None:
         self._solution, self._residual = self.jacobian.matrix.createVecs()

@@ -17,7 +17,7 @@ from ..snapshot import Snapshot
 from . import adaptivity
 from .front import Front
 from .space import Space, box_mesh, mesh_from_cells
-from .stepper import StepFailedError, Stepper
+from .stepper import StepFailedError, Stepper, describe
 from .trail import Moment, Trail
 
 # A mesh that is never outgrown is still rebuilt this often, so that it also coarsens.
@@ -175,11 +175,10 @@ class Simulation:
         try:
             stepper.advance()
         except StepFailedError as error:
-            raise self._give_up(error.unknown, error.what) from None
+            raise self._give_up(error.unknown, error.symptom) from None
         vitals = self._vitals()
         if fault := self._guard.fault(vitals):
-            what = stepper.describe(fault.unknown, self.steps_taken, fault.symptom)
-            raise self._give_up(fault.unknown, what, fault.unconserved)
+            raise self._give_up(*fault)
         return vitals
 
     def _advance_and_adapt(self) -> Row:
@@ -198,8 +197,7 @@ class Simulation:
             demands.append(adaptivity.demand(self.case.domain, before, after))
             self._remesh(adaptivity.Demand.joined(demands), before)
             due = False
-        symptom = "the front outran every mesh, by crossing many cells in one step"
-        raise self._give_up("u", self._stepper.describe("u", self.steps_taken + 1, symptom))
+        raise self._give_up("u", "the front outran every mesh, by crossing many cells in one step")
 
     def _is_outgrown(self) -> bool:
         return self._watch is not None and self._watch.is_outgrown(self.u, self.c)
@@ -233,8 +231,10 @@ class Simulation:
         )
         return stability.Regime(u, c, field)
 
-    def _give_up(self, unknown: str, what: str, unconserved: bool = False) -> BreakdownError:
+    def _give_up(self, unknown: str, symptom: str, unconserved: bool = False) -> BreakdownError:
         """Go back to the last good state, and say why."""
+        step = int(self._trail.latest.row["step"]) + 1
+        what = describe(unknown, step, self.case.time.step, symptom)
         good, after = self._trail.good, self._trail.after_good or self._moment(self._vitals())
         # The step after a good state has a sound φ too, if it has a sound u.
         sound = after if self._guard.has_calm_phase(after.row) else good
@@ -252,6 +252,9 @@ class Simulation:
         step = self.steps_taken
         if leak := self._guard.leak(vitals):
             self._warn("leak", f"by step {step} {leak}. {stability.stiffness(self.case)}".strip())
+        if self.finished and (overshoot := self._guard.overshoot(vitals)):
+            remedy = stability.advice(self.case, self._regime())
+            self._warn("overshoot", f"the run ends with {overshoot}, and may be unstable. {remedy}")
         if self._guard.is_depleted(vitals) and "depleted" not in self._warned:
             remedy = (
                 "Growth or the drift takes ions faster than the step and the mesh can follow: a "

@@ -28,7 +28,14 @@ class StepFailedError(BreakdownError):
     """Keeps the parts of its message, for a caller that knows more of the cause."""
 
     unknown: str
-    what: str
+    symptom: str
+
+
+def describe(unknown: str, step: int, tau: float, symptom: str) -> str:
+    """A breakdown in words."""
+    equation = {"u": "phase", "phi": "potential", "c": "concentration"}[unknown]
+    place = f"step {step}, t = {step * tau:.6g}"
+    return f"the {equation} equation ({unknown}) broke down at {place}: {symptom}"
 
 
 class Stepper:
@@ -122,15 +129,6 @@ class Stepper:
             raise
         self.step += 1
 
-    def describe(self, name: str, step: int, symptom: object) -> str:
-        """A breakdown in words."""
-        equation = {"u": "phase", "phi": "potential", "c": "concentration"}[name]
-        # The first step of a run may be shorter than the case's.
-        time = step * max(self.values["tau"], self.case.time.step)
-        return (
-            f"the {equation} equation ({name}) broke down at step {step}, t = {time:.6g}: {symptom}"
-        )
-
     def dirichlet_energy(self) -> float:
         """J(u) = ∫a²|∇u|²/2."""
         return self._energy.assemble()
@@ -147,8 +145,8 @@ class Stepper:
         try:
             self.equations[name].solve()
         except SolveFailedError as failure:
-            what, f = self.describe(name, step, failure), self.fields
+            what, f = describe(name, step, self.values["tau"], str(failure)), self.fields
             regime = stability.Regime(self.space.extremes(f.u_old), self.space.extremes(f.c_old))
             error = StepFailedError(f"{what}. {stability.diagnosis(self.case, name, regime)}")
-            error.unknown, error.what = name, what
+            error.unknown, error.symptom = name, str(failure)
             raise error from None

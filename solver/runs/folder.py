@@ -127,10 +127,10 @@ def begin(case: Case, out: Path, opening: Opening) -> None:
         history.cut(out / HISTORY, opening.rows)
         _warn_of_missed_snapshots(case, stored, out)
     text = _record(case, stored)
-    ours = _record(stored.case, stored) if stored and opening.rows else None
+    ours = (text, _record(stored.case, stored)) if stored and opening.rows else ()
     path = out / CASE
     with writing(path):
-        if (out / CASE_THAT_RAN).exists() or (path.exists() and _text(path) != ours):
+        if (out / CASE_THAT_RAN).exists() or (path.exists() and _text(path) not in ours):
             path = out / CASE_THAT_RAN
         if not path.exists() or _text(path) != text:
             write_text(path, text)

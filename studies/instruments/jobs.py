@@ -172,8 +172,7 @@ def _in_pool(
             for worker in set(multiprocessing.active_children()) - bystanders:
                 with suppress(ValueError):
                     worker.terminate()
-            wait(futures, _GRACE)
-            pool.shutdown(kill_workers=True)
+            pool.shutdown(kill_workers=bool(wait(futures, _GRACE).not_done))
         if isinstance(error, KeyboardInterrupt):
             raise KeyboardInterrupt from None
         raise

@@ -139,6 +139,13 @@ def test_a_negative_concentration_gets_one_warning():
     assert advised(alarm) < 5e-5
 
 
+def test_a_run_that_ends_on_its_way_out_says_so():
+    rows, alarms = warnings_of(
+        fixed({"time.step": 2.8e-4, "time.end": 2.8e-4, "domain.cells": [64, 64]})
+    )
+    assert alarms[-1].startswith(f"the run ends with u = {rows['u_max'][1]:.3g},")
+
+
 CALM = {
     "P2 on a jump": fixed({"domain.degree": 2, "initial.u": "x^2 + y^2 < 0.04", "time.end": 2e-3}),
     "data outside [0, 1]": small({"initial.u": "1.6*x - 0.3", "initial.c": "-5*y"}),

@@ -52,15 +52,17 @@ simulate({saved(small(FACTORISED))!r}, "out")
 
 
 @pytest.mark.parametrize("scheme", ["rothe", "lagged"])
-def test_an_error_inside_petsc_falls_back_to_lu(scheme):
+@pytest.mark.parametrize("option", ["dendrite_pc_factor_mat_solver_type", "dendrite_pc_type"])
+def test_an_option_that_petsc_cannot_follow_falls_back_to_lu(scheme, option):
     case = small(FACTORISED | {"scheme": scheme})
     expected, options = simulate(case).iloc[-1], PETSc.Options()
-    options["dendrite_pc_factor_mat_solver_type"] = ABSENT
+    options[option] = ABSENT
     try:
-        simulation = Simulation(case)
-        assert run_through(simulation)[-1] == pytest.approx(dict(expected), abs=1e-9)
+        with pytest.warns(RuntimeWarning, match=f"{ABSENT}.*LU is used"):
+            simulation = Simulation(case)
+            assert run_through(simulation)[-1] == pytest.approx(dict(expected), abs=1e-9)
     finally:
-        del options["dendrite_pc_factor_mat_solver_type"]
+        del options[option]
     assert all(equation.krylov.robust for equation in simulation._stepper.equations.values())
 
 

@@ -78,8 +78,12 @@ def test_the_workers_of_a_study_stop_with_it_at_a_checkpoint(send):
     folders = [Path("out/runs", name) for name in ("beta-0", "beta-0.01")]
     process = launch(command, lambda: all(has_rows(folder, 3) for folder in folders))
     send(process)
-    assert "Traceback" not in ended(process)
-    assert process.returncode in (130, -signal.SIGKILL)
+    message = ended(process)
+    assert process.returncode == -signal.SIGKILL or (process.returncode, message[-12:]) == (
+        130,
+        "interrupted\n",
+    )
+    assert "Traceback" not in message
     assert sorted(Path("out/runs").iterdir()) == folders
     for folder in folders:
         assert Checkpoint.load(folder / "checkpoint.npz").step == len(history(folder)) - 1 > 0
