@@ -31,7 +31,9 @@ _EXPONENT = r"[-−+]?\d+"
 
 # A PDF gives 10⁻³ as 10−3 and 10⁶ as 106, and both would pass for arithmetic.
 _FLATTENED = [
-    re.compile(rf"(?:(?P<factor>{_NUMBER}){times}|{other})10{exponent}(?![\d.^{_SUPERSCRIPTS}e])")
+    re.compile(
+        rf"(?:(?P<factor>{_NUMBER}){times}|{other})10{exponent}(?![\d.{_SUPERSCRIPTS}e]| ?\^)"
+    )
     for times, other, exponent in (
         (_TIMES, r"[×·] ?(?=10[-−+]\d)", r" ?(?P<power>[-−+]\d+|− \d+)"),
         (r" ?\* ?", rf"{_START}(?<!\^)", r" ?(?P<power>−\d+)"),
@@ -102,7 +104,7 @@ def _refuse_ambiguity(text: str) -> None:
                 )
     traps = {
         rf"{_START}e−[\w(]": "write exp(-…) for a power of e, or the keyboard's - to subtract",
-        rf"{_START}\d+·(?!10 ?(?:\^|{_RAISED}))\d+(?![\d.])": (
+        rf"{_START}\d+·\d+(?![\d.e]| ?(?:\^|{_RAISED}))": (
             "write a point for a decimal, or * for a product"
         ),
         rf"[{_SUPERSCRIPTS}](?:[0-9.]|·?[⁺⁻]|·[{_SUPERSCRIPTS}])": "write the exponent after ^",
