@@ -87,7 +87,7 @@ def simulate(
 
 def study(
     name: str,
-    case: Case | Folder | None = None,
+    case: CaseSource | None = None,
     *,
     out: Folder | None = None,
     changes: Mapping[str, Any] | None = None,
@@ -97,7 +97,7 @@ def study(
 ) -> pd.DataFrame:
     """Run a study and return its first table. With `out`, write all its tables and figures.
 
-    `case` is for the studies "time" and "limit": a Case, a file, or a built-in name.
+    `case` is for the studies "time" and "limit".
     """
     request = Request(
         None if out is None else Path(out),
@@ -105,7 +105,7 @@ def study(
         "full" if full else "standard",
         workers,
         progress,
-        case if case is None or isinstance(case, Case) else load_case(case, changes),
+        None if case is None else load_case(case, changes),
     )
     return next(iter(run_study(name, request).tables.values()))
 

@@ -15,7 +15,7 @@ _SAMPLES = 2**21
 # Gradients are judged along this many lines an axis, with this many points on each.
 _LINES, _ALONG = 64, 2**13
 # What can make a singularity out of smooth parts: a root, a logarithm, or a broken power.
-_SINGULAR = re.compile(r"sqrt|log|ln|asin|acos|atan2|\^ ?(?! ?\d+(?![\d.e]))")
+_SINGULAR = re.compile(r"sqrt|hypot|pow|log|ln|a(rc)?(sin|cos|tanh|tan2)|\^ ?(?! ?\d+(?![\d.e]))")
 
 
 def is_noise(text: str) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.solver.model import anisotropy, noise
+from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model import constitutive as law
 from dendrite_verify.solver.model.algebra import clip, dot, negative_part, positive_part
 
@@ -94,7 +94,7 @@ class Ledger:
         R = reaction(case, at(u), at(old["u"]), at(old["c"]))
         if k.beta:
             w = at(old["u"] if lagged else u)
-            X = at(noise.uniform(self._space.points.T, k.seed, row["step"])) - 0.5
+            X = at(case.domain.draws(self._space.points.T, k.seed, row["step"])) - 0.5
             R = R - k.beta * w * (1 - w) * X
         residual = at.against_basis(k.epsilon2 * at(rate) - R) + gauss.against_gradients(flux)
         size = self._size("u", u)
