@@ -1,29 +1,58 @@
 """τ and h halved together: whether the suite's runs, or your own, are a Cauchy sequence."""
 
-from dendrite_verify.solver.cases.case import Case
+import pandas as pd
 
-from .instruments import plans
-from .instruments.ladders import require_vanishing, show
+from .instruments import convergence, plans
+from .instruments.ladders import BAND, listed, require_vanishing, show, vanishes
 from .instruments.scope import first_joint_rung
 from .instruments.study import Finding, Plan, Request, Study, Tables
+from .instruments.weak import DEFECT
 
 # These weigh c at its first instants. With c₀ in L² and no better, the first two fall more slowly
 # than any power, and the others reach their order 1/2 only on meshes far finer than ours.
 _ONLY_IF_SMOOTH = ["c in L²(H¹)", "c in L∞(L²)", "c⁻ in L²(L²)", "ĉ in L²(L²)"]
 
 
-def judged(tables: Tables, group: str) -> Finding:
-    """Require one group of a joint ladder's gaps to vanish."""
-    finding, rungs, gaps = Finding(), tables["rungs"], tables[group]
+def _spared(tables: Tables, group: str) -> tuple[pd.Series, list[str]]:
+    """The rows that are shown with no verdict, and why."""
+    rungs, gaps, notes = tables["rungs"], tables[group], []
     rough = gaps["run"].isin(rungs.loc[~rungs["smooth"], "run"])
     spared = rough & gaps["quantity"].isin(_ONLY_IF_SMOOTH)
-    # A mesh that cannot see the data says nothing against them.
-    resolved = rungs.groupby("run")["resolved"].agg(lambda flags: flags.iloc[-2])
-    require_vanishing(finding, gaps[~spared], unresolved=list(resolved.index[~resolved]))
-    show(finding, "distances", gaps, "τ", (0.5, 1))
     if spared.any():
         names = " and ".join(gaps.loc[spared, "quantity"].unique())
-        finding.notes.append(f"On rough data {names} are shown, and nothing is asked of them.")
+        notes.append(f"On rough data {names} are shown, and nothing is asked of them.")
+    slopes = tables["continuum"].query("quantity == '∇u in L²(L²)'")
+    for labels, rate in convergence.rates(slopes, "τ"):
+        defect = (gaps["run"] == labels["run"]) & (gaps["quantity"] == DEFECT)
+        if defect.any() and not rungs["ours"].any() and vanishes(rate):
+            spared |= defect
+            notes.append(
+                f"∇u converges strongly and the flux is Lipschitz, so {DEFECT} must vanish. It is "
+                "a signed sum that need not fall steadily, and is only shown."
+            )
+    return spared, notes
+
+
+def judged(tables: Tables, group: str) -> Finding:
+    """Require one group of a joint ladder's gaps to vanish."""
+    rungs, gaps, (spared, notes) = tables["rungs"], tables[group], _spared(tables, group)
+    finding = Finding(notes=notes)
+    # A layer that a user's rungs do not yet see makes the gaps rise before they fall.
+    require_vanishing(finding, gaps[~spared], may_lag=list(rungs.loc[~rungs["ours"], "run"]))
+    show(finding, "distances", gaps, "τ", (0.5, 1))
+    return finding
+
+
+def at_first_order(tables: Tables, group: str) -> Finding:
+    """On our own ladders the weak gaps must also keep order 1, which aτ + b loses for b > 0."""
+    finding, gaps = judged(tables, group), tables[group]
+    if tables["rungs"]["ours"].all():
+        # The gaps at t = 0 are strong ones, at order 1/2 on rough data.
+        for labels, rate in convergence.rates(
+            gaps[~gaps["quantity"].str.contains("(τ)", regex=False)], "τ"
+        ):
+            name, witness = ", ".join(labels.values()), f"as τ is halved: {listed(rate.errors)}"
+            finding.at_least(f"last order: {name}", rate.pairwise[-1], 1 - BAND, witness)
     return finding
 
 
@@ -36,13 +65,10 @@ def cauchy(tables: Tables) -> Finding:
     return finding
 
 
-def _cases(request: Request) -> dict[str, Case]:
-    case = request.own_case()
-    return request.scope.joint_ladders() if case is None else {"case": first_joint_rung(case)}
-
-
 def _plan(request: Request) -> Plan:
-    return plans.joint_ladder(_cases(request), request.scope.joint_rungs, whole=False)
+    case, scope = request.own_case(), request.scope
+    cases = scope.joint_ladders() if case is None else {"case": first_joint_rung(case)}
+    return plans.joint_ladder(cases, scope.joint_rungs, whole=False, ours=case is None)
 
 
 def _assess(tables: Tables) -> Finding:

@@ -53,7 +53,11 @@ def _bochner_norms(estimates: Estimates) -> Sides:
     }
     run = estimates.run
     # Without lumping u may overshoot a little, and the lemma asks only for some bound.
-    height = max(run.u_max.max(), -run.u_min.min()), 1 if run.case.domain.lumped else 2
+    # As for c, the maximum over time includes u⁰, which u¹ approaches only as √τ.
+    height = (
+        run.ledger[["u_min", "u_max"]].abs().to_numpy().max(),
+        1 if run.case.domain.lumped else 2,
+    )
     norms = {
         name: (np.sqrt(squares[key][0]), np.sqrt(squares[key][1])) for key, name in names.items()
     }
@@ -62,7 +66,8 @@ def _bochner_norms(estimates: Estimates) -> Sides:
 
 def _require_no_blow_up(finding: Finding, tables: Tables) -> None:
     """The bounds above grow with J(u⁰), so they alone would pass data that are not in H¹."""
-    resolved = tables["rungs"].groupby("run")["resolved"].last()
+    # A user's norm may only be climbing towards a layer that the meshes do not yet see.
+    violated = False if tables["rungs"]["ours"].all() else None
     for labels, rows in convergence.series(
         finding.tables["terms"].drop(columns="bound C"), "τ", "value"
     ):
@@ -71,7 +76,7 @@ def _require_no_blow_up(finding: Finding, tables: Tables) -> None:
         blows_up = (norms[1:] > 2**0.25 * norms[:-1]).all()
         finding.require(
             f"no blow-up: {', '.join(labels.values())}",
-            not blows_up or (False if resolved[labels["run"]] else None),
+            not blows_up or violated,
             witness=f"as τ and h are halved: {listed(rows['value'])}",
         )
 

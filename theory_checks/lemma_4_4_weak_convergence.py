@@ -49,7 +49,7 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     control=NOT_CONVEX,
 )
 def fluxes(tables: Tables) -> Finding:
-    return limit.judged(tables, "fluxes")
+    return limit.at_first_order(tables, "fluxes")
 
 
 FLUXES = Fact(

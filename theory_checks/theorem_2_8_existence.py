@@ -64,7 +64,7 @@ def continuum(tables: Tables) -> Finding:
     control=NOT_CONVEX,
 )
 def weak_solution(tables: Tables) -> Finding:
-    return limit.judged(tables, "weak_form")
+    return limit.at_first_order(tables, "weak_form")
 
 
 _SOLVED = Fact(

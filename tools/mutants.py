@@ -28,6 +28,16 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "dendrite_verify"
 # Several times what the whole of `verify` takes on one core.
 _HANG = 480
+# These start other processes, or reach none of the code that is mutated.
+_UNTRACED = (
+    "test_signals",
+    "test_parallel",
+    "test_start_up",
+    "test_docs",
+    "test_reports",
+    "test_exact",
+    "test_fuzz",
+)
 
 
 @contextmanager
@@ -61,29 +71,24 @@ def _trial(package: Path, *arguments: object, timeout: float | None = None) -> d
     return outcome
 
 
-def _survey(part: str) -> Path:
-    """Kept until the package or the tests change."""
-    folders = [
-        "solver",
-        "studies",
-        "theory_checks",
-        "dendrite_verify",
-        *["tests"] * (part == "tests"),
-    ]
+def _survey(part: str) -> str:
+    """Of `verify` or of one file of tests. It is kept until that or the package changes."""
+    folders = ["solver", "studies", "theory_checks", "dendrite_verify"]
     files = sorted(file for folder in folders for file in (ROOT / folder).rglob("*.py"))
+    files += [Path(part)] * (part != "verify")
     digest = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:12]
-    path = ROOT / ".mutants_cache" / f"{part}-{digest}.pickle"
+    path = ROOT / ".mutants_cache" / f"{Path(part).stem}-{digest}.pickle"
     if not path.exists():
         path.parent.mkdir(exist_ok=True)
         with _copy() as package:
-            if failures := _trial(package, part, path)["caught"]:
+            if failures := _trial(package, part, json.dumps({"survey": str(path)}))["caught"]:
                 path.unlink(missing_ok=True)
                 sys.exit(f"With no fault at all, these fail: {failures}")
-    return path
+    return str(path)
 
 
 def _outcome(
-    surveys: dict[str, Path], seconds: float, verdicts: list[str], mutant: Mutant
+    surveys: dict[str, list[str]], seconds: float, verdicts: list[str], mutant: Mutant
 ) -> tuple[str, str]:
     """Which part catches the mutant, and with what. For a survivor, whether a number moved."""
     request = {
@@ -92,11 +97,11 @@ def _outcome(
         "seconds": seconds,
         "verdicts": verdicts,
     }
-    moved = False
+    request["surveys"], moved = surveys, False
     with _copy() as package:
         mutant.plant(package)
-        for part, survey in surveys.items():
-            outcome = _trial(package, part, survey, json.dumps(request), timeout=_HANG)
+        for part in surveys:
+            outcome = _trial(package, part, json.dumps(request), timeout=_HANG)
             if outcome.get("caught"):
                 return part, outcome["caught"]
             moved |= outcome.get("moved", False)
@@ -137,7 +142,9 @@ def main() -> int:
     mutants = [m for m in mutants if any(word in m.name for word in options.words or [""])]
     tally = dict.fromkeys([*parts, "**survived**"], 0)
     with ThreadPoolExecutor(options.workers) as pool:
-        surveys = dict(zip(parts, pool.map(_survey, parts), strict=True))
+        files = sorted(str(f) for f in ROOT.glob("tests/*/test_*.py") if f.stem not in _UNTRACED)
+        first, *others = pool.map(_survey, ["verify", *files * ("tests" in parts)])
+        surveys = dict(zip(parts, [[first], others], strict=False))
         outcomes = pool.map(partial(_outcome, surveys, options.seconds, verdicts), mutants)
         print("| fault | caught by | first |\n|---|---|---|")
         for mutant, (part, how) in zip(mutants, outcomes, strict=True):

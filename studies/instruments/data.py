@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -12,8 +13,10 @@ from dendrite_verify.solver.errors import InputError
 
 # A projection reads the function at no more than this many points.
 _SAMPLES = 2**21
-# Gradients are judged along this many lines an axis, with this many points on each.
-_LINES, _ALONG = 64, 2**13
+# Data are judged along this many lines an axis, with this many points on each.
+_LINES, _ALONG, _FINE = 64, 2**13, 2**10
+# Of a squared difference.
+_ROUND_OFF = 1e-20
 # What can make a singularity out of smooth parts: a root, a logarithm, or a broken power.
 _SINGULAR = re.compile(r"sqrt|hypot|pow|log|ln|a(rc)?(sin|cos|tanh|tan2)|\^ ?(?! ?\d+(?![\d.e]))")
 
@@ -39,45 +42,80 @@ def off_the_nodes(case: Case) -> Case:
     return case.updated({"initial": {n: re.sub(r"\b[xyz]\b", moved, t) for n, t in rough.items()}})
 
 
-def slope_energy(case: Case, name: str, points: int) -> float:
-    """The mean of |∇f|² in box units, from differences between so many points along lines."""
-    size, total = case.domain.size, 0.0
+def _along_lines(case: Case, name: str, points: int) -> Iterator[tuple[np.ndarray, float]]:
+    """For each axis: [point, line] values along it, and the points' spacing in box units."""
+    size = case.domain.size
     across = round(_LINES ** (1 / (len(size) - 1)))
     for axis, length in enumerate(size):
         counts = [points if each == axis else across for each in range(len(size))]
         # An irrational offset misses the singular points that people write down.
         lines = [(np.arange(n) + 0.5**0.5) * side / n for n, side in zip(counts, size, strict=True)]
         values = case.initial_values(name, np.meshgrid(*lines, indexing="ij", sparse=True))
-        total += np.mean((np.diff(values, axis=axis) * points * max(size) / length) ** 2)
-    return float(total)
+        yield np.moveaxis(values, axis, 0).reshape(points, -1), length / max(size) / points
+
+
+def slope_energy(case: Case, name: str, points: int) -> float:
+    """The mean of |∇f|² in box units, from differences between so many points along lines."""
+    lines = _along_lines(case, name, points)
+    return float(sum(np.mean((np.diff(values, axis=0) / h) ** 2) for values, h in lines))
+
+
+def _leaves_h1(values: np.ndarray) -> bool:
+    """For |x|^α the mean square of second differences over d² goes as d^(2α − 1)."""
+    near, far = (
+        np.mean((values[2 * d :] - 2 * values[d:-d] + values[: -2 * d]) ** 2) / d**2
+        for d in (8, 32)
+    )
+    return bool(near > max(far, _ROUND_OFF * np.mean(values**2)))
+
+
+def _leaves_l2(values: np.ndarray) -> bool:
+    """For |x|^(−α) each quartering of the share of greatest values raises them by 4^α."""
+    ranks = -values.shape[1] * np.array([1, 16, 64, 256])
+    peak, high, middle, low = np.sort(np.abs(values), axis=None)[ranks]
+    return bool(peak > 2 * high and high - middle > 2 * (middle - low) > 0)
 
 
 @lru_cache(maxsize=16)
 def missing_limit(case: Case) -> str:
-    """Why u₀ is not one function of H¹ or c₀ not one of L², or "" if they are."""
-    for name in "uc":
+    """Why u₀ is not one function of H¹ or c₀ not one of L², or "" if lines show no reason."""
+    flaws = {
+        "u": (_leaves_h1, "has a jump or a cusp, and is not in H¹"),
+        "c": (_leaves_l2, "grows too fast at a singularity to be in L²"),
+    }
+    for name, (is_flawed, flaw) in flaws.items():
         if is_noise(getattr(case.initial, name)):
             return f"initial.{name} has random(N), which is another function on each mesh"
-    # Across a jump the energy doubles with the points: four times over two halvings, against 1.
-    try:
-        coarse, fine = (slope_energy(case, "u", points) for points in (_ALONG // 4, _ALONG))
-        slope_energy(case, "c", _ALONG // 4)
-    except InputError as undefined_between_nodes:
-        return str(undefined_between_nodes)
-    return "initial.u has a jump, so is not in H¹" if fine > 2 * coarse + 1e-12 else ""
+        try:
+            if any(is_flawed(values) for values, _ in _along_lines(case, name, _ALONG)):
+                return f"initial.{name} {flaw}"
+        except InputError as undefined_between_nodes:
+            return str(undefined_between_nodes)
+    return ""
+
+
+def _starts_a_layer(case: Case, name: str) -> bool:
+    """Rough data do, and so do data whose slope across a wall is a tenth of their usual one."""
+    if not formula.is_smooth(getattr(case.initial, name)):
+        return True
+    slopes = (np.diff(values, axis=0) / h for values, h in _along_lines(case, name, _FINE))
+    at_walls = max(np.mean(slope[[0, -1]] ** 2) for slope in slopes)
+    return bool(100 * at_walls > slope_energy(case, name, _FINE) + _ROUND_OFF)
 
 
 def is_resolved(case: Case) -> bool:
-    """Whether the mesh sees the interface, and half of the gradient of any smooth data."""
-    domain = case.domain
-    if domain.cell_side / domain.degree > 1.25 * case.model.interface_width:
-        return False
-    points = max(2, round(domain.degree * max(domain.size) / domain.cell_side))
-    regular = [name for name in "uc" if formula.is_smooth(getattr(case.initial, name))]
-    return all(
-        2 * slope_energy(case, n, points) + 1e-12 >= slope_energy(case, n, _ALONG // 8)
-        for n in regular
-    )
+    """Whether the mesh sees the interface, any layer at the end, and half of a smooth gradient."""
+    k, domain, end = case.model, case.domain, case.time.end
+    spacing = domain.cell_side / domain.degree
+    spreading = {"u": k.a0**2 / k.epsilon2, "c": min(k.D_metal, k.D_electrolyte)}
+    for name, rate in spreading.items():
+        if spacing > 2 * math.sqrt(rate * end) and _starts_a_layer(case, name):
+            return False
+        if formula.is_smooth(getattr(case.initial, name)):
+            seen = slope_energy(case, name, max(2, round(max(domain.size) / spacing)))
+            if 2 * seen + _ROUND_OFF < slope_energy(case, name, _FINE):
+                return False
+    return spacing <= 1.25 * k.interface_width
 
 
 def projected(case: Case, name: str, points: np.ndarray) -> np.ndarray:

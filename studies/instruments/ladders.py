@@ -12,7 +12,7 @@ from .finding import Finding, Plot
 
 # Orders in use are at least 1/2 apart, so this band tells each from the next with room to spare.
 BAND = 0.2
-# An order below this is a standstill. In the lemmas' norms our roughest data give several times it.
+# An order below this is a standstill. What we hold to the rule gives four times it.
 STANDSTILL = 0.1
 # An error that is a tenth of another moves an observed order by at most log₂(1.1) = 0.14.
 NEGLIGIBLE = 0.1
@@ -90,15 +90,15 @@ def vanishes(rate: Rate) -> bool | None:
 
 
 def require_vanishing(
-    finding: Finding, errors: pd.DataFrame, unresolved: Collection[str] = ()
+    finding: Finding, errors: pd.DataFrame, may_lag: Collection[str] = ()
 ) -> None:
-    """Require each sequence to tend to zero with τ. `unresolved` runs cannot violate that."""
+    """Require each sequence to tend to zero with τ. Runs that `may_lag` cannot violate that."""
     orders = []
     for labels, rate in convergence.rates(errors, "τ"):
         met, order = vanishes(rate), float(rate.pairwise[-2:].mean())
         witness = f"as τ is halved: {listed(rate.errors)}"
-        if not met and labels["run"] in unresolved:
-            met, witness = None, f"{witness}, on meshes too coarse for the data"
+        if not met and labels["run"] in may_lag:
+            met, witness = None, f"{witness}, and finer meshes may yet settle it"
         observed = "round-off" if rate.at_round_off else order
         finding.require(f"order: {_name(labels)}", met, observed, f"≥ {2 * STANDSTILL}", witness)
         orders += [order] * (not rate.at_round_off)

@@ -40,11 +40,11 @@ def ladder(cases: Mapping[str, Case], rungs: int, fault: Mapping[str, float] | N
 
 
 def joint_ladder(
-    cases: Mapping[str, Case], rungs: int, jitter: str = "", whole: bool = True
+    cases: Mapping[str, Case], rungs: int, jitter: str = "", whole: bool = True, ours: bool = True
 ) -> Plan:
     """τ and h halved together, from each of the `cases`. See `joint.rung` for the rest."""
     return Plan(
-        Job.of(joint.rung, joint.halved(case, level), jitter, whole).tagged(
+        Job.of(joint.rung, joint.halved(case, level), jitter, whole, ours).tagged(
             4 * 2**case.domain.dimension, run=run
         )
         for run, case in cases.items()
@@ -53,7 +53,7 @@ def joint_ladder(
 
 
 def joint_ladders(scope: Scope) -> Plan:
-    return joint_ladder(scope.joint_ladders(), scope.joint_rungs)
+    return joint_ladder(scope.joint_ladders(), scope.joint_rungs, ours=scope.builtin)
 
 
 def ledgers(scope: Scope) -> Plan:

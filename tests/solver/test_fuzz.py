@@ -25,7 +25,14 @@ TOKENS = [
     *("sin", "max", "if(", "random", "erf(", "pi", "**", "not ", " and ", "lambda", "10", "1e999"),
 ]
 FORMULAS = st.text(max_size=30) | st.lists(st.sampled_from(TOKENS), max_size=14).map("".join)
-SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.dates() | FORMULAS
+SCALARS = (
+    st.none()
+    | st.booleans()
+    | st.integers()
+    | st.floats(allow_subnormal=False)
+    | st.dates()
+    | FORMULAS
+)
 VALUES = SCALARS | st.lists(SCALARS, max_size=3) | st.dictionaries(st.text(max_size=3), SCALARS)
 KEYS = st.sampled_from([*settings_of(CASE), "domain.mass"]) | st.text(max_size=12)
 

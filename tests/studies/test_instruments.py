@@ -182,7 +182,13 @@ def test_a_jitter_moves_its_field_by_a_tenth_at_each_step():
         ({"initial.c": "cos(11*pi*x)", "domain.degree": 2}, True),
         ({"initial.c": "cos(3*pi*x)", "domain.size": [2, 1], "domain.cells": [8, 4]}, True),
         ({"initial.c": "cos(4.5*pi*x)", "domain.size": [2, 1], "domain.cells": [8, 4]}, False),
-        ({"initial.c": "sign(x - 0.3)", "initial.u": "0"}, True),
+        ({"initial.c": "sign(x - 0.3)", "model.D_metal": 0.016}, True),
+        ({"initial.c": "sign(x - 0.3)", "model.D_metal": 0.015}, False),
+        ({"model.D_metal": 0.015}, True),
+        ({"initial.c": "cos(pi*x) + 0.2*y", "model.D_metal": 0.015}, True),
+        ({"initial.c": "cos(pi*x) + 0.25*y", "model.D_metal": 0.015}, False),
+        ({"initial.u": "x", "model.kind": "physical", "model.epsilon2": 5.7}, True),
+        ({"initial.u": "x", "model.kind": "physical", "model.epsilon2": 5.8}, False),
     ],
 )
 def test_a_mesh_resolves_the_interface_and_half_of_the_gradient(changes, resolved):
@@ -250,8 +256,8 @@ def test_what_a_ladders_judges_report():
     assert finding.conditions[0].required == "≥ 0.2"
     assert ladders.require_orders(finding, errors[:8], "τ", lambda _: 1) == "1.00 to 3.00"
     assert [c.observed for c in finding.conditions[3:]] == pytest.approx([3, 1])
-    for unresolved, met in (([], False), (["a"], None)):
-        ladders.require_vanishing(finding := Finding(), ladder(1 / TAUS), unresolved)
+    for may_lag, met in (([], False), (["a"], None)):
+        ladders.require_vanishing(finding := Finding(), ladder(1 / TAUS), may_lag)
         assert finding.met is met
     ladders.require_settling(
         finding := Finding(), ladder(0).drop(columns="error").assign(value=TAUS - 3)

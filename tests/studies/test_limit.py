@@ -6,10 +6,15 @@ import numpy as np
 import pytest
 from support import saved, small
 
-from dendrite_verify import InputError, load_case, study, verify
+from dendrite_verify import InputError, Scope, load_case, study, verify
 from dendrite_verify.cli import main
-from dendrite_verify.studies.instruments import data, joint
+from dendrite_verify.studies import limit
+from dendrite_verify.studies.instruments import data, joint, plans, scope
+from dendrite_verify.studies.instruments.jobs import execute, stacked
 from dendrite_verify.studies.instruments.scope import first_joint_rung, smooth_ladder
+from dendrite_verify.studies.instruments.setup import started
+from dendrite_verify.theory_checks.engine import catalogue
+from dendrite_verify.theory_checks.engine.verification import check_claims
 
 BRIEF = {"time.end": 1 / 32}
 PHYSICAL = {
@@ -58,7 +63,7 @@ def test_the_study_tells_the_two_sides_of_the_threshold_apart(capsys):
     ("initial", "cause"),
     [
         ({"initial.c": "random(1)"}, "initial.c has random"),
-        ({"initial.u": "floor(x + y/3 + 0.4)"}, "a jump"),
+        ({"initial.u": "floor(x + y/3 + 0.4)"}, "not in H¹"),
     ],
 )
 def test_data_with_no_limit_are_said_to_be_so_and_do_not_fail(initial, cause, capsys):
@@ -74,6 +79,49 @@ def test_data_with_no_limit_are_said_to_be_so_and_do_not_fail(initial, cause, ca
 )
 def test_data_in_the_theorems_spaces_have_a_limit(u):
     assert not data.missing_limit(small({"initial.u": u, "initial.c": "sign(x - y)"}))
+
+
+@pytest.mark.parametrize("centre", [1 / 3, 0.5, 0.123456, 0.8])
+@pytest.mark.parametrize(
+    ("name", "text", "space"),
+    [
+        ("u", "abs(x - {})^0.55", ""),
+        ("u", "abs(y - {})^0.45", "H¹"),
+        ("u", "0.5 + 0.3*cos(pi*x) + 0.005*sign(x - {})", "H¹"),
+        ("c", "abs(x - {})^(-0.45) - 1.5", ""),
+        ("c", "abs(y - {})^(-0.55) - 1.5", "L²"),
+        ("c", "if(abs(x - {}) < 0.002, 100, y)", ""),
+        ("c", "100*exp(-1e5*(x - {})^2)", ""),
+    ],
+)
+def test_the_edge_of_each_space_is_found(name, text, centre, space):
+    case = small({"domain.cells": [7, 7]}).updated({f"initial.{name}": text.format(centre)})
+    assert data.missing_limit(case)[-2:] == space
+
+
+def limit_claims(case):
+    return check_claims(
+        catalogue.select(["limit.*"]), Scope(case), workers=1, controls=False
+    ).claims
+
+
+def test_data_that_break_the_boundary_condition_converge():
+    ramp = small({"initial.u": "0.1 + 0.8*x", "time.end": 1 / 16})
+    assert {result.verdict for result in limit_claims(ramp)} == {"holds"}
+
+
+def test_a_layer_that_the_rungs_cannot_see_refutes_nothing(monkeypatch):
+    monkeypatch.setitem(scope._BUDGET, 2, 0)
+    slow = {"model.D_metal": 0.002, "model.D_electrolyte": 0.001, "time.end": 1 / 16}
+    verdicts = {r.id: r.verdict for r in limit_claims(small(slow | {"initial.c": "sign(x - 1/3)"}))}
+    assert verdicts["limit.stable"] == "inconclusive" and "fails" not in verdicts.values()
+
+
+def test_runs_of_a_slightly_other_equation_do_not_solve_the_weak_form(monkeypatch):
+    monkeypatch.setattr(joint, "started", lambda case: started(case, (("delta", 0.04),)))
+    plan = plans.joint_ladder({"wrong": smooth_ladder(2)}, 3)
+    finding = limit.at_first_order(stacked(plan, execute(plan, workers=1)), "weak_form")
+    assert finding.met is False and "phase equation" in finding.witness
 
 
 def test_a_projection_keeps_the_range_and_the_mean():
@@ -99,6 +147,7 @@ def test_a_projection_keeps_the_range_and_the_mean():
         ({"domain.size": [2, 0.25], "model.a0": 1}, (8, 2), 16),
         ({"model.a0": 0.04}, (16, 16), 16),
         ({"initial.c": "cos(16*pi*x)"}, (32, 32), 16),
+        ({"initial.u": "x", "time.end": 1 / 32}, (16, 16), 4),
         ({"model.a0": 1e-4}, (32, 32), 16),
         ({"scheme": "lagged", "time.step": 1 / 8}, (8, 8), 2),
     ],

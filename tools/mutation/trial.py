@@ -32,6 +32,8 @@ _PYTEST = [
     "--rootdir",
     str(TESTS.parent),
 ]
+# Other processes are not traced, so this one comes last, whatever it reaches.
+_ON_TWO_RANKS = "tests/solver/test_parallel.py::test_one_and_two_ranks_agree[smooth_2d]"
 
 
 class Survey:
@@ -70,6 +72,7 @@ def _run(job: Any) -> Any:
 
 
 def survey(part: str, path: Path) -> dict[str, Any]:
+    """`part` is "verify", or one file of tests."""
     import coverage
 
     found, stack = Survey(), ["import"]
@@ -79,16 +82,16 @@ def survey(part: str, path: Path) -> dict[str, Any]:
     def noting(name: str) -> Iterator[None]:
         stack.append(name)
         tracer.switch_context(name)
-        started = time.monotonic() if part == "tests" else time.process_time()
+        started = time.monotonic() if part != "verify" else time.process_time()
         yield
-        spent = (time.monotonic() if part == "tests" else time.process_time()) - started
+        spent = (time.monotonic() if part != "verify" else time.process_time()) - started
         found.seconds[stack.pop()] = found.seconds.get(name, 0) + spent
         found.seconds[stack[-1]] = found.seconds.get(stack[-1], 0) - spent
         tracer.switch_context(stack[-1])
 
     tracer.start()
     tracer.switch_context("import")
-    failures = _survey_tests(noting) if part == "tests" else _survey_claims(noting, found)
+    failures = _survey_claims(noting, found) if part == "verify" else _survey_tests(noting, part)
     tracer.stop()
     data = tracer.get_data()
     for file in data.measured_files():
@@ -146,14 +149,16 @@ def _pytest(arguments: list[str], noting: Any = None) -> list[str]:
     return failures
 
 
-def _survey_tests(noting: Any) -> list[str]:
+def _survey_tests(noting: Any, file: str) -> list[str]:
     _import_everything()
-    return _pytest([str(TESTS), "--maxfail=20"], noting)
+    return _pytest([file], noting)
 
 
-def _load(path: Path) -> Survey:
+def _load(paths: list[str]) -> Survey:
     found = Survey()
-    vars(found).update(pickle.loads(path.read_bytes()))
+    for path in paths:
+        for name, entries in pickle.loads(Path(path).read_bytes()).items():
+            vars(found)[name] |= entries
     return found
 
 
@@ -206,16 +211,18 @@ def try_tests(found: Survey, reached: set[str], seconds: float) -> dict[str, Any
     for name in sorted(reached - {"import", ""}, key=found.seconds.__getitem__):
         if (seconds := seconds - found.seconds[name]) > 0:
             chosen.append(name)
-    # Other processes are not traced, so the tests on two ranks come last, whatever they reach.
-    chosen += [name for name in found.seconds if "two_ranks_agree" in name and not chosen]
-    return {"caught": "".join(_pytest([f"{TESTS.parent}/{name}" for name in chosen])[:1])}
+    return {
+        "caught": "".join(
+            _pytest([f"{TESTS.parent}/{name}" for name in (*chosen, _ON_TWO_RANKS)])[:1]
+        )
+    }
 
 
-def main(part: str, path: str, request: str = "") -> dict[str, Any]:
-    if not request:
-        return survey(part, Path(path))
+def main(part: str, request: str) -> dict[str, Any]:
     asked = json.loads(request)
-    found = _load(Path(path))
+    if "file" not in asked:
+        return survey(part, Path(asked["survey"]))
+    found = _load(asked["surveys"][part])
     reached = found.reaching(asked["file"], asked["lines"])
     if part == "tests":
         return try_tests(found, reached, asked["seconds"])
