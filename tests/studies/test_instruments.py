@@ -263,3 +263,58 @@ def test_what_a_ladders_judges_report():
         finding := Finding(), ladder(0).drop(columns="error").assign(value=TAUS - 3)
     )
     assert finding.conditions[0].observed == pytest.approx(1 / 23)
+
+
+@pytest.mark.parametrize(("power", "leaves"), [(0.49, True), (0.53, False)])
+def test_the_edge_of_h1_is_found_near_the_power_one_half(power, leaves):
+    case = small({"initial.u": f"abs(x - 1/3)^{power}"})
+    assert bool(data.missing_limit(case)) is leaves
+
+
+@pytest.mark.parametrize(
+    ("peak", "high", "middle", "leaves"),
+    [(8.1, 4.02, 2, True), (8, 4.02, 2, False), (8.1, 3.98, 2, False), (8.1, 4.02, 1, False)],
+)
+def test_the_edge_of_l2_is_where_the_rises_double(peak, high, middle, leaves):
+    line = np.linspace(0, 0.5, 1000)
+    for count, value in (
+        (256, 1),
+        (255, 1.5),
+        (64, middle),
+        (63, 3),
+        (16, high),
+        (15, 5),
+        (1, peak),
+    ):
+        line[:count] = value if middle > 1 or count <= 16 else 1
+    assert data._leaves_l2(-np.column_stack([line, line])) is leaves
+
+
+def test_data_are_read_along_64_lines_an_axis_off_the_nodes():
+    for size, shape in (([2, 1], (5, 64)), ([2, 1, 4], (5, 64))):
+        case = small({"domain.size": size, "domain.cells": [2] * len(size), "initial.c": "x"})
+        values, spacing = next(data._along_lines(case, "c", 5))
+        assert (values.shape, spacing) == (shape, pytest.approx(0.4 / max(size)))
+        assert values[:, 0] == pytest.approx(0.4 * (np.arange(5) + 0.5**0.5))
+
+
+def test_rough_data_are_moved_off_the_nodes_by_next_to_nothing():
+    case = small({"domain.size": [2, 4], "initial.c": "abs(y) + 0*x"})
+    moved = data.off_the_nodes(case)
+    ends = moved.initial_values("c", [np.zeros(2), np.array([0.0, 4])]) - [0, 4]
+    assert ends * 1e12 == pytest.approx([4 / math.e, 4 / math.e - 4], rel=1e-3)
+    assert moved.initial.u == case.initial.u
+
+
+def test_a_rung_says_what_it_ran():
+    tables = joint.rung(small({"domain.cells": [2, 3], "time.end": 2 / 64}))
+    assert tables["rungs"].iloc[0].to_dict() == {
+        "cells": "2 × 3",
+        "steps": 2,
+        "τ": 1 / 64,
+        "smooth": True,
+        "ours": True,
+        "no limit": "",
+    }
+    assert list(tables["ledger"]["step"]) in ([0, 1, 2, 0, 1, 2, 3, 4], [0, 1, 2, 3, 4, 0, 1, 2])
+    assert list(joint.rung(small({"time.end": 1 / 64}), whole=False)) == ["continuum", "rungs"]

@@ -1,0 +1,55 @@
+"""Newton's method, and the descent that takes over from it."""
+
+import numpy as np
+import pytest
+from support import small
+
+from dendrite_verify.studies.instruments.setup import started
+
+WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16, "time.end": 16}
+
+
+def levenberg(s):
+    """The method's iterates on a uniform state, for which it is one equation in one unknown."""
+    slope = np.polynomial.Polynomial([-0.5, 1]) / 16 + np.polynomial.Polynomial.fromroots(
+        [0, 0.5, 1]
+    )
+    functional, shift, points = slope.integ(), 0.1, []
+    for _ in range(12):
+        points.append(s)
+        curvature = slope.deriv()(s)
+        step = -slope(s) / (curvature + shift * (abs(curvature) + 1 / 16))
+        if functional(s + step) - functional(s) < 0.1 * slope(s) * step < 0:
+            s, shift = s + step, shift / 4
+        else:
+            shift *= 4
+    return points
+
+
+@pytest.mark.parametrize("start", [0.45, 0.56, 0.72, 0.765, 0.8, 3])
+def test_descent_leaves_a_maximum_for_a_well_by_levenbergs_steps(start):
+    stepper = started(small(WELLS | {"domain.cells": [2, 2], "model.a0": 1e-9}))
+    equation, visited = stepper.equations["u"], []
+    equation.krylov.become_robust()
+    excess = equation._excess
+    equation._excess = lambda point, residual: visited.append(point[0]) or excess(point, residual)
+    assert equation._descend(np.full(9, float(start)))
+    assert abs(equation._solution.array_r - 0.5) == pytest.approx([3**0.5 / 4] * 9, abs=1e-10)
+    assert visited[:12] == pytest.approx(levenberg(start)[: len(visited)], abs=1e-7)
+
+
+@pytest.mark.parametrize("size", [0.5, -1e4])
+def test_newton_stops_at_a_rate_of_1e_11_or_at_round_off(size):
+    stepper = started(small({"model.kind": "physical", "model.epsilon2": 3}))
+    equation, masses = stepper.equations["u"], stepper.space.node_integrals
+    equation._jacobian_diagonal = 1000 * masses
+    allowed = (3e-11 + 16 * 2.0**-52 * max(1, abs(size)) * (3 * 64 + 1000)) * masses
+    assert equation._excess(np.full(81, size), -allowed * np.linspace(0, 5, 81)) == pytest.approx(5)
+
+
+def test_newton_needs_few_iterations_and_no_fall_back():
+    stepper = started(small())
+    for _ in range(3):
+        stepper.advance()
+        assert 0 < stepper.equations["u"].snes.getIterationNumber() <= 4
+    assert not any(equation.krylov.robust for equation in stepper.equations.values())
