@@ -53,3 +53,15 @@ def test_newton_needs_few_iterations_and_no_fall_back():
         stepper.advance()
         assert 0 < stepper.equations["u"].snes.getIterationNumber() <= 4
     assert not any(equation.krylov.robust for equation in stepper.equations.values())
+
+
+def test_the_lagged_phase_equation_is_not_taken_for_symmetric():
+    stepper = started(small({"scheme": "lagged"}))
+    stepper.advance()
+    assert [e.krylov.ksp.getType() for e in stepper.equations.values()] == ["gmres", "cg", "cg"]
+    assert not any(equation.krylov.robust for equation in stepper.equations.values())
+
+
+def test_a_plane_of_a_tiny_box_holds_its_own_nodes_alone():
+    stepper = started(small({"domain.size": [1e-6, 1e-6], "model.a0": 3e-7}))
+    assert stepper.space.on_plane(0, 0).sum() == stepper.space.on_plane(1, 1e-6).sum() == 9

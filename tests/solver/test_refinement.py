@@ -149,3 +149,18 @@ def test_a_remesh_comes_when_it_is_due(monkeypatch):
     at_rest = Simulation(small({"domain.finest": 1 / 16, "initial.u": 0, "initial.c": 1}))
     counts = [(at_rest.step(), at_rest.measure()["remeshes"])[1] for _ in range(6)]
     assert counts == [0, 0, 1, 1, 1, 2]
+
+
+def test_each_part_of_the_front_is_followed_in_proportion_to_its_speed():
+    """Two fronts change u equally, and the one that is twice as steep moves half as fast."""
+    profile = "max(0.5 - (x - 0.5), 0.5 + 2*(x - 1.75))"
+    before, after = (on_base_mesh(f"{profile} + {rise}", 0).snapshot() for rise in (0, 0.01))
+    box = replace(domain(), refine_above=9)
+    still, moving = (adaptivity.demand(box, before, state) for state in (before, after))
+    ahead = moving.points[len(still.points) :, 0]
+    # The fast front's cells are carried 20 strides ahead, and the slow one's 10.
+    fast, slow = (
+        np.sum(side & (abs(after.fields["u"][after.vertices] - 0.5) < 0.46).any(axis=1))
+        for side in (after.simplices.centroids[:, 0] < 1.2, after.simplices.centroids[:, 0] > 1.2)
+    )
+    assert len(ahead) == 20 * fast + 10 * slow
