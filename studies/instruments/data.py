@@ -80,8 +80,8 @@ def _leaves_l2(values: np.ndarray) -> bool:
 def missing_limit(case: Case) -> str:
     """Why u₀ is not one function of H¹ or c₀ not one of L², or "" if lines show no reason."""
     flaws = {
-        "u": (_leaves_h1, "has a jump or a cusp, and is not in H¹"),
-        "c": (_leaves_l2, "grows too fast at a singularity to be in L²"),
+        "u": (_leaves_h1, "has a jump or a cusp that looks too sharp for H¹"),
+        "c": (_leaves_l2, "has a singularity that looks too strong for L²"),
     }
     for name, (is_flawed, flaw) in flaws.items():
         if is_noise(getattr(case.initial, name)):

@@ -63,7 +63,7 @@ def test_the_study_tells_the_two_sides_of_the_threshold_apart(capsys):
     ("initial", "cause"),
     [
         ({"initial.c": "random(1)"}, "initial.c has random"),
-        ({"initial.u": "floor(x + y/3 + 0.4)"}, "not in H¹"),
+        ({"initial.u": "floor(x + y/3 + 0.4)"}, "too sharp for H¹"),
     ],
 )
 def test_data_with_no_limit_are_said_to_be_so_and_do_not_fail(initial, cause, capsys):
