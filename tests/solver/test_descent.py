@@ -65,3 +65,18 @@ def test_the_lagged_phase_equation_is_not_taken_for_symmetric():
 def test_a_plane_of_a_tiny_box_holds_its_own_nodes_alone():
     stepper = started(small({"domain.size": [1e-6, 1e-6], "model.a0": 3e-7}))
     assert stepper.space.on_plane(0, 0).sum() == stepper.space.on_plane(1, 1e-6).sum() == 9
+
+
+def test_the_fall_back_starts_from_the_last_step_and_not_from_a_guess():
+    stepper = started(small())
+    stepper.advance()
+    equation, guesses = stepper.equations["u"], []
+    attempt = equation._attempt
+
+    def failing_once(start):
+        guesses.append(np.abs(equation._last_change).max())
+        return attempt(start) if len(guesses) > 1 else "it stalled"
+
+    equation._attempt = failing_once
+    stepper.advance()
+    assert guesses[0] > guesses[1] == 0

@@ -164,3 +164,10 @@ def test_each_part_of_the_front_is_followed_in_proportion_to_its_speed():
         for side in (after.simplices.centroids[:, 0] < 1.2, after.simplices.centroids[:, 0] > 1.2)
     )
     assert len(ahead) == 20 * fast + 10 * slow
+
+
+def test_a_deep_refinement_reaches_a_point_far_from_its_cells_centroid():
+    box, point = replace(domain(), finest=1 / 256), np.array([[0.2501, 0.5001]])
+    mesh = adaptivity.refined_mesh(box, adaptivity.Demand(point, np.array([6])), communicator())
+    cells = Simplices(mesh.coordinates.dat.data_ro[mesh.coordinates.cell_node_map().values])
+    assert adaptivity._cell_levels(box, cells)[cells.locate(point)[0]] == 6
