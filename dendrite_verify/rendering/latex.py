@@ -58,15 +58,19 @@ def _inline(text: Text) -> str:
 
 
 def _columns(block: Table, rows: list[list[str]]) -> str:
-    """Natural widths if the table fits the line; otherwise the widest columns wrap."""
-    widths = [max(map(len, column)) + 1 for column in zip(*rows, strict=True)]
-    room = _LINE - 3 * len(widths)
+    """Natural widths if the table fits the line; or else headers wrap, then the widest columns."""
+    columns, room = list(zip(*rows, strict=True)), _LINE - 3 * len(rows[0])
+    widths = natural = [max(map(len, column)) + 1 for column in columns]
+    between = ""
+    if sum(natural) > room:
+        between, room = r"@{\hspace{6pt}}", _LINE - 3 * len(natural) // 2
+        widths = [max(map(len, ["", *head.split(), *cells])) + 1 for head, *cells in columns]
     cap = next((c for c in range(max(widths), 4, -1) if sum(min(w, c) for w in widths) <= room), 5)
-    return "".join(
-        rf">{{\raggedright\arraybackslash}}p{{{cap / _LINE:.2f}\linewidth}}"
-        if width > cap
+    return between.join(
+        rf">{{\raggedright\arraybackslash}}p{{{min(width, cap) / _LINE:.2f}\linewidth}}"
+        if whole > min(width, cap)
         else "lr"[numeric]
-        for width, numeric in zip(widths, block.numeric(), strict=True)
+        for whole, width, numeric in zip(natural, widths, block.numeric(), strict=True)
     )
 
 
