@@ -136,8 +136,8 @@ def _plan(factor: float, _: Scope) -> Plan:
 
 @claim(
     "instrument.constants",
-    statement="No explicit bound is loose. The sharp constants are attained, and each inequality "
-    "of the energy lemmas has a run that comes within a factor of 64 of it.",
+    statement="The sharp constants are attained, and each inequality of the energy lemmas has a "
+    "run that comes within a factor of 64 of it.",
     method="The constants of the formulas are sampled. For the lemmas, each run lets one term of a "
     "bound outweigh the others.",
     rests_on=("instrument.norms",),
