@@ -2,7 +2,7 @@
 
 The indicator is the paper's, η = (|∇u|² + |∇c|²)^½, times the node spacing h, which frees it of
 units. As in the paper the two thresholds are 2 to 1: a mesh is outgrown where η·h exceeds
-`refine_above`, and the next is built to half of that. Firedrake does not coarsen, so each mesh is
+`refine_above`, and the next is built to half of that. To coarsen too, each mesh is
 refined anew from the base mesh. Rank 0 does that alone, which balances the result and makes it the
 same on any number of ranks.
 """
@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import firedrake as fd
@@ -25,7 +25,8 @@ from ..errors import InputError
 from ..geometry import Simplices
 from ..runtime import on_first_rank
 from ..snapshot import Snapshot
-from .space import Space, box_mesh, mesh_from_cells, simplices_of
+from . import bisection
+from .space import Space, box_mesh, mesh_from_cells
 
 # Cells that meet the inner range of u must be finest; those that meet the outer one are made so.
 _INNER, _OUTER = 0.1, 0.04
@@ -132,29 +133,35 @@ def demand(domain: Domain, before: Snapshot, after: Snapshot) -> Demand:
     return Demand.joined(parts)
 
 
+@lru_cache(maxsize=1)
+def _base_mesh(domain: Domain) -> tuple[np.ndarray, np.ndarray]:
+    coordinates = box_mesh(domain, fd.COMM_SELF).coordinates
+    return coordinates.dat.data_ro.copy(), coordinates.cell_node_map().values.copy()
+
+
+def _refined(domain: Domain, wanted: Demand) -> tuple[np.ndarray, np.ndarray]:
+    points, cells = _base_mesh(domain)
+    for level in range(domain.levels):
+        candidates = np.flatnonzero(_cell_levels(domain, Simplices(points[cells])) < level + 1)
+        simplices = Simplices(points[cells[candidates]])
+        tree = KDTree(
+            wanted.points[wanted.levels > level], balanced_tree=False, compact_nodes=False
+        )
+        limit = 2 * domain.cell_side / 2**level
+        distances = tree.query(simplices.centroids, distance_upper_bound=limit)[0]
+        marked = candidates[distances < simplices.radii * 1.01]
+        if len(marked) * domain.degree**domain.dimension > MAX_UNKNOWNS:
+            raise InputError(f"domain.finest: needs over the limit of {MAX_UNKNOWNS:,} unknowns")
+        points, cells = bisection.refined(points, cells, marked)
+    return points, cells
+
+
 def refined_mesh(domain: Domain, wanted: Demand, comm: Any) -> Any:
-    """The base mesh, refined by Firedrake until it meets the demand, then distributed."""
+    """The base mesh, refined until it meets the demand, then distributed."""
     arrays = [np.empty((0, domain.dimension)), np.empty((0, domain.dimension + 1), dtype=int)]
 
     def refine() -> None:
-        mesh = box_mesh(domain, fd.COMM_SELF)
-        for level in range(domain.levels):
-            points = wanted.points[wanted.levels > level]
-            simplices = simplices_of(mesh)
-            candidates = np.flatnonzero(_cell_levels(domain, simplices) < level + 1)
-            radii = simplices.radii[candidates] * 1.01
-            tree = KDTree(points, balanced_tree=False, compact_nodes=False)
-            limit = 2 * domain.cell_side / 2**level
-            distances = tree.query(simplices.centroids[candidates], distance_upper_bound=limit)[0]
-            marked = candidates[distances < radii]
-            if len(marked) * domain.degree**domain.dimension > MAX_UNKNOWNS:
-                raise InputError(
-                    f"domain.finest: needs over the limit of {MAX_UNKNOWNS:,} unknowns"
-                )
-            marker = fd.Function(fd.FunctionSpace(mesh, "DG", 0))
-            marker.dat.data[marker.cell_node_map().values[marked, 0]] = 1
-            mesh = mesh.refine_marked_elements(marker)
-        arrays[:] = mesh.coordinates.dat.data_ro, mesh.coordinates.cell_node_map().values
+        arrays[:] = _refined(domain, wanted)
 
     on_first_rank(comm, refine)
     return mesh_from_cells(arrays[0], arrays[1], comm)
