@@ -61,7 +61,7 @@ def _drift(case: Case, field: float) -> float:
 def unstable_terms(case: Case, regime: Regime) -> list[str]:
     """The explicit terms for which the step is plainly too long."""
     k, tau, rates = case.model, case.time.step, {}
-    if case.scheme == "lagged":
+    if case.scheme != "rothe":
         rates["reaction"] = _reaction(case, regime)
     # The analysed model's cut-offs bound these two terms.
     if k.kind == "physical":

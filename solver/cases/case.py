@@ -21,6 +21,7 @@ FORMAT = 1
 MAX_UNKNOWNS = 20_000_000
 MAX_STEPS = 10_000_000
 MAX_LEVELS = 12
+SCHEMES = ("rothe", "lagged", "lagged-polar")
 
 
 def _key(read: Callable[[object], object], default: object = MISSING) -> Any:
@@ -76,8 +77,10 @@ class Model(_Section):
     seed: int = _key(whole(0, 2**53), 0)
 
     def _check(self) -> None:
-        if self.delta >= 1 / 3:
+        if self.kind == "analysed" and self.delta >= 1 / 3:
             raise InputError("model.delta: must be below 1/3, where the paper's a(p) is undefined")
+        if self.delta >= 3 / 5:
+            raise InputError("model.delta: must be below 3/5, where a(p) vanishes on a diagonal")
         if abs(self.growth_sign) != 1:
             raise InputError("model.growth_sign: must be 1, or -1 for the sign as printed")
         if self.kind == "physical":
@@ -249,7 +252,9 @@ class Case:
 
     def __post_init__(self) -> None:
         with blaming("scheme"):
-            object.__setattr__(self, "scheme", choice("rothe", "lagged")(self.scheme))
+            object.__setattr__(self, "scheme", choice(*SCHEMES)(self.scheme))
+        if self.scheme == "lagged-polar" and self.domain.dimension != 2:
+            raise InputError('scheme: "lagged-polar" is for two dimensions. Use "lagged".')
         nodes = self.domain.grid(self.domain.degree)
         for name in ("u", "c"):
             self.initial_values(name, nodes)

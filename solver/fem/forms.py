@@ -4,7 +4,9 @@ Each returns two integrands: the terms without a gradient, which lumping integra
 and the terms with one.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import ufl
@@ -53,10 +55,10 @@ def rothe_phase(f: Fields, chi: Value, k: Any) -> Integrands:
     return _phase(f, chi, k, anisotropy.flux(_grad(f.u), k), reaction, f.u)
 
 
-def lagged_phase(f: Fields, chi: Value, k: Any) -> Integrands:
+def lagged_phase(f: Fields, chi: Value, k: Any, scheme: str = "lagged") -> Integrands:
     """Linear in uᵏ: the tensor, g′, h′ and the noise all take uᵏ⁻¹."""
     reaction = law.reaction_rate(f.c_old, k) * law.h_prime(clip(f.u_old))
-    flux = anisotropy.apply_tensor(_grad(f.u_old), _grad(f.u), k)
+    flux = anisotropy.tensor_of(scheme)(_grad(f.u_old), _grad(f.u), k)
     return _phase(f, chi, k, flux, reaction, f.u_old)
 
 
@@ -80,4 +82,8 @@ def dirichlet_energy(u: Value, k: Any) -> Value:
     return anisotropy.energy_density(_grad(u), k)
 
 
-PHASE = {"rothe": rothe_phase, "lagged": lagged_phase}
+PHASE: dict[str, Callable[[Fields, Value, Any], Integrands]] = {
+    "rothe": rothe_phase,
+    "lagged": lagged_phase,
+    "lagged-polar": partial(lagged_phase, scheme="lagged-polar"),
+}

@@ -1,5 +1,6 @@
 """The cubic anisotropy. `p` stands for ∇u, and `k` holds a0 and delta."""
 
+from collections.abc import Callable
 from typing import Any
 
 from .algebra import Value, Vector, divisor, dot
@@ -46,3 +47,16 @@ def apply_tensor(p: Vector, q: Vector, k: Any) -> list[Value]:
     along = dot(p, q) / divisor(dot(p, p))
     slopes = _logarithmic_slopes(p, k)
     return [size * (slopes[i] * p[i] * along + size * q[i]) for i in range(len(p))]
+
+
+def apply_polar_matrix(p: Vector, q: Vector, k: Any) -> list[Value]:
+    """The paper's (5.6) times q: a²q, plus a·da/dθ times q turned by a right angle."""
+    (x, y), size = p, a(p, k)
+    (xx, yy), _ = _direction(p)
+    turn = -16 * k.a0 * k.delta * (xx - yy) * x * y / divisor(dot(p, p))
+    return [size * (size * q[0] - turn * q[1]), size * (size * q[1] + turn * q[0])]
+
+
+def tensor_of(scheme: str) -> Callable[[Vector, Vector, Any], list[Value]]:
+    """Both give F at q = p, and so differ only when p lags."""
+    return apply_polar_matrix if scheme == "lagged-polar" else apply_tensor

@@ -30,7 +30,7 @@ State = dict[str, np.ndarray]
 def reaction(case: Case, s: np.ndarray, r: np.ndarray, c_old: np.ndarray) -> np.ndarray:
     """R: the phase equation's right-hand side without the noise, for s = uᵏ and r = uᵏ⁻¹."""
     m = law.reaction_rate(c_old, case.model)
-    if case.scheme == "lagged":
+    if case.scheme != "rothe":
         return m * law.h_prime(clip(r)) - case.model.gamma * law.g_prime(r)
     split = negative_part(m) * law.H1(s, r) + positive_part(m) * law.H2(s, r)
     return split - case.model.gamma * law.g_prime(s)
@@ -89,8 +89,8 @@ class Ledger:
         at, gauss = rules.mass, rules.gauss
         u, rate = new["u"], (new["u"] - old["u"]) / tau
         slope = gauss.grad(u)
-        lagged = case.scheme == "lagged"
-        flux = anisotropy.apply_tensor(gauss.grad(old["u"]) if lagged else slope, slope, k)
+        lagged, tensor = case.scheme != "rothe", anisotropy.tensor_of(case.scheme)
+        flux = tensor(gauss.grad(old["u"]) if lagged else slope, slope, k)
         R = reaction(case, at(u), at(old["u"]), at(old["c"]))
         if k.beta:
             w = at(old["u"] if lagged else u)

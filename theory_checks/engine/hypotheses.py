@@ -41,7 +41,7 @@ ANALYSED = Hypothesis(
     lambda case: "" if case.model.kind == "analysed" else "model.kind = physical",
 )
 ROTHE = Hypothesis(
-    "the Rothe scheme", lambda case: "" if case.scheme == "rothe" else "scheme = lagged"
+    "the Rothe scheme", lambda case: "" if case.scheme == "rothe" else f"scheme = {case.scheme}"
 )
 FIXED_MESH = Hypothesis(
     "a fixed box mesh", lambda case: "domain.finest refines it" if case.domain.levels else ""

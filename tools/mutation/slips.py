@@ -51,7 +51,7 @@ SLIPS = [
     (
         "∇a term dropped in the lagged scheme",
         FORMS,
-        "anisotropy.apply_tensor(_grad(f.u_old), _grad(f.u), k)",
+        "anisotropy.tensor_of(scheme)(_grad(f.u_old), _grad(f.u), k)",
         "[anisotropy.a(_grad(f.u_old), k) ** 2 * q for q in _grad(f.u)]",
     ),
     ("noise not centred", STEPPER, "draws - 0.5", "draws"),
