@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from firedrake import Function, action
 from firedrake.assemble import get_assembler
 from firedrake.petsc import PETSc
 from firedrake.tsfc_interface import compile_form, extract_firedrake_constants
@@ -116,3 +117,17 @@ class MatrixAssembler:
         entries[self._decoupled] = 0
         self.matrix.setValuesCOO(entries, PETSc.InsertMode.INSERT_VALUES)
         return self.matrix
+
+
+class Action:
+    """A bilinear cell integral times a vector, with no matrix: the context of a "python" Mat."""
+
+    def __init__(self, form: Any, V: Any, fixed: np.ndarray) -> None:
+        """The product is 0 at the owned nodes listed in `fixed`, where the vector must be too."""
+        self._vector, self._fixed = Function(V), fixed
+        self._product = VectorAssembler(action(form, self._vector), V)
+
+    def mult(self, _: Any, vector: Any, product: Any) -> None:
+        self._vector.dat.data_wo[:] = vector.array_r
+        product.array[:] = self._product.assemble()
+        product.array[self._fixed] = 0

@@ -11,7 +11,8 @@ from firedrake.petsc import PETSc
 from mpi4py import MPI
 
 from ..errors import SolveFailedError
-from .assembly import MatrixAssembler, VectorAssembler, diagonal_of
+from .assembly import Action, MatrixAssembler, VectorAssembler, diagonal_of
+from .forecast import Forecast
 from .linear import Krylov
 from .space import Space
 
@@ -29,11 +30,19 @@ def _reason_name(reasons: Any, code: int) -> str:
     return next((name for name, value in vars(reasons).items() if value == code), str(code))
 
 
+def _failure(ksp: Any) -> str | None:
+    if (code := ksp.getConvergedReason()) > 0:
+        return None
+    return f"the linear solver gave {_reason_name(ksp.ConvergedReason, code)}"
+
+
 class Equation:
     """residual(unknown) = load, at every node that is not `fixed`.
 
     `load` holds a value for each owned node, or is None.
     """
+
+    _forecast: Forecast | None = None
 
     def __init__(self, space: Space, form: Any, unknown: Any, fixed: np.ndarray | None) -> None:
         self.space, self.unknown = space, unknown
@@ -52,8 +61,14 @@ class Equation:
         space = self.space
         masses = space.node_integrals if space.lumped else diagonal_of(space.mass)
         self._mass_diagonal, self._tau = inertia * masses, tau
-        self._last_change[:] = 0
+        self._inertia = inertia
+        self._forget()
         self.krylov.reset(high_contrast)
+
+    def _forget(self) -> None:
+        self._last_change[:] = 0
+        if self._forecast:
+            self._forecast.forget()
 
     def residual(self) -> np.ndarray:
         """At the unknown's present value, for each owned node."""
@@ -67,7 +82,7 @@ class Equation:
         failure = self._guarded_attempt(start)
         if failure and not self.krylov.robust:
             self.krylov.become_robust()
-            self._last_change[:] = 0
+            self._forget()
             failure = self._guarded_attempt(start)
         # Kernels are compiled with -ffast-math, so only a test outside them sees a NaN.
         if not self.space.comm.allreduce(np.isfinite(self._solution.array_r).all(), MPI.LAND):
@@ -76,6 +91,8 @@ class Equation:
         if failure:
             raise SolveFailedError(failure)
         self._last_change = self._solution.array_r - start
+        if self._forecast:
+            self._forecast.record(self._last_change)
 
     def _guarded_attempt(self, start: np.ndarray) -> str | None:
         """Some packages raise an error, as CHOLMOD does on an indefinite matrix."""
@@ -120,7 +137,7 @@ class LinearEquation(Equation):
     ) -> None:
         super().__init__(space, form, unknown, fixed)
         ksp = PETSc.KSP().create(space.comm)
-        self.krylov = Krylov(ksp, self.jacobian.matrix, space.dimension, symmetric)
+        self.krylov = Krylov(ksp, self.jacobian.matrix, space, fixed, symmetric)
         ksp.setTolerances(rtol=tolerance)
         ksp.setInitialGuessNonzero(True)
 
@@ -137,12 +154,58 @@ class LinearEquation(Equation):
         ksp.solve(self._residual, self._solution)
         self._solution.array[self._fixed] = 0
         self._solution.array[:] += start
-        code = ksp.getConvergedReason()
-        return (
-            None
-            if code > 0
-            else f"the linear solver gave {_reason_name(ksp.ConvergedReason, code)}"
-        )
+        return _failure(ksp)
+
+
+class MatrixFreeEquation(Equation):
+    """A linear equation, to a `tolerance` so loose that a good guess needs an iteration or two.
+
+    Assembly would then cost more than the solve. So the Jacobian is applied cell by cell, and is
+    assembled only to renew the preconditioner. If it `conserves`, its rows sum to the mass term's.
+    """
+
+    _forecast: Forecast
+
+    def __init__(
+        self,
+        space: Space,
+        form: Any,
+        unknown: Any,
+        tolerance: float,
+        fixed: np.ndarray | None = None,
+        symmetric: bool = True,
+        conserves: bool = False,
+    ) -> None:
+        super().__init__(space, form, unknown, fixed)
+        self._forecast = Forecast(space.comm, len(space.points), tolerance)
+        self._conserves = conserves
+        ksp, matrix = PETSc.KSP().create(space.comm), self.jacobian.matrix
+        action = Action(fd.derivative(form, unknown), space.V, self._fixed)
+        operator = PETSc.Mat().createPython(matrix.sizes, action, space.comm)
+        self.krylov = Krylov(ksp, matrix, space, fixed, symmetric, operator)
+        # The default norm would apply the preconditioner once more than the iterations do.
+        ksp.setNormType(ksp.NormType.UNPRECONDITIONED)
+
+    def _attempt(self, start: np.ndarray) -> str | None:
+        ksp, guess = self.krylov.ksp, start + self._forecast.change
+        self.unknown.dat.data_wo[:] = guess
+        self._residual.array[:] = -self.residual()
+        if not np.isfinite(self._residual.norm()):
+            return "a value is not finite"
+        if self.krylov.is_worn:
+            self.jacobian.assemble()
+        self.krylov.prepare(self._mass_diagonal)
+        ksp.setTolerances(rtol=self._forecast.reduction, atol=0)
+        ksp.solve(self._residual, self._solution)
+        correction = self._solution.array
+        correction[self._fixed] = 0
+        if self._conserves:
+            # What the solve has left would add up over a run. A constant takes it out of the sum.
+            weights = self._inertia * self.space.node_integrals
+            sums = [self._residual.array_r.sum() - weights @ correction, weights.sum()]
+            correction += np.divide(*self.space.comm.allreduce(np.array(sums)))
+        correction += guess
+        return _failure(ksp)
 
 
 class NewtonEquation(Equation):
@@ -153,11 +216,20 @@ class NewtonEquation(Equation):
     """
 
     def __init__(
-        self, space: Space, form: Any, unknown: Any, fixed: np.ndarray | None = None
+        self,
+        space: Space,
+        form: Any,
+        unknown: Any,
+        fixed: np.ndarray | None = None,
+        tolerance: float | None = None,
     ) -> None:
+        """With a `tolerance`, relative to the step's change, it stops short of round-off."""
         super().__init__(space, form, unknown, fixed)
+        if tolerance:
+            self._forecast = Forecast(space.comm, len(space.points), tolerance)
+        self._enough = 0.0
         self.snes = PETSc.SNES().create(space.comm)
-        self.krylov = Krylov(self.snes.getKSP(), self.jacobian.matrix, space.dimension, True)
+        self.krylov = Krylov(self.snes.getKSP(), self.jacobian.matrix, space, fixed, True)
         # The line search gives up on a step below stol, which would hide a large residual.
         self.snes.setTolerances(stol=0, max_it=_NEWTON_ITERATIONS)
         self._jacobian_diagonal = np.zeros(len(space.points))
@@ -178,7 +250,8 @@ class NewtonEquation(Equation):
 
     def _attempt(self, start: np.ndarray) -> str | None:
         snes = self.snes
-        self._solution.array[:] = start + self._last_change
+        guess = self._forecast.change if self._forecast else self._last_change
+        self._solution.array[:] = start + guess
         self._jacobian_diagonal = self._mass_diagonal
         snes.solve(None, self._solution)
         code = snes.getConvergedReason()
@@ -240,6 +313,10 @@ class NewtonEquation(Equation):
     def _converged(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
         reasons = snes.ConvergedReason
         excess = self._excess(self._solution.array_r, self._residual.array_r)
+        if self._forecast and not iteration:
+            self._enough = self._forecast.reduction * norms[2]
+        if self._enough:
+            excess = min(excess, norms[2] / self._enough)
         if excess <= 1:
             return int(reasons.CONVERGED_FNORM_ABS)
         if iteration >= _NEWTON_ITERATIONS:

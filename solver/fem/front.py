@@ -1,7 +1,5 @@
 """How far the metal has come."""
 
-from itertools import combinations
-
 import numpy as np
 from mpi4py import MPI
 
@@ -18,8 +16,7 @@ class Front:
         x = space.simplices.corners[:, :, 0]
         # A node's position and its cell's differ by round-off.
         self._cell_ends = x.min(axis=1) - 1e-6 * space.simplices.radii, x.max(axis=1)
-        # In FIAT's order, which is that of P2's midpoints too.
-        links = list(combinations(range(dimension + 1), 2))[::-1]
+        links = space.edges
         if space.degree == 2:
             links = [(end, mid) for mid, edge in enumerate(links, dimension + 1) for end in edge]
         self._links = np.array(links)

@@ -3,17 +3,22 @@
 from functools import cache
 from typing import Any
 
+import numpy as np
 from firedrake.petsc import PETSc
 
 from .assembly import diagonal_of
+from .space import Space
+from .two_level import TwoLevel, prolongation
 
 # Up to this ratio of a matrix's diagonal to its mass term's, a cheap sweep beats any set-up.
-_MASS_DOMINATED = 25
+# It does so for longer in the loose solves that go without a matrix.
+_MASS_DOMINATED = {False: 25, True: 100}
 # Unknowns, by dimension, beyond which a factorisation loses to multigrid.
 _DIRECT_LIMIT = {2: 100_000, 3: 3_000}
 _DIRECT_LIMIT_WITH_CONTRAST = {2: 1_000_000, 3: 10_000}
-# What building a preconditioner costs, in iterations.
-_SETUP_COST = {"sor": 0, "gamg": 25, "cholesky": 25, "lu": 25}
+# What building a preconditioner costs, in iterations, and what assembling a matrix does.
+_SETUP_COST = {"sor": 0, "gamg": 25, "cholesky": 25, "lu": 25, "two-level": 1}
+_ASSEMBLY_COST = 4
 
 _PREFIX = "dendrite_"
 # The last resort has options of its own, so that one which broke the first choice cannot break it.
@@ -83,25 +88,58 @@ def _offer(prefix: str, defaults: dict[str, Any]) -> None:
             options[name] = value
 
 
+def _configure(pc: Any, kind: str, prefix: str) -> None:
+    # Passing through another type discards what an earlier choice had built.
+    pc.setType("none")
+    package, redundant = _package(kind, pc.comm.size) if kind in _SERIAL else (None, False)
+    if redundant:
+        # The inner solver can be reached only through options, which all solvers share.
+        prefix = _FALLBACK_PREFIX if kind == "lu" else prefix
+        inner = {"pc_type": kind, "pc_factor_mat_solver_type": package}
+        _offer(f"{prefix}redundant_", inner | _TUNING.get(package or "", {}))
+        pc.setType("redundant")
+    else:
+        pc.setType(kind)
+        if package:
+            pc.setFactorSolverType(package)
+            _offer(prefix, _TUNING.get(package, {}))
+    if kind == "gamg":
+        _offer(prefix, _MULTIGRID)
+    pc.setOptionsPrefix(prefix)
+    pc.setFromOptions()
+
+
 class Krylov:
     """Keeps a KSP fit for a sequence of slowly changing matrices.
 
-    The preconditioner is built from `frozen`, a copy of the matrix that is renewed only when the
-    iterations have grown enough to pay for it.
+    The costly part of the preconditioner is renewed only when the iterations have grown enough to
+    pay for it. It is built from `frozen`, a copy of the matrix, or is the lower of two levels.
     """
 
-    def __init__(self, ksp: Any, matrix: Any, dimension: int, symmetric: bool) -> None:
-        self.ksp, self.matrix, self.frozen = ksp, matrix, matrix.duplicate()
-        self._dimension, self._symmetric = dimension, symmetric
+    def __init__(
+        self,
+        ksp: Any,
+        matrix: Any,
+        space: Space,
+        fixed: np.ndarray | None,
+        symmetric: bool,
+        operator: Any = None,
+    ) -> None:
+        """With an `operator` to solve for, `matrix` need be assembled only when `is_worn`."""
+        self._matrix_free = operator is not None
+        self.ksp, self.matrix = ksp, matrix
+        self.frozen = matrix if self._matrix_free else matrix.duplicate()
+        self._space, self._fixed, self._symmetric = space, fixed, symmetric
         for each in (matrix, self.frozen):
             each.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric)
             each.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
         ksp.setOptionsPrefix(_PREFIX)
-        ksp.setOperators(matrix, self.frozen)
+        ksp.setOperators(operator if self._matrix_free else matrix, self.frozen)
         # A guess may be far larger than the solution, which PETSc would take for divergence.
         ksp.setTolerances(divtol=1e300, max_it=500)
         # Since the last renewal: the solves, and their cost in iterations with the renewal's own.
         self._solves = self._spent = self._setup_cost = 0
+        self._two_level: TwoLevel | None = None
         self.reset()
 
     def reset(self, high_contrast: bool = False) -> None:
@@ -114,54 +152,53 @@ class Krylov:
         self.robust = True
         self._choose("gmres", "lu")
 
+    @property
+    def is_worn(self) -> bool:
+        """Whether `prepare` will renew the preconditioner."""
+        if self.robust or not (self._chosen and self._solves and self._setup_cost):
+            return True
+        # Renewing pays once a solve costs more than the average since the last renewal.
+        iterations = self.ksp.getIterationNumber()
+        return bool(iterations * self._solves >= self._spent + iterations)
+
     def prepare(self, mass_diagonal: Any) -> None:
-        """Call after each assembly, with the time derivative's part of the diagonal."""
+        """Call before each solve, with the time derivative's part of the diagonal."""
         if not self._chosen:
             self._choose_for(mass_diagonal)
-        iterations = self.ksp.getIterationNumber()
-        self._spent += iterations
-        # Renewing pays once a solve costs more than the average since the last renewal.
-        worn = iterations * self._solves >= self._spent
-        if worn or self.robust or not (self._solves and self._setup_cost):
-            self.matrix.copy(self.frozen, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
-            self._solves, self._spent = 0, self._setup_cost
-        self._solves += 1
+        if self.is_worn:
+            if self._two_level:
+                self._two_level.renew()
+            elif not self._matrix_free:
+                self.matrix.copy(self.frozen, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+            self._solves, self._spent = 1, self._setup_cost
+        else:
+            self._solves += 1
+            self._spent += self.ksp.getIterationNumber()
 
     def _choose_for(self, mass_diagonal: Any) -> None:
         share = mass_diagonal / diagonal_of(self.matrix)
         least_share = min(self.ksp.comm.tompi4py().allgather(abs(share).min(initial=1.0)))
         limits = _DIRECT_LIMIT_WITH_CONTRAST if self._high_contrast else _DIRECT_LIMIT
-        method = "cg" if self._symmetric else "gmres"
-        if least_share > 1 / _MASS_DOMINATED:
+        method, dimension = "cg" if self._symmetric else "gmres", self._space.dimension
+        if least_share > 1 / _MASS_DOMINATED[self._matrix_free]:
             self._choose(method, "sor")
-        elif self.matrix.size[0] > limits[self._dimension]:
-            self._choose(method, "gamg")
-        else:
-            self._choose(method, "cholesky" if self._symmetric else "lu")
+            return
+        size, limit = self.matrix.size[0], limits[dimension]
+        two_level = self._symmetric and self._space.degree == 2
+        if two_level := two_level and (self._matrix_free or size > limit):
+            size /= 2**dimension
+        direct = "cholesky" if self._symmetric else "lu"
+        self._choose(method, "gamg" if size > limit else direct, two_level)
 
-    def _choose(self, method: str, preconditioner: str) -> None:
+    def _choose(self, method: str, kind: str, two_level: bool = False) -> None:
         pc = self.ksp.getPC()
         self.ksp.setType(method)
-        # Passing through another type discards what an earlier choice had built.
-        pc.setType("none")
-        prefix = _FALLBACK_PREFIX if self.robust else _PREFIX
-        package, redundant = None, False
-        if preconditioner in _SERIAL:
-            package, redundant = _package(preconditioner, self.ksp.comm.size)
-        if redundant:
-            # The inner solver can be reached only through options, which all solvers share.
-            prefix = _FALLBACK_PREFIX if preconditioner == "lu" else prefix
-            inner = {"pc_type": preconditioner, "pc_factor_mat_solver_type": package}
-            _offer(f"{prefix}redundant_", inner | _TUNING.get(package or "", {}))
-            pc.setType("redundant")
-        else:
-            pc.setType(preconditioner)
-            if package:
-                pc.setFactorSolverType(package)
-                _offer(prefix, _TUNING.get(package, {}))
-        if preconditioner == "gamg":
-            _offer(prefix, _MULTIGRID)
-        pc.setOptionsPrefix(prefix)
-        pc.setFromOptions()
-        self._chosen = True
-        self._setup_cost, self._solves = _SETUP_COST[preconditioner], 0
+        self._chosen, self._two_level, self._solves = True, None, 0
+        if two_level:
+            self._two_level = TwoLevel(self.matrix, prolongation(self._space, self._fixed))
+            pc.setType("python")
+            pc.setPythonContext(self._two_level)
+            pc = self._two_level.coarse
+        _configure(pc, kind, _FALLBACK_PREFIX if self.robust else _PREFIX)
+        self._setup_cost = _SETUP_COST["two-level" if two_level else kind]
+        self._setup_cost += _ASSEMBLY_COST * self._matrix_free

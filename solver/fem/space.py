@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import firedrake as fd
@@ -12,7 +13,7 @@ from firedrake.mesh import plex_from_cell_list
 from ..cases.case import Domain
 from ..geometry import Simplices
 from ..snapshot import Snapshot, lagrange_basis
-from .assembly import MatrixAssembler, Sparsity
+from .assembly import IntegralAssembler, MatrixAssembler, Sparsity
 
 # No form has an interior facet integral, so ranks need not share cells.
 _NO_OVERLAP = {"overlap_type": (fd.DistributedMeshOverlapType.NONE, 0)}
@@ -55,6 +56,8 @@ class Space:
         self.cells: np.ndarray = self.V.cell_node_map().values
         self.simplices = simplices_of(mesh)
         self.dimension = self.simplices.dimension
+        # A cell's edges in FIAT's order, which is that of P2's midpoints too.
+        self.edges = list(combinations(range(self.dimension + 1), 2))[::-1]
         # (scheme, degree). The Gauss rule is exact for the mass matrix, which keeps the full order.
         self.gradient_rule = "default", 2 * degree
         self.mass_rule = ("KMV", 1) if lumped else self.gradient_rule
@@ -111,13 +114,15 @@ class Space:
         lows, highs = zip(*self.comm.allgather(mine), strict=True)
         return float(min(lows)), float(max(highs))
 
+    @cached_property
+    def _square(self) -> tuple[Any, IntegralAssembler]:
+        function = fd.Function(self.V)
+        return function, IntegralAssembler(self.form(0, function * function))
+
     def l2_norm(self, function: Any) -> float:
-        product = self.mass.createVecLeft()
-        with function.dat.vec_ro as vector:
-            self.mass.mult(vector, product)
-            square = product.dot(vector)
-        product.destroy()
-        return float(np.sqrt(square))
+        copy, integral = self._square
+        copy.dat.data_wo[:] = function.dat.data_ro
+        return float(np.sqrt(integral.assemble()))
 
     def gather(self, values: dict[str, np.ndarray]) -> Snapshot:
         """Fields, given at the owned nodes, over the whole mesh, on every rank."""

@@ -1,7 +1,8 @@
 """One scheme on one mesh: each step solves for u, then φ, then c."""
 
+from collections.abc import Callable
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, partial
 from types import SimpleNamespace
 
 import firedrake as fd
@@ -13,13 +14,16 @@ from ..errors import BreakdownError, SolveFailedError
 from ..snapshot import FIELDS
 from . import forms
 from .assembly import IntegralAssembler
-from .equations import Equation, LinearEquation, NewtonEquation
+from .equations import Equation, LinearEquation, MatrixFreeEquation, NewtonEquation
 from .space import Space
 
 # Of the linear solves, relative to a step's change. On an adaptive mesh the transfer errs far more,
 # so more digits buy nothing; fewest for φ, whose error is not carried to the next step.
 _TOLERANCES = dict.fromkeys(FIELDS, 1e-10)
 _ADAPTIVE_TOLERANCES = {"u": 1e-7, "c": 1e-7, "phi": 1e-5}
+# Adaptive P2 is for simulations, and no claim runs it. A step of the dendrite errs by 2 to 4% of
+# its change, and the solves by a hundredth of that. φ meets a c that is a whole step old.
+_SIMULATION_TOLERANCES = {"u": 3e-4, "c": 3e-4, "phi": 1e-2}
 # Beyond this ratio of the conductivities, a factorisation beats multigrid for much longer.
 _HIGH_CONTRAST = 100
 
@@ -67,14 +71,19 @@ class Stepper:
             for form in (forms.PHASE[case.scheme], forms.potential, forms.concentration)
         )
         tolerances = _ADAPTIVE_TOLERANCES if case.domain.levels else _TOLERANCES
+        linear: Callable[..., Equation] = LinearEquation
+        conserving, newton = linear, None
         if tolerance is not None:
             tolerances = dict.fromkeys(FIELDS, tolerance)
+        elif case.domain.levels and space.degree == 2:
+            tolerances, linear = _SIMULATION_TOLERANCES, MatrixFreeEquation
+            conserving, newton = partial(linear, conserves=True), tolerances["u"]
         self.equations: dict[str, Equation] = {
-            "u": NewtonEquation(space, phase, f.u, fixed_phase)
+            "u": NewtonEquation(space, phase, f.u, fixed_phase, newton)
             if case.scheme == "rothe"
-            else LinearEquation(space, phase, f.u, tolerances["u"], fixed_phase, symmetric=False),
-            "phi": LinearEquation(space, potential, f.phi, tolerances["phi"], electrodes),
-            "c": LinearEquation(space, concentration, f.c, tolerances["c"]),
+            else linear(space, phase, f.u, tolerances["u"], fixed_phase, symmetric=False),
+            "phi": linear(space, potential, f.phi, tolerances["phi"], electrodes),
+            "c": conserving(space, concentration, f.c, tolerances["c"]),
         }
         self.set()
 

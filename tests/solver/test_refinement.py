@@ -7,7 +7,7 @@ import pytest
 from support import small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
-from dendrite_verify.solver.fem import adaptivity
+from dendrite_verify.solver.fem import adaptivity, stepper
 from dendrite_verify.solver.fem.simulation import StorableSimulation
 from dendrite_verify.solver.geometry import Simplices
 from dendrite_verify.solver.model import noise
@@ -130,8 +130,9 @@ BALL = {
     ],
     ids=["P2", "3D"],
 )
-def test_adaptive_runs_go_as_in_the_first_release(case, then):
-    """A stored run must resume to the answer that it would have had."""
+def test_adaptive_runs_go_as_in_the_first_release(monkeypatch, case, then):
+    """A stored run must resume to the answer that it would have had, at the same tolerances."""
+    monkeypatch.setattr(stepper, "_SIMULATION_TOLERANCES", stepper._ADAPTIVE_TOLERANCES)
     rows = simulate(case)
     assert list(rows["dofs"].drop_duplicates()) == then[0]
     assert list(rows.iloc[-1][["u_mass", "c_l2", "phi_l2", "transfer_drift"]]) == pytest.approx(

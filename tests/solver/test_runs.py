@@ -14,9 +14,10 @@ def start(case, rows):
     return launch(command, lambda: has_rows("broken", rows))
 
 
-def test_a_noisy_adaptive_run_killed_on_one_rank_resumes_on_two():
+@pytest.mark.parametrize("degree", [1, 2])
+def test_a_noisy_adaptive_run_killed_on_one_rank_resumes_on_two(degree):
     noisy = {"model.beta": 0.3, "model.mu": 1, "output.times": [40 * 6.1e-5]}
-    case = small_dendrite(220, noisy)
+    case = small_dendrite(220, noisy | {"domain.degree": degree})
     process = start(case, rows=50)
     process.kill()
     process.communicate()
