@@ -4,11 +4,13 @@ It shares no code with the suite. With the Python that setup/dune.sh prints, dun
 prints the state at time END as JSON. The first call, whatever its END, compiles all the modules.
 """
 
+import contextlib
 import io
 import json
 import math
 import os
 import sys
+import tempfile
 import time
 from typing import Any
 
@@ -154,7 +156,10 @@ class KeptFactor:
 class Dendrite:
     def __init__(self) -> None:
         domain = cartesianDomain([0, 0], [SIDE, SIDE], [CELLS, CELLS])
-        self.view = dune.fem.view.adaptiveLeafGridView(aluConformGrid(domain))
+        # The grid's reader leaves a log in the working directory.
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            grid = aluConformGrid(domain)
+        self.view = dune.fem.view.adaptiveLeafGridView(grid)
         self.space = space = dune.fem.space.lagrange(self.view, order=2)
         self.u, self.c, self.phi, self.u_old, self.c_old, self.phi_old, self.front, self.work = (
             space.function(name=name)
