@@ -56,14 +56,14 @@ class Equation:
         self._mass_diagonal, self._tau = np.zeros(owned), 1.0
         self._last_change = np.zeros(owned)
 
-    def reset(self, inertia: float, tau: float, high_contrast: bool = False) -> None:
+    def reset(self, inertia: float, tau: float) -> None:
         """Take note of new parameters. `inertia` multiplies the mass term: ε²/τ, 1/τ or 0."""
         space = self.space
         masses = space.node_integrals if space.lumped else diagonal_of(space.mass)
         self._mass_diagonal, self._tau = inertia * masses, tau
         self._inertia = inertia
         self._forget()
-        self.krylov.reset(high_contrast)
+        self.krylov.reset()
 
     def _forget(self) -> None:
         self._last_change[:] = 0

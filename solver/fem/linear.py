@@ -14,11 +14,9 @@ from .two_level import TwoLevel, prolongation
 # It does so for longer in the loose solves that go without a matrix.
 _MASS_DOMINATED = {False: 25, True: 100}
 # Unknowns, by dimension, beyond which a factorisation loses to multigrid.
-_DIRECT_LIMIT = {2: 100_000, 3: 3_000}
-_DIRECT_LIMIT_WITH_CONTRAST = {2: 1_000_000, 3: 10_000}
-# What building a preconditioner costs, in iterations, and what assembling a matrix does.
-_SETUP_COST = {"sor": 0, "gamg": 25, "cholesky": 25, "lu": 25, "two-level": 1}
-_ASSEMBLY_COST = 4
+_DIRECT_LIMIT = {2: 40_000, 3: 2_000}
+# What a renewal costs, in iterations. A sweep's is free unless a matrix is assembled for it.
+_SETUP_COST = {"sor": 12, "gamg": 25, "cholesky": 25, "lu": 25, "two-level": 5}
 
 _PREFIX = "dendrite_"
 # The last resort has options of its own, so that one which broke the first choice cannot break it.
@@ -142,9 +140,8 @@ class Krylov:
         self._two_level: TwoLevel | None = None
         self.reset()
 
-    def reset(self, high_contrast: bool = False) -> None:
-        """Choose afresh at the next matrix. Multigrid copes badly with a `high_contrast`."""
-        self._high_contrast = high_contrast
+    def reset(self) -> None:
+        """Choose afresh at the next matrix."""
         self._chosen = self.robust = False
 
     def become_robust(self) -> None:
@@ -178,12 +175,11 @@ class Krylov:
     def _choose_for(self, mass_diagonal: Any) -> None:
         share = mass_diagonal / diagonal_of(self.matrix)
         least_share = min(self.ksp.comm.tompi4py().allgather(abs(share).min(initial=1.0)))
-        limits = _DIRECT_LIMIT_WITH_CONTRAST if self._high_contrast else _DIRECT_LIMIT
         method, dimension = "cg" if self._symmetric else "gmres", self._space.dimension
         if least_share > 1 / _MASS_DOMINATED[self._matrix_free]:
             self._choose(method, "sor")
             return
-        size, limit = self.matrix.size[0], limits[dimension]
+        size, limit = self.matrix.size[0], _DIRECT_LIMIT[dimension]
         two_level = self._symmetric and self._space.degree == 2
         if two_level := two_level and (self._matrix_free or size > limit):
             size /= 2**dimension
@@ -200,5 +196,5 @@ class Krylov:
             pc.setPythonContext(self._two_level)
             pc = self._two_level.coarse
         _configure(pc, kind, _FALLBACK_PREFIX if self.robust else _PREFIX)
-        self._setup_cost = _SETUP_COST["two-level" if two_level else kind]
-        self._setup_cost += _ASSEMBLY_COST * self._matrix_free
+        free = kind == "sor" and not self._matrix_free
+        self._setup_cost = 0 if free else _SETUP_COST["two-level" if two_level else kind]

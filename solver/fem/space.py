@@ -62,6 +62,7 @@ class Space:
         self.gradient_rule = "default", 2 * degree
         self.mass_rule = ("KMV", 1) if lumped else self.gradient_rule
         self.sparsity = Sparsity(self.V)
+        self._squares: dict[Any, IntegralAssembler] = {}
 
     def form(self, plain: Any, with_gradient: Any) -> Any:
         """The integral of terms without a gradient and of terms with one, each by its rule."""
@@ -114,15 +115,10 @@ class Space:
         lows, highs = zip(*self.comm.allgather(mine), strict=True)
         return float(min(lows)), float(max(highs))
 
-    @cached_property
-    def _square(self) -> tuple[Any, IntegralAssembler]:
-        function = fd.Function(self.V)
-        return function, IntegralAssembler(self.form(0, function * function))
-
     def l2_norm(self, function: Any) -> float:
-        copy, integral = self._square
-        copy.dat.data_wo[:] = function.dat.data_ro
-        return float(np.sqrt(integral.assemble()))
+        if (square := self._squares.get(function)) is None:
+            square = self._squares[function] = IntegralAssembler(self.form(0, function * function))
+        return float(np.sqrt(square.assemble()))
 
     def gather(self, values: dict[str, np.ndarray]) -> Snapshot:
         """Fields, given at the owned nodes, over the whole mesh, on every rank."""

@@ -24,8 +24,6 @@ _ADAPTIVE_TOLERANCES = {"u": 1e-7, "c": 1e-7, "phi": 1e-5}
 # Adaptive P2 is for simulations, and no claim runs it. A step of the dendrite errs by 2 to 4% of
 # its change, and the solves by a hundredth of that. φ meets a c that is a whole step old.
 _SIMULATION_TOLERANCES = {"u": 3e-4, "c": 3e-4, "phi": 1e-2}
-# Beyond this ratio of the conductivities, a factorisation beats multigrid for much longer.
-_HIGH_CONTRAST = 100
 
 
 class StepFailedError(BreakdownError):
@@ -94,9 +92,8 @@ class Stepper:
         self.values |= values
         self._constants.dat.data[:] = list(self.values.values())
         k = SimpleNamespace(**self.values)
-        contrast = max(k.sigma_metal / k.sigma_electrolyte, k.sigma_electrolyte / k.sigma_metal)
         self.equations["u"].reset(k.epsilon2 / k.tau, k.tau)
-        self.equations["phi"].reset(0.0, k.tau, high_contrast=contrast > _HIGH_CONTRAST)
+        self.equations["phi"].reset(0.0, k.tau)
         self.equations["c"].reset(1 / k.tau, k.tau)
 
     def assign(self, state: dict[str, np.ndarray], step: int) -> None:
