@@ -8,6 +8,13 @@ import numpy as np
 from .geometry import Simplices
 
 FIELDS = ("u", "c", "phi")
+# With so many vertices of a tetrahedron in the metal, listed first: the edges under a triangle.
+_CUTS = (
+    (1, [(0, 1), (0, 2), (0, 3)]),
+    (2, [(0, 2), (0, 3), (1, 3)]),
+    (2, [(0, 2), (1, 3), (1, 2)]),
+    (3, [(0, 3), (1, 3), (2, 3)]),
+)
 
 
 def lagrange_basis(dimension: int, degree: int, points: np.ndarray) -> list[np.ndarray]:
@@ -48,6 +55,19 @@ class Snapshot:
         """The greatest gradient of a field, taken as linear between the vertices."""
         slopes = self.simplices.gradients(self.fields[name][self.vertices])
         return float(np.linalg.norm(slopes, axis=1).max())
+
+    def surface(self) -> np.ndarray:
+        """[triangle, corner, axis]: u = 1/2 in 3D, taken as linear between the vertices."""
+        u = self.fields["u"] - 0.5
+        inside = (u[self.vertices] >= 0).sum(axis=1)
+        triangles = []
+        for count, edges in _CUTS:
+            cells = self.vertices[inside == count]
+            cells = np.take_along_axis(cells, np.argsort(-u[cells], axis=1), axis=1)
+            a, b = (cells[:, ends] for ends in np.transpose(edges))
+            share = (u[a] / (u[a] - u[b]))[..., None]
+            triangles.append((1 - share) * self.points[a] + share * self.points[b])
+        return np.concatenate(triangles)
 
     def at(self, points: np.ndarray) -> dict[str, np.ndarray]:
         """The finite element fields' values at other points."""

@@ -1,5 +1,6 @@
 """Snapshots for people: PNG panels, and files for ParaView."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ _VTK_CELLS = {
 }
 # By dimension: VTK's nodes once the second and third vertices have changed places.
 _MIRRORED = {2: [0, 2, 1, 5, 4, 3], 3: [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]}
+_LIGHT, _METAL = np.array([0.64, 0.48, 0.6]), np.array([0.95, 0.8, 0.4])
 _QUARTERS = [[0, 5, 4], [1, 3, 5], [2, 4, 3], [3, 4, 5]]
 
 
@@ -44,14 +46,38 @@ def draw(axes: Any, snapshot: Snapshot, name: str, mirrored: bool = False, **lim
     return image
 
 
+def draw_surface(axes: Any, snapshot: Snapshot, mirrored: bool = False) -> None:
+    """u = 1/2, on 3D axes. `mirrored` adds its images in the three walls through the origin."""
+    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+    signs = np.array(list(product((1, -1), repeat=3)) if mirrored else [(1, 1, 1)])
+    triangles = (signs[:, None, None] * snapshot.surface()).reshape(-1, 3, 3)
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    # The triangles have no common orientation, so both sides are lit alike.
+    light = abs(normals @ _LIGHT) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+    colours = np.outer(0.3 + 0.7 * light, _METAL)
+    axes.add_collection(Poly3DCollection(triangles, facecolors=colours, antialiased=False), False)
+    high = snapshot.points.max(axis=0)
+    if mirrored and len(triangles):
+        high = np.full(3, triangles.max())
+    axes.auto_scale_xyz(*zip(-high * mirrored, high, strict=True))
+    axes.set(xlabel="x", ylabel="y", zlabel="z", box_aspect=high)
+    axes.locator_params(nbins=4)
+    axes.view_init(22, 35)
+
+
 def save_png(path: Path, snapshot: Snapshot, time: float) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(12, 3.8), layout="constrained")
-    for axes, name in zip(figure.subplots(1, 3), LABELS, strict=True):
+    solid = snapshot.dimension == 3
+    panels = len(LABELS) + solid
+    figure = Figure(figsize=(4 * panels, 3.8), layout="constrained")
+    for place, name in enumerate(LABELS, start=1):
+        axes = figure.add_subplot(1, panels, place)
         figure.colorbar(draw(axes, snapshot, name), ax=axes, shrink=0.85)
-        plane = ", z = 0" if snapshot.dimension == 3 else ""
-        axes.set_title(f"{LABELS[name]} at t = {time:.6g}{plane}")
+        axes.set_title(f"{LABELS[name]} at t = {time:.6g}{', z = 0' * solid}")
+    if solid:
+        draw_surface(figure.add_subplot(1, 4, 4, projection="3d", title="$u = 1/2$"), snapshot)
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=110)
 

@@ -1,0 +1,66 @@
+"""A dendrite in three dimensions, which the paper proves and does not run (minutes)."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.runs import driver
+from dendrite_verify.solver.runs.checkpoint import Checkpoint
+from dendrite_verify.solver.runs.pictures import draw_surface
+from dendrite_verify.solver.snapshot import Snapshot
+
+from .instruments import sweeps
+from .instruments.remarks import DENDRITIC
+from .instruments.study import Finding, Tables
+
+_ARMS = [f"arm along {axis}" for axis in "xyz"]
+_BETWEEN = "reach between the arms"
+
+
+def arms(snapshot: Snapshot) -> dict[str, float]:
+    """How far the surface reaches along each axis, and at over 30° from all of them."""
+    points = snapshot.surface().reshape(-1, 3)
+    radii = np.linalg.norm(points, axis=1)
+    between = points.max(axis=1) < np.cos(np.pi / 6) * radii
+    reach = dict(zip(_ARMS, points.max(axis=0, initial=0), strict=True))
+    return reach | {_BETWEEN: radii[between].max(initial=0)}
+
+
+def count(reach: Any) -> int:
+    """An arm is twice as long as the body between the arms. Its mirror image is another."""
+    return 2 * sum(reach[_BETWEEN] < DENDRITIC * reach[arm] for arm in _ARMS)
+
+
+def _grow(case: Case, folder: Path, progress: bool) -> Tables:
+    driver.run(case, folder, resume=True, progress=progress, alone=True)
+    rows = []
+    for step in driver.snapshot_steps(case):
+        stored = Checkpoint.load(path := driver.snapshot_path(folder, step))
+        row = {"t": round(stored.row["time"], 12), "solid volume": stored.row["u_mass"]}
+        rows.append(row | arms(stored.snapshot) | {"unknowns": stored.row["dofs"], "file": path})
+    return {"shapes": pd.DataFrame(rows)}
+
+
+def _assess(tables: Tables) -> Finding:
+    shapes = tables["shapes"].drop(columns="file")
+    finding = Finding("An eighth is computed, and the picture adds its mirror images.")
+    finding.at_least("arms of the whole crystal", count(shapes.iloc[-1]), 6)
+    finding.tables["shapes"] = shapes
+    return finding
+
+
+def _pictures(tables: Tables) -> dict[str, Any]:
+    last, figure = tables["shapes"].iloc[-1], Figure((7, 7))
+    axes = figure.add_axes((0, 0, 0.95, 0.95), projection="3d", title=f"u = 1/2, t = {last['t']:g}")
+    draw_surface(axes, Checkpoint.load(last["file"]).snapshot, mirrored=True)
+    return {"surface": figure}
+
+
+STUDY = replace(
+    sweeps.study(sweeps.changed("dendrite_3d", {"table-1": {}}), _assess, _grow), pictures=_pictures
+)

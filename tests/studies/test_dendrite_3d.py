@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dendrite_verify import Simulation, load_case, study
+from dendrite_verify.studies import dendrite_3d
+
+FIXED = {"domain.finest": None, "domain.size": [1] * 3, "domain.cells": [16] * 3}
+
+
+def state(u):
+    return Simulation(load_case("dendrite_3d", FIXED | {"initial.u": u}))._snapshot()
+
+
+def test_the_surface_of_a_plane_cut_is_whole():
+    triangles = state("0.5 + 0.1*(0.9 - x - y - z)").surface()
+    assert triangles.sum(axis=2) == pytest.approx(0.9)
+    areas = (
+        np.linalg.norm(np.cross(*(triangles[:, 1:] - triangles[:, :1]).swapaxes(0, 1)), axis=1) / 2
+    )
+    assert areas.sum() == pytest.approx(3**0.5 / 2 * 0.9**2)
+
+
+@pytest.mark.parametrize(
+    ("inside", "arms"),
+    [
+        ("x^2 + y^2 + z^2 < 0.7", 0),
+        ("x + y + z < 0.9", 0),
+        ("x < 0.9 and y + z < 0.1", 2),
+        ("x + y + z < 0.9 and min(x + y, min(y + z, x + z)) < 0.1", 6),
+        ("0", 0),
+    ],
+)
+def test_arms_are_counted(inside, arms):
+    assert dendrite_3d.count(dendrite_3d.arms(state(f"if({inside}, 1, 0)"))) == arms
+
+
+def test_the_study_draws_the_surface_and_a_seed_has_no_arms():
+    study("dendrite-3d", out="out", changes={"time.end": 1.22e-4}, workers=1)
+    assert Path("out/figures/surface.png").exists()
+    assert "| arms of the whole crystal | 0 |" in Path("out/report.md").read_text()
