@@ -27,4 +27,4 @@ def _assess(tables: Tables) -> Finding:
     return finding
 
 
-STUDY = sweeps.study("dendrite_field_free", _RUNS, _assess)
+STUDY = sweeps.study(sweeps.changed("dendrite_field_free", _RUNS), _assess)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .instruments import panels, sweeps
-from .instruments.ladders import listed
-from .instruments.remarks import VISIBLE, Remark, final_rows, rising, smoothness
+from .instruments.error_bars import Shapes
+from .instruments.remarks import VISIBLE, Remark, decided, exceeds, rising, smoothness, trend
 from .instruments.sweeps import until
 
 DELTAS = (0, 0.01, 0.02, 0.05, 0.065, 0.1)
@@ -16,57 +16,53 @@ DELTAS = (0, 0.01, 0.02, 0.05, 0.065, 0.1)
 RIPPLES: dict[str, dict[str, Any]] = {
     "half-step": {"time.step": 3.05e-5},
     "rothe": {"scheme": "rothe"},
-    "P2": {"domain.degree": 2},
 }
+_SWEEP = [f"delta-{delta}" for delta in DELTAS]
 _RUNS = {f"delta-{d}": until(0.122, 0.244, 0.366) | {"model.delta": d} for d in DELTAS} | {
     run: until(0.122, 0.244) | {"model.delta": 0.065} | own for run, own in RIPPLES.items()
 }
 
 
-def remarks(shapes: pd.DataFrame) -> Iterator[Remark]:
-    rows = final_rows(shapes, [f"delta-{delta}" for delta in DELTAS])
-    measured = (
-        f"reach {listed(rows['reach'])} and solid area {listed(rows['solid area'])} as δ rises"
-    )
-    yield "Growth speeds up as δ decreases.", rising(-rows["reach"]), measured
-    yield "The structure is smooth for δ ≤ 0.05.", *smoothness(rows.iloc[:4])
-    near, beyond = rows.iloc[4], rows.iloc[5]
+def growth(rows: Shapes) -> tuple[bool | None, str]:
+    """Whether it slows as δ rises. The paper names no measure, so either one can bear it out."""
+    reach, area = rows["reach"], rows["solid area"]
+    both = rising(-reach), rising(-area)
+    measured = f"reach {trend(reach)} and solid area {trend(area)} as δ rises"
+    return decided(any(both), both == (False, False)), measured
 
-    def branching(row: pd.Series) -> str:
-        return f"{row['side branches']:.0f} side branches, up to {row['branch length']:.2g} long"
 
-    yield (
-        "Small instabilities form at δ = 0.065.",
-        near["branch length"] >= VISIBLE,
-        branching(near),
-    )
-    more = beyond["branch length"] > near["branch length"]
-    yield "They are more pronounced at δ = 0.1.", more, branching(beyond)
-    finite = np.isfinite(beyond["solid area"])
+def remarks(shapes: Shapes) -> Iterator[Remark]:
+    rows = shapes.at(_SWEEP)
+    yield "Growth speeds up as δ decreases.", *growth(rows)
+    yield "The structure is smooth for δ ≤ 0.05.", *smoothness(shapes.at(_SWEEP[:4]))
+    lengths = rows["branch length"]
+    near = lengths[4]
+    yield "Small instabilities form at δ = 0.065.", exceeds(near, VISIBLE), f"branch length {near}"
+    measured = f"branch length {trend(lengths[4:])}"
+    yield "They are more pronounced at δ = 0.1.", rising(lengths[4:]), measured
+    beyond = rows.own.iloc[5]
     yield (
         "The scheme still gives solutions for δ > 1/15.",
-        finite,
+        np.isfinite(beyond["solid area"]),
         f"δ = 0.1 ran to t = {beyond['t']:g}",
     )
     yield _ripples(shapes)
 
 
-def _ripples(shapes: pd.DataFrame) -> Remark:
+def _ripples(shapes: Shapes) -> Remark:
     """Ripples that time stepping makes refute the remark. A mesh's share leaves it open."""
-    time = shapes.loc[shapes["run"] == "P2", "t"].max()
-    rows = shapes[shapes["t"] == time].set_index("run").loc[["delta-0.065", *RIPPLES]]
-    lengths = rows[["branch length", "wall branch length"]].max(axis=1)
-    # Halving h or τ at least halves an error, and leaves a true feature as it is.
-    kept = lengths.iloc[1:] > lengths.iloc[0] / 2
-    agrees = bool(kept[["half-step", "rothe"]].all())
-    undecided = lengths.iloc[0] < VISIBLE or (agrees and not kept["P2"])
-    names = "as in the figure", "with τ/2", "with the Rothe scheme", "with P2"
-    measured = ", ".join(f"{x:.2g} {name}" for x, name in zip(lengths, names, strict=True))
-    remark = "The instabilities at δ = 0.065 come from the nearness of 1/15."
+    time = shapes.at(["rothe"]).own["t"].iloc[0]
+    rows = shapes.at(["delta-0.05", "delta-0.065", *RIPPLES], time)
+    arm = max(("branch length", "wall branch length"), key=lambda name: rows[name].values[1])
+    lengths = rows[arm]
+    seen, excess = lengths.above(VISIBLE)[1], lengths[1] - lengths[0]
+    # Halving τ at least halves an error, and leaves a true feature as it is.
+    kept = (lengths.values[2:] > lengths.values[1] / 2).all()
     return (
-        remark,
-        None if undecided else agrees,
-        f"longest branch on either arm at t = {time:g}: {measured}",
+        "The instabilities at δ = 0.065 come from the nearness of 1/15.",
+        decided(seen and kept and excess.above(0).all(), seen and not kept),
+        f"{arm} at t = {time:g}: {lengths[1]}, which is {excess} more than at δ = 0.05; "
+        f"{lengths.values[2]:.2g} with τ/2, and {lengths.values[3]:.2g} with the Rothe scheme",
     )
 
 
@@ -80,4 +76,4 @@ def _pictures(shapes: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-STUDY = sweeps.figure(_RUNS, remarks, _pictures)
+STUDY = sweeps.figure(_RUNS, remarks, _pictures, unbarred=RIPPLES)

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from .instruments import panels, sweeps
-from .instruments.ladders import listed
-from .instruments.remarks import Remark, final_rows, rising, shaped
+from .instruments.error_bars import Shapes
+from .instruments.remarks import Remark, rising, shaped, trend
 from .instruments.sweeps import until
 
 MUS = (0, 0.5, 1, 1.5, 2)
@@ -16,14 +14,14 @@ _RUNS = {"isotropic": _EARLY | {"model.mu": 0, "model.delta": 0}} | {
 }
 
 
-def remarks(shapes: pd.DataFrame) -> Iterator[Remark]:
-    rows = final_rows(shapes, [f"mu-{mu}" for mu in MUS])
-    small, large = rows["roundness"].iloc[:2], rows["roundness"].iloc[2:]
+def remarks(shapes: Shapes) -> Iterator[Remark]:
+    rows = shapes.at([f"mu-{mu}" for mu in MUS])
+    small, large = rows["roundness"][:2], rows["roundness"][2:]
     yield "For μ = 0 and 0.5 the shape is nearly radially symmetric.", *shaped(small, True)
     yield "For μ = 1, 1.5 and 2 it is dendritic.", *shaped(large, False)
-    yield "It is more pronounced as μ increases.", rising(-large), f"roundness {listed(large)}"
+    yield "It is more pronounced as μ increases.", rising(-large), f"roundness {trend(large)}"
     tips = rows["tip"]
-    yield "It grows more slowly as μ increases.", rising(-tips), f"tip {listed(tips)}"
+    yield "It grows more slowly as μ increases.", rising(-tips), f"tip {trend(tips)}"
 
 
 STUDY = sweeps.figure(

@@ -1,45 +1,56 @@
 """Setting one of the paper's remarks on its figures beside our measurement.
 
-These are observations at one resolution, so they agree, disagree or are undecided: no verdicts.
+A remark agrees or disagrees only if the effect exceeds its error bar, and is otherwise undecided.
 """
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from .ladders import listed
+from .error_bars import Measured, Shapes
 
 # The least radius of a round shape is above 0.8 of its greatest, and a dendrite's is below a half.
-_ROUND, _DENDRITIC = 0.8, 0.5
+_ROUND, DENDRITIC = 0.8, 0.5
 # A dent shallower than one finest cell would not show in a picture; four cells make a branch.
 VISIBLE, BRANCH = 1 / 64, 4 / 64
 Remark = tuple[str, bool | None, str]
 
 
-def rising(values: pd.Series) -> bool | None:
-    """True if the values rise throughout, False if they fall throughout, and otherwise None."""
-    changes = np.diff(values)
-    return True if (changes > 0).all() else False if (changes < 0).all() else None
+def decided(shown: object, refuted: object) -> bool | None:
+    return True if shown else False if refuted else None
 
 
-def final_rows(shapes: pd.DataFrame, runs: list[str]) -> pd.DataFrame:
-    return shapes.groupby("run").tail(1).set_index("run").loc[runs]
+def exceeds(measured: Measured, limit: float) -> bool | None:
+    """Whether all are above the limit. One that is below it refutes that."""
+    return decided(measured.above(limit).all(), measured.below(limit).any())
 
 
-def smoothness(rows: pd.DataFrame) -> tuple[bool | None, str]:
+def rising(measured: Measured) -> bool | None:
+    """The change from first to last decides, unless one between neighbours goes the other way."""
+    whole, each = measured[-1] - measured[0], measured[1:] - measured[:-1]
+    return decided(
+        whole.above(0).all() and not each.below(0).any(),
+        whole.below(0).all() and not each.above(0).any(),
+    )
+
+
+def trend(measured: Measured) -> str:
+    return f"{measured} (last less first: {measured[-1] - measured[0]})"
+
+
+def smoothness(shapes: Shapes) -> tuple[bool | None, str]:
     """Undecided if only the arm along the wall, whose tip has split, is rippled."""
-    main, wall = rows["branch length"], rows["wall branch length"]
-    agrees = False if main.max() >= VISIBLE else True if wall.max() < VISIBLE else None
-    return agrees, f"branch length {listed(main)} on the main arm, {listed(wall)} on the wall arm"
+    main, wall = shapes["branch length"], shapes["wall branch length"]
+    smooth = main.below(VISIBLE).all() and wall.below(VISIBLE).all()
+    measured = f"branch length {main} on the main arm; {wall} on the wall arm"
+    return decided(smooth, main.above(VISIBLE).any()), measured
 
 
-def shaped(roundness: pd.Series, as_round: bool) -> tuple[bool | None, str]:
+def shaped(roundness: Measured, as_round: bool) -> tuple[bool | None, str]:
     """Whether all are round, or all dendritic. A shape between the two leaves it undecided."""
-    is_round, is_dendritic = roundness > _ROUND, roundness < _DENDRITIC
+    is_round, is_dendritic = roundness.above(_ROUND), roundness.below(DENDRITIC)
     claimed, opposite = (is_round, is_dendritic) if as_round else (is_dendritic, is_round)
-    agrees = True if claimed.all() else False if opposite.any() else None
-    return agrees, f"roundness {listed(roundness)}"
+    return decided(claimed.all(), opposite.any()), f"roundness {roundness}"
 
 
 def agreement(remarks: Iterator[Remark]) -> pd.DataFrame:

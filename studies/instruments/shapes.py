@@ -19,7 +19,7 @@ from .jobs import Tables
 # Within this distance of the seed the arms meet in a notch, which is no side branch.
 _ROOT = 1.2
 # The least dent that counts: a third of the finest cell, above the facets of a discrete contour.
-_DENT = 0.005
+DENT = 0.005
 # The tip's speed is its mean over this last share of the steps.
 _SPEED_WINDOW = 0.1
 
@@ -49,7 +49,7 @@ def dents(curve: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         # With the origin in it, the hull has no side that lies along a straight flank.
         sides = ConvexHull(np.vstack([stretch, [0, 0]]), qhull_options="QJ").equations
         depth = -(stretch @ sides[:, :2].T + sides[:, 2]).max(axis=1)
-        peaks, found = find_peaks(depth, prominence=_DENT)
+        peaks, found = find_peaks(depth, prominence=DENT)
         for (x, y), prominence in zip(stretch[peaks], found["prominences"], strict=True):
             (main if x > y else wall).append(prominence)
     return np.array(main), np.array(wall)

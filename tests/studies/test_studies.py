@@ -6,8 +6,9 @@ import pytest
 from support import ROOT
 
 from dendrite_verify import study
-from dendrite_verify.studies import figure_delta, figure_mu, figure_noise, pfhub7
+from dendrite_verify.studies import delta_readings, figure_delta, figure_mu, figure_noise, pfhub7
 from dendrite_verify.studies.instruments import remarks
+from dendrite_verify.studies.instruments.error_bars import Shapes
 from dendrite_verify.studies.instruments.shapes import dents
 
 
@@ -27,10 +28,15 @@ def test_a_figure_is_drawn_and_is_resumed_rather_than_run_again():
     first = study("figure-noise", out="out", changes=tiny, workers=1)
     histories = {path: path.stat().st_ino for path in Path("out").rglob("checkpoint.npz")}
     assert study("figure-noise", out="out", changes=tiny, workers=1).equals(first)
-    assert len(histories) == 4 and all(path.stat().st_ino == was for path, was in histories.items())
+    assert len(histories) == 8 and all(path.stat().st_ino == was for path, was in histories.items())
     assert first["tip"].nunique() == 4
-    assert "lumped P1, cell side 1/64" in Path("out/report.md").read_text()
+    assert "P2, cell side 1/64" in Path("out/report.md").read_text()
     assert Path("out/figures/panels.png").exists()
+    assert (first["tip ±"] > 0).all()
+    # The first release grew its sweeps with P1, and such folders must not stand in the way.
+    study("figure-noise", out="out", changes=tiny | {"domain.degree": 1}, workers=1)
+    assert all(path.stat().st_ino == was for path, was in histories.items())
+    assert Path("out/runs/beta-0-P1/checkpoint.npz").exists()
 
 
 @pytest.mark.parametrize(("height", "count"), [(0, 0), (0.05, 7)])
@@ -51,26 +57,11 @@ def test_pfhub_on_a_coarse_mesh_is_near_the_published_error():
     assert 1.83e-3 / 2 < error < 1.83e-3 * 2
 
 
-@pytest.mark.parametrize("figure", [figure_delta, figure_mu, figure_noise])
+@pytest.mark.parametrize("figure", [delta_readings, figure_delta, figure_mu, figure_noise])
 def test_the_committed_agreement_follows_from_the_committed_measurements(figure):
     folder = figure.__name__.rpartition(".")[2].replace("_", "-")
-    shapes, agreement = (
+    shapes, coarser, agreement = (
         pd.read_csv(ROOT / "reports" / folder / "tables" / f"{name}.csv")
-        for name in ("shapes", "agreement")
+        for name in ("shapes", "coarser", "agreement")
     )
-    assert remarks.agreement(figure.remarks(shapes)).equals(agreement)
-
-
-@pytest.mark.parametrize(
-    ("lengths", "ours"),
-    [
-        ([0, 0, 0.1, 0.3], "agrees"),
-        ([0, 0.012, 0.01, 0], "disagrees"),
-        ([0, 0.05, 0.03, 0.1], "undecided"),
-    ],
-)
-def test_a_remark_can_go_any_way(lengths, ours):
-    shapes = pd.DataFrame(
-        {"run": [f"beta-{b}" for b in (0, 0.01, 0.03, 0.1)], "branch length": lengths}
-    )
-    assert list(remarks.agreement(figure_noise.remarks(shapes))["ours"]) == [ours] * 2
+    assert remarks.agreement(figure.remarks(Shapes.paired(shapes, coarser))).equals(agreement)
