@@ -2,86 +2,59 @@
 
 from __future__ import annotations
 
-import json
 import os
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 
-import pandas as pd
+from processes import COMMAND, FIRST_RELEASE, ROOT, Run, ours, script, timed
 
 from dendrite_verify.solver.runtime import limit_threads
+from dendrite_verify.studies import dendrite_3d
 
-HERE = Path(__file__).parent
-COMMAND = [sys.executable, "-m", "dendrite_verify"]
-NORMS = ("u_l2", "c_l2", "phi_l2")
+# How far apart, relatively, two runs may end and still have the same answer.
+SAME_NORMS = dict.fromkeys(("u_l2", "c_l2", "phi_l2"), 1e-6)
+SAME_DENDRITE = {"tip": 0.005, "u_mass": 0.02}
+ONE_STEP = "time.end=6.1e-5"
 Row = tuple[str, str, str]
-
-
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    megabytes: float
-    output: str
-    values: dict[str, float]
-
-
-def timed(command: list[str], history: Path | None = None, status: int = 0) -> Run:
-    started = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        _, code, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        log.seek(0)
-        output = log.read()
-    if os.waitstatus_to_exitcode(code) != status:
-        sys.exit(f"{' '.join(command)} failed:\n{output}")
-    values = pd.read_csv(history).iloc[-1].to_dict() if history else {}
-    return Run(seconds, usage.ru_maxrss / 1024, output, values)
-
-
-def ours(case: str, *settings: str, ranks: int = 1) -> Run:
-    with tempfile.TemporaryDirectory() as out:
-        launcher = ["mpiexec", "-n", str(ranks)] * (ranks > 1)
-        changes = [part for setting in settings for part in ("--set", setting)]
-        command = [*launcher, *COMMAND, "simulate", case, "--out", out, *changes]
-        return timed(command, Path(out) / "history.csv")
-
-
-def script(name: str, *arguments: str) -> Run:
-    run = timed([sys.executable, str(HERE / name), *arguments])
-    run.values.update(json.loads(run.output.splitlines()[-1]))
-    return run
 
 
 def cells(dimension: int, count: int) -> tuple[str, str]:
     return f"smooth_{dimension}d", f"domain.cells={[count] * dimension}"
 
 
-def against(name: str, mine: Run, theirs: Run, target: str) -> Row:
-    gap = max(abs(theirs.values[norm] / mine.values[norm] - 1) for norm in NORMS)
-    if gap > 1e-6:
-        sys.exit(f"{name}: the answers differ by {gap:.1e}, so the times cannot be compared")
+def against(
+    name: str, mine: Run, theirs: Run, target: str, same: Mapping[str, float] = SAME_NORMS
+) -> Row:
     ratio = theirs.seconds / mine.seconds
-    return name, f"{mine.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.3g}×", target
+    measured = f"{mine.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.3g}×"
+    for key, allowed in same.items():
+        here, there = mine.values[key], theirs.values[key]
+        if not abs(here / there - 1) <= allowed:
+            sys.exit(f"{name}: {key} is {here} against {there}, so the times cannot be compared")
+        if same is not SAME_NORMS:
+            measured += f"; {key} {here:.5g} against {there:.5g}"
+    return name, measured, target
 
 
 def rivals() -> Iterator[Row]:
-    for dimension, count, target in ((2, 192, "3×"), (3, 32, "10×")):
+    for dimension, count, size, steps, target in (
+        (2, 192, "192²", [], "3.6×"),
+        (3, 32, "32³ over 32 steps", ["time.end=0.5"], "10×"),
+    ):
         # Compiles the kernels, which every later run finds cached.
         ours(*cells(dimension, 4))
         script("plain_firedrake.py", *cells(dimension, 4))
-        size = f"{count}{'²³'[dimension - 2]}"
-        mine = ours(*cells(dimension, count))
-        plain = script("plain_firedrake.py", *cells(dimension, count))
+        mine = ours(*cells(dimension, count), *steps)
+        plain = script("plain_firedrake.py", *cells(dimension, count), *steps)
         yield against(f"{size}, against plain Firedrake", mine, plain, target)
-        if dimension == 2:
-            tuned = script("tuned_ngsolve.py", str(count))
-            yield against(f"{size}, against tuned NGSolve", mine, tuned, "1×")
+
+
+def ngsolve() -> Iterator[Row]:
+    ours(*cells(2, 4))
+    mine, tuned = ours(*cells(2, 192)), script("tuned_ngsolve.py", "192")
+    yield against("192², against tuned NGSolve", mine, tuned, "1×")
 
 
 def growth(name: str, small: Run, large: Run, target: str) -> Row:
@@ -110,7 +83,7 @@ def ranks() -> Iterator[Row]:
 
 def dendrite() -> Iterator[Row]:
     p1 = ("domain.degree=1", "output.times=[]")
-    ours("dendrite", *p1, "time.end=6.1e-5")
+    ours("dendrite", *p1, ONE_STEP)
     mine = ours("dendrite", *p1)
     yield "the whole dendrite, P1", f"{mine.seconds / 60:.1f} min, {mine.megabytes:.0f} MB", "5 min"
     # Every step on a uniform mesh costs the same, so the second stands for all.
@@ -123,9 +96,38 @@ def dendrite() -> Iterator[Row]:
 
 
 def paper() -> Iterator[Row]:
-    mine = ours("dendrite", ranks=2)
-    measured = f"{mine.seconds / 60:.1f} min, {mine.megabytes:.0f} MB on the larger rank"
-    yield "the whole dendrite, P2, two ranks", measured, "20 min, 2 GB"
+    for release in (None, FIRST_RELEASE):
+        ours("dendrite", ONE_STEP, release=release)
+    two, one = ours("dendrite", ranks=2), ours("dendrite")
+    yield against("the whole P2 dendrite, two ranks against one", two, one, "1.5×", SAME_DENDRITE)
+    yield "its memory on the larger of two ranks", f"{two.megabytes:.0f} MB", "1 GB"
+    then = ours("dendrite", ranks=2, release=FIRST_RELEASE)
+    yield against(f"it on two ranks, against {FIRST_RELEASE}", two, then, "3×", SAME_DENDRITE)
+
+
+def early() -> Iterator[Row]:
+    for settings in (ONE_STEP, "time.end=0.122"):
+        now, then = (ours("dendrite", settings, release=r) for r in (None, FIRST_RELEASE))
+    name = f"the P2 dendrite to t = 0.122, against {FIRST_RELEASE}"
+    yield against(name, now, then, "2×", SAME_DENDRITE)
+
+
+def dune() -> Iterator[Row]:
+    python = subprocess.check_output(["bash", ROOT / "setup" / "dune.sh"], text=True).strip()
+    for end in ("6.1e-5", "0.061"):
+        mine = ours("dendrite", f"time.end={end}")
+        theirs = script("dune_dendrite.py", end, python=python)
+    name = "the P2 dendrite to t = 0.061, against DUNE-FEM"
+    yield against(name, mine, theirs, "3×", {"tip": 0.02, "u_mass": 0.02})
+
+
+def solid() -> Iterator[Row]:
+    ours("dendrite_3d", ONE_STEP)
+    mine = ours("dendrite_3d", ranks=2)
+    assert mine.state is not None
+    arms = dendrite_3d.count(dendrite_3d.arms(mine.state))
+    measured = f"{arms} arms in {mine.seconds / 60:.1f} min, {mine.megabytes:.0f} MB"
+    yield "the 3D dendrite, two ranks", measured, "6 in 15 min"
 
 
 def commands() -> Iterator[Row]:
@@ -141,7 +143,10 @@ def commands() -> Iterator[Row]:
         yield "`verify`", f"{timed([*COMMAND, 'verify', '--out', out]).seconds:.0f} s", "90 s"
 
 
-GROUPS = {group.__name__: group for group in (rivals, scaling, ranks, dendrite, paper, commands)}
+GROUPS = {
+    group.__name__: group
+    for group in (paper, early, dune, solid, dendrite, rivals, ngsolve, scaling, ranks, commands)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):
