@@ -126,8 +126,8 @@ def solid() -> Iterator[Row]:
     mine = ours("dendrite_3d", ranks=2)
     assert mine.state is not None
     arms = dendrite_3d.count(dendrite_3d.arms(mine.state))
-    measured = f"{arms} arms in {mine.seconds / 60:.1f} min, {mine.megabytes:.0f} MB"
-    yield "the 3D dendrite, two ranks", measured, "6 in 15 min"
+    measured = f"{arms} arms in the octant in {mine.seconds / 60:.1f} min, {mine.megabytes:.0f} MB"
+    yield "the 3D dendrite, two ranks", measured, "3 in 15 min"
 
 
 def commands() -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""Where a factorisation loses to multigrid: solver_limits.py CASE CELLS times the potential's solve.
+"""Where a factorisation loses to multigrid: solver_limits.py CASE CELLS times φ's solves.
 
 u is moved by its formula, so that the other equations take no time.
 """

@@ -32,8 +32,8 @@ def arms(snapshot: Snapshot) -> dict[str, float]:
 
 
 def count(reach: Any) -> int:
-    """An arm is twice as long as the body between the arms. Its mirror image is another."""
-    return 2 * sum(reach[_BETWEEN] < DENDRITIC * reach[arm] for arm in _ARMS)
+    """An arm is twice as long as the body between the arms."""
+    return sum(reach[_BETWEEN] < DENDRITIC * reach[arm] for arm in _ARMS)
 
 
 def _grow(case: Case, folder: Path, progress: bool) -> Tables:
@@ -48,8 +48,11 @@ def _grow(case: Case, folder: Path, progress: bool) -> Tables:
 
 def _assess(tables: Tables) -> Finding:
     shapes = tables["shapes"].drop(columns="file")
-    finding = Finding("An eighth is computed, and the picture adds its mirror images.")
-    finding.at_least("arms of the whole crystal", count(shapes.iloc[-1]), 6)
+    finding = Finding(
+        "An octant is computed, whose share of a crystal's six arms is one along each axis. The "
+        "picture adds its images in y = 0 and z = 0, so five arms stand on the electrode."
+    )
+    finding.at_least("axes with an arm", count(shapes.iloc[-1]), 3)
     finding.tables["shapes"] = shapes
     return finding
 

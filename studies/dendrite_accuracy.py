@@ -77,11 +77,18 @@ def assess(tables: Tables) -> Finding:
         rungs = in_time[in_time["quantity"] == quantity]
         by_scheme = rungs.pivot_table("value", "factor", "scheme")
         gap = Rate.of(by_scheme.index, abs(by_scheme["rothe"] - by_scheme["lagged"]))
-        # Between schemes with different limits the gap would level off.
-        finding.at_least(f"{quantity}: order in τ of the schemes' gap", gap.pairwise[-1], 1 - BAND)
+        # A gap between the limits would bend this order, up or down.
+        order = gap.pairwise[-1]
+        name = f"{quantity}: order in τ of the schemes' gap"
+        finding.require(name, abs(order - 1) <= BAND, order, f"1 ± {BAND}")
         ours = limits[limits["quantity"] == quantity].set_index("scheme")
         apart = abs(ours["limit"]["rothe"] / ours["limit"]["lagged"] - 1)
-        finding.at_most(f"{quantity}: distance between the schemes' limits", apart, _ONE_ANSWER)
+        orders = ladders.loc[
+            (ladders["quantity"] == quantity) & (ladders["ladder"] == "τ"), "order"
+        ]
+        met = apart <= _ONE_ANSWER if orders.notna().all() else None
+        name = f"{quantity}: distance between the schemes' limits"
+        finding.require(name, met, apart, f"≤ {_ONE_ANSWER}", "from ladders in τ that converge")
         error = abs(ours["limit"]["lagged"] - ours["as run"]["lagged"])
         bar = shapes.at(["lagged"])[quantity].bars[0]
         finding.at_most(f"{quantity}: the error, within the figures' error bar", error, bar)

@@ -40,29 +40,25 @@ def remarks(shapes: Shapes) -> Iterator[Remark]:
     yield "Small instabilities form at δ = 0.065.", exceeds(near, VISIBLE), f"branch length {near}"
     measured = f"branch length {trend(lengths[4:])}"
     yield "They are more pronounced at δ = 0.1.", rising(lengths[4:]), measured
-    beyond = rows.own.iloc[5]
-    yield (
-        "The scheme still gives solutions for δ > 1/15.",
-        np.isfinite(beyond["solid area"]),
-        f"δ = 0.1 ran to t = {beyond['t']:g}",
-    )
+    ran = np.isfinite(rows["solid area"].values[5])
+    measured = f"δ = 0.1 {'ran to' if ran else 'broke down before'} t = {rows.own['t'].iloc[5]:g}"
+    yield "The scheme still gives solutions for δ > 1/15.", ran, measured
     yield _ripples(shapes)
 
 
 def _ripples(shapes: Shapes) -> Remark:
-    """Ripples that time stepping makes refute the remark. A mesh's share leaves it open."""
+    """Ripples that time stepping makes refute the remark. No run can show that 1/15 makes them."""
     time = shapes.at(["rothe"]).own["t"].iloc[0]
-    rows = shapes.at(["delta-0.05", "delta-0.065", *RIPPLES], time)
-    arm = max(("branch length", "wall branch length"), key=lambda name: rows[name].values[1])
-    lengths = rows[arm]
-    seen, excess = lengths.above(VISIBLE)[1], lengths[1] - lengths[0]
-    # Halving τ at least halves an error, and leaves a true feature as it is.
-    kept = (lengths.values[2:] > lengths.values[1] / 2).all()
+    rows = shapes.at(["delta-0.065", *RIPPLES], time)
+    arm = max(("branch length", "wall branch length"), key=lambda name: rows[name].values[0])
+    own, others = rows[arm][0], rows[arm].values[1:]
+    # An instability of the time step would all but vanish.
+    vanish = own.above(VISIBLE).all() and (others < own.values / 4).any()
     return (
         "The instabilities at δ = 0.065 come from the nearness of 1/15.",
-        decided(seen and kept and excess.above(0).all(), seen and not kept),
-        f"{arm} at t = {time:g}: {lengths[1]}, which is {excess} more than at δ = 0.05; "
-        f"{lengths.values[2]:.2g} with τ/2, and {lengths.values[3]:.2g} with the Rothe scheme",
+        decided(False, vanish),
+        f"{arm} at t = {time:g}: {own}; {others[0]:.2g} with τ/2, "
+        f"and {others[1]:.2g} with the Rothe scheme",
     )
 
 

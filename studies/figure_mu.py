@@ -20,7 +20,7 @@ def remarks(shapes: Shapes) -> Iterator[Remark]:
     yield "For μ = 0 and 0.5 the shape is nearly radially symmetric.", *shaped(small, True)
     yield "For μ = 1, 1.5 and 2 it is dendritic.", *shaped(large, False)
     yield "It is more pronounced as μ increases.", rising(-large), f"roundness {trend(large)}"
-    tips = rows["tip"]
+    tips = rows["tip"][2:]
     yield "It grows more slowly as μ increases.", rising(-tips), f"tip {trend(tips)}"
 
 

@@ -190,12 +190,12 @@ class MatrixFreeEquation(Equation):
         ksp, guess = self.krylov.ksp, start + self._forecast.change
         self.unknown.dat.data_wo[:] = guess
         self._residual.array[:] = -self.residual()
-        if not np.isfinite(self._residual.norm()):
+        if not np.isfinite(size := self._residual.norm()):
             return "a value is not finite"
         if self.krylov.is_worn:
             self.jacobian.assemble()
         self.krylov.prepare(self._mass_diagonal)
-        ksp.setTolerances(rtol=self._forecast.reduction, atol=0)
+        ksp.setTolerances(rtol=self._forecast.reduction(size), atol=0)
         ksp.solve(self._residual, self._solution)
         correction = self._solution.array
         correction[self._fixed] = 0
@@ -314,7 +314,7 @@ class NewtonEquation(Equation):
         reasons = snes.ConvergedReason
         excess = self._excess(self._solution.array_r, self._residual.array_r)
         if self._forecast and not iteration:
-            self._enough = self._forecast.reduction * norms[2]
+            self._enough = self._forecast.reduction(norms[2]) * norms[2]
         if self._enough:
             excess = min(excess, norms[2] / self._enough)
         if excess <= 1:

@@ -6,6 +6,8 @@ import numpy as np
 
 # However good the guesses have been, a solve takes at least one iteration.
 _SLACKEST = 0.3
+# After a sudden change the guess is poor, so a solve may leave only this many times the last one's.
+_GROWTH = 3
 
 
 class Forecast:
@@ -18,14 +20,20 @@ class Forecast:
 
     def forget(self) -> None:
         self.change[:], self._known = 0, False
-        # The share of the guess's residual that a solve may leave.
-        self.reduction = self._tolerance
+        # The last change over its guess's error, and the residual that its solve might leave.
+        self._quality, self._allowed = 1.0, 0.0
+
+    def reduction(self, residual: float) -> float:
+        """The share of the guess's residual that this step's solve may leave."""
+        share = min(_SLACKEST, self._tolerance * self._quality)
+        if share * residual > _GROWTH * self._allowed:
+            share = max(min(share, self._tolerance), _GROWTH * self._allowed / residual)
+        self._allowed = share * residual
+        return share
 
     def record(self, change: np.ndarray) -> None:
-        """The next guess is taken to be as good as this one was."""
         miss = change - self.change
         size, error = np.sqrt(self._comm.allreduce(np.array([change @ change, miss @ miss])))
-        quality = size / error if size and error else 1.0
-        self.reduction = min(_SLACKEST, self._tolerance * quality)
+        self._quality = size / error if size and error else 1.0
         self.change = 2 * change - self._last if self._known else change.copy()
         self._last, self._known = change, True

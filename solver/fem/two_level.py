@@ -34,7 +34,7 @@ class TwoLevel:
     """The context of a PETSc PC of type "python".
 
     The sweeps take the present matrix, and `coarse` an earlier one's Galerkin product. That is
-    symmetric and positive definite however far the two have moved apart.
+    symmetric however far the two have moved apart, and on one rank surely positive definite.
     """
 
     def __init__(self, matrix: Any, prolongation: Any) -> None:

@@ -47,10 +47,10 @@ def draw(axes: Any, snapshot: Snapshot, name: str, mirrored: bool = False, **lim
 
 
 def draw_surface(axes: Any, snapshot: Snapshot, mirrored: bool = False) -> None:
-    """u = 1/2, on 3D axes. `mirrored` adds its images in the three walls through the origin."""
+    """u = 1/2, on 3D axes. `mirrored` adds its images in the walls y = 0 and z = 0."""
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-    signs = np.array(list(product((1, -1), repeat=3)) if mirrored else [(1, 1, 1)])
+    signs = np.array(list(product([1], *[(1, -1) if mirrored else (1,)] * 2)))
     triangles = (signs[:, None, None] * snapshot.surface()).reshape(-1, 3, 3)
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     # The triangles have no common orientation, so both sides are lit alike.
@@ -60,8 +60,9 @@ def draw_surface(axes: Any, snapshot: Snapshot, mirrored: bool = False) -> None:
     high = snapshot.points.max(axis=0)
     if mirrored and len(triangles):
         high = np.full(3, triangles.max())
-    axes.auto_scale_xyz(*zip(-high * mirrored, high, strict=True))
-    axes.set(xlabel="x", ylabel="y", zlabel="z", box_aspect=high)
+    low = high * np.minimum(signs.min(axis=0), 0)
+    axes.auto_scale_xyz(*zip(low, high, strict=True))
+    axes.set(xlabel="x", ylabel="y", zlabel="z", box_aspect=high - low)
     axes.locator_params(nbins=4)
     axes.view_init(22, 35)
 

@@ -1,7 +1,8 @@
 """Error bars from a companion run, whose step and cells are both a third longer.
 
 A bar is Roache's grid convergence index for first order, the slower of the two errors.
-`study dendrite-accuracy` tests that order, and that the bar covers the distance to the limit.
+`study dendrite-accuracy` tests that it covers the error of the tip, its speed and the solid area.
+Errors in τ and h of opposite signs, as a ripple may have, cancel in it and make it too short.
 """
 
 from __future__ import annotations

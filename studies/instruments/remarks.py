@@ -11,8 +11,8 @@ from .error_bars import Measured, Shapes
 
 # The least radius of a round shape is above 0.8 of its greatest, and a dendrite's is below a half.
 _ROUND, DENDRITIC = 0.8, 0.5
-# A dent shallower than one finest cell would not show in a picture; four cells make a branch.
-VISIBLE, BRANCH = 1 / 64, 4 / 64
+# A dent shallower than one finest cell would not show in a picture.
+VISIBLE = 1 / 64
 Remark = tuple[str, bool | None, str]
 
 
@@ -39,11 +39,16 @@ def trend(measured: Measured) -> str:
 
 
 def smoothness(shapes: Shapes) -> tuple[bool | None, str]:
-    """Undecided if only the arm along the wall, whose tip has split, is rippled."""
+    """Only an arm with one tip can refute it: the gap between split tips is no side branch.
+
+    The arm along the wall always splits, and the main arm has if it reaches past its axis's end.
+    """
     main, wall = shapes["branch length"], shapes["wall branch length"]
+    whole = (shapes["reach"] - shapes["tip"]).values < VISIBLE
     smooth = main.below(VISIBLE).all() and wall.below(VISIBLE).all()
-    measured = f"branch length {main} on the main arm; {wall} on the wall arm"
-    return decided(smooth, main.above(VISIBLE).any()), measured
+    split = f", of which {(~whole).sum()} have a split tip" * (not whole.all())
+    measured = f"branch length {main} on the main arm{split}; {wall} on the wall arm"
+    return decided(smooth, (main.above(VISIBLE) & whole).any()), measured
 
 
 def shaped(roundness: Measured, as_round: bool) -> tuple[bool | None, str]:

@@ -9,8 +9,10 @@ from scipy.signal import find_peaks
 from scipy.spatial import ConvexHull
 
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.errors import BreakdownError
+from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.runs import driver
-from dendrite_verify.solver.runs.checkpoint import Checkpoint
+from dendrite_verify.solver.runs.checkpoint import CHECKPOINT, Checkpoint
 from dendrite_verify.solver.runs.pictures import flat_triangles
 from dendrite_verify.solver.snapshot import Snapshot
 
@@ -22,6 +24,7 @@ _ROOT = 1.2
 DENT = 0.005
 # The tip's speed is its mean over this last share of the steps.
 _SPEED_WINDOW = 0.1
+_OUTLINE = "reach", "roundness", "side branches", "branch length", "wall branch length"
 
 
 def outline(snapshot: Snapshot) -> np.ndarray:
@@ -62,8 +65,7 @@ def _area_where(snapshot: Snapshot, chosen: np.ndarray) -> float:
 def shape(snapshot: Snapshot) -> dict[str, float]:
     """`roundness` is the outline's least radius over its greatest; NaN with no outline."""
     curve = outline(snapshot)
-    names = "reach", "roundness", "side branches", "branch length", "wall branch length"
-    found = dict.fromkeys(names, np.nan)
+    found = dict.fromkeys(_OUTLINE, np.nan)
     if len(curve):
         radii, (main, wall) = np.hypot(*curve.T), dents(curve)
         values = (
@@ -84,8 +86,18 @@ def shape(snapshot: Snapshot) -> dict[str, float]:
 
 
 def grow(case: Case, folder: Path, progress: bool) -> Tables:
-    """Run the case, or what is left of it. The table has a row for each snapshot."""
-    driver.run(case, folder, resume=True, progress=progress, alone=True)
+    """Run the case, or what is left of it. The table has a row for each snapshot.
+
+    Where the energy is not convex a breakdown is a finding: a row with no measurements.
+    """
+    try:
+        driver.run(case, folder, resume=True, progress=progress, alone=True)
+    except BreakdownError:
+        if case.model.delta < bounds.CONVEXITY_THRESHOLD:
+            raise
+        names = "tip", "tip speed", "solid area", *_OUTLINE, "unknowns"
+        row = {"t": case.time.end} | dict.fromkeys(names, np.nan) | {"file": folder / CHECKPOINT}
+        return {"shapes": pd.DataFrame([row])}
     tips = pd.read_csv(folder / driver.HISTORY)["tip"]
     rows = []
     for step in driver.snapshot_steps(case):

@@ -89,7 +89,6 @@ def figure(
     remarks: Callable[[Shapes], Iterator[Remark]],
     pictures: Callable[[pd.DataFrame], Mapping[str, Any]],
     unbarred: Collection[str] = (),
-    grower: Grower = grow,
 ) -> Study:
     """One of the paper's figures, and its remarks on it. `unbarred` runs get no companion."""
     own = changed("dendrite", runs)
@@ -110,7 +109,7 @@ def figure(
         )
 
     return replace(
-        study(cases, assess, grower),
+        study(cases, assess),
         resolution=lambda request: _resolution(own(request)),
         pictures=lambda tables: pictures(paired(tables["shapes"]).own),
     )

@@ -1,11 +1,15 @@
 """Adaptive P2, whose equations are solved only as far as the time step deserves."""
 
+import weakref
+
 import numpy as np
 import pytest
 from support import small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
 from dendrite_verify.solver.fem import linear
+from dendrite_verify.solver.fem.forecast import Forecast
+from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.fem.space import Space, box_mesh
 from dendrite_verify.solver.fem.stepper import Stepper
 from dendrite_verify.solver.fem.two_level import prolongation
@@ -108,3 +112,23 @@ def test_a_large_fixed_mesh_takes_two_levels_to_the_same_answer(monkeypatch, lim
     simulation.step()
     assert simulation._stepper.equations["phi"].krylov._two_level.coarse.getType() == below
     assert simulation.measure() == pytest.approx(expected.measure(), abs=1e-9)
+
+
+def test_a_sudden_change_is_solved_for_as_closely_as_the_steps_before():
+    forecast = Forecast(communicator(), 1, 1e-3)
+    for change in (1, 1.01, 1.021, 1.033):
+        share = forecast.reduction(abs(change - forecast.change[0]))
+        forecast.record(np.array([change], dtype=float))
+    assert share > 0.05
+    miss = 2 - forecast.change[0]
+    assert forecast.reduction(miss) * miss < 3e-3
+
+
+def test_an_old_mesh_is_freed(monkeypatch):
+    monkeypatch.setattr("dendrite_verify.solver.fem.simulation._COARSEN_EVERY", 2)
+    simulation = Simulation(small_dendrite(6, P2))
+    simulation.step()
+    simulation.measure()
+    old = weakref.ref(simulation._stepper.space.mesh)
+    run_through(simulation)
+    assert old() is None

@@ -27,8 +27,8 @@ def test_the_surface_of_a_plane_cut_is_whole():
     [
         ("x^2 + y^2 + z^2 < 0.7", 0),
         ("x + y + z < 0.9", 0),
-        ("x < 0.9 and y + z < 0.1", 2),
-        ("x + y + z < 0.9 and min(x + y, min(y + z, x + z)) < 0.1", 6),
+        ("x < 0.9 and y + z < 0.1", 1),
+        ("x + y + z < 0.9 and min(x + y, min(y + z, x + z)) < 0.1", 3),
         ("0", 0),
     ],
 )
@@ -39,4 +39,4 @@ def test_arms_are_counted(inside, arms):
 def test_the_study_draws_the_surface_and_a_seed_has_no_arms():
     study("dendrite-3d", out="out", changes={"time.end": 1.22e-4}, workers=1)
     assert Path("out/figures/surface.png").exists()
-    assert "| arms of the whole crystal | 0 |" in Path("out/report.md").read_text()
+    assert "| axes with an arm | 0 |" in Path("out/report.md").read_text()

@@ -61,15 +61,25 @@ def test_a_trend_counts_only_beyond_its_bar(values, coarser, rising):
 @pytest.mark.parametrize(
     ("lengths", "coarser", "ours"),
     [
-        ([0, 0, 0.1, 0.3], [0, 0, 0.1, 0.3], "agrees"),
-        ([0, 0, 0.1, 0.3], [0, 0, 0.2, 0.5], "undecided"),
-        ([0, 0.012, 0.01, 0], [0, 0.012, 0.01, 0], "disagrees"),
-        ([0, 0.05, 0.03, 0.1], [0, 0.05, 0.03, 0.1], "undecided"),
+        ([0, 0, 0.1, 0.3], [0, 0, 0.1, 0.3], ["agrees", "agrees"]),
+        ([0, 0, 0.1, 0.3], [0, 0, 0.2, 0.5], ["undecided", "undecided"]),
+        ([0, 0.012, 0.01, 0], [0, 0.012, 0.01, 0], ["undecided", "disagrees"]),
+        # Branches that are there without noise, and growth only up to β = 0.03.
+        ([0.1, 0, 0.1, 0.1], [0.1, 0, 0.1, 0.1], ["undecided", "undecided"]),
     ],
 )
 def test_a_remark_can_go_any_way(lengths, coarser, ours):
     shapes = shapes_of([f"beta-{b}" for b in figure_noise.BETAS], branch_length=(lengths, coarser))
-    assert list(remarks.agreement(figure_noise.remarks(shapes))["ours"]) == [ours] * 2
+    assert list(remarks.agreement(figure_noise.remarks(shapes))["ours"]) == ours
+
+
+@pytest.mark.parametrize(
+    ("gap", "reach", "smooth"), [(0, 1, True), (0.1, 1, False), (0.1, 1.1, None), (0.016, 1, None)]
+)
+def test_a_split_tip_is_no_side_branch(gap, reach, smooth):
+    columns = {"branch_length": gap, "wall_branch_length": 0, "reach": reach, "tip": 1}
+    shapes = shapes_of(["a"], **{name: ([x], [x]) for name, x in columns.items()})
+    assert remarks.smoothness(shapes)[0] is smooth
 
 
 @pytest.mark.parametrize(("area", "agrees"), [([2, 1], True), ([1, 2], False), ([1, 1], None)])
@@ -78,11 +88,11 @@ def test_growth_may_mean_the_area_though_the_reach_rises(area, agrees):
     assert figure_delta.growth(shapes)[0] is agrees
 
 
-def accuracy(rothe_limit=1.0, lagged_in_h=-0.004):
+def accuracy(rothe_limit=1.0, in_h=-0.004):
     def value(scheme, step, cell):
         if scheme == "rothe":
-            return rothe_limit + 0.1 * step - 0.004 * cell**2
-        return 1 - 0.03 * step + lagged_in_h * cell**2
+            return rothe_limit + 0.1 * step + in_h * cell**2
+        return 1 - 0.03 * step + in_h * cell**2
 
     rows = {"lagged-coarser": value("lagged", 4 / 3, 4 / 3)}
     for scheme in dendrite_accuracy.SCHEMES:
@@ -104,8 +114,9 @@ def test_both_errors_are_extrapolated_away():
     assert list(finding.tables["ladders"]["order"]) == pytest.approx([1, 2] * 6)
 
 
-def test_schemes_with_different_limits_are_caught():
-    unmet = {c.name for c in accuracy(rothe_limit=1.012).conditions if not c.met}
+@pytest.mark.parametrize("limit", [1.012, 0.988])
+def test_schemes_with_different_limits_are_caught(limit):
+    unmet = {c.name for c in accuracy(rothe_limit=limit).conditions if not c.met}
     assert {
         "tip: order in τ of the schemes' gap",
         "tip: distance between the schemes' limits",
@@ -113,4 +124,4 @@ def test_schemes_with_different_limits_are_caught():
 
 
 def test_errors_that_cancel_in_the_companion_are_caught():
-    assert "error bar" in accuracy(lagged_in_h=0.013).witness
+    assert "error bar" in accuracy(in_h=0.013).witness

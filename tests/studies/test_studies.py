@@ -3,13 +3,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT
+from support import ROOT, small_dendrite
 
-from dendrite_verify import study
+from dendrite_verify import BreakdownError, study
 from dendrite_verify.studies import delta_readings, figure_delta, figure_mu, figure_noise, pfhub7
 from dendrite_verify.studies.instruments import remarks
 from dendrite_verify.studies.instruments.error_bars import Shapes
-from dendrite_verify.studies.instruments.shapes import dents
+from dendrite_verify.studies.instruments.shapes import dents, grow
 
 
 def test_a_study_returns_and_writes_its_raw_numbers():
@@ -65,3 +65,12 @@ def test_the_committed_agreement_follows_from_the_committed_measurements(figure)
         for name in ("shapes", "coarser", "agreement")
     )
     assert remarks.agreement(figure.remarks(Shapes.paired(shapes, coarser))).equals(agreement)
+
+
+@pytest.mark.filterwarnings("ignore::dendrite_verify.StabilityWarning")
+def test_a_breakdown_is_a_finding_only_beyond_the_threshold():
+    diverging = small_dendrite(3, {"model.mu": 76.4})
+    with pytest.raises(BreakdownError):
+        grow(diverging, Path("convex"), False)
+    rows = grow(diverging.updated({"model.delta": 0.1}), Path("beyond"), False)["shapes"]
+    assert rows["solid area"].isna().all() and rows["file"][0].exists()
