@@ -62,7 +62,8 @@ class Simplices:
         while len(lost):
             if tried == tree.n:
                 raise ValueError(f"the point {points[lost[0]]} lies outside the mesh")
-            ranks = range(tried + 1, min(tree.n, 4 * tried + 2) + 1)
+            # Equally near cells come in another order each time, so none is taken as tried.
+            ranks = range(1, min(tree.n, 4 * tried + 2) + 1)
             nearest = tree.query(points[lost], k=list(ranks))[1]
             offsets = points[lost, None] - self.corners[nearest, 0]
             xi = np.einsum("pki,pkij->pkj", offsets, self.inverse_maps[nearest])

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from support import small, small_dendrite
 
-from dendrite_verify import Simulation, simulate
+from dendrite_verify import Simulation, load_case, simulate
+from dendrite_verify.solver.fem import adaptivity
 from dendrite_verify.solver.fem import simulation as simulation_module
 from dendrite_verify.solver.fem.simulation import run_through
+from dendrite_verify.solver.geometry import Simplices
 
 # isort: split
 import firedrake as fd
@@ -79,3 +81,19 @@ def test_transfer_is_exact_on_the_elements_own_polynomials(degree, formula):
     points = np.random.default_rng(0).uniform(size=(500, 2)) * case.domain.size
     found = Simulation(case)._snapshot().at(points)["c"]
     assert found == pytest.approx(case.initial_values("c", points.T), abs=1e-13)
+
+
+@pytest.mark.parametrize("cells", [24, 27])
+def test_a_point_is_found_among_equally_near_cells(cells):
+    """Nodes of a finer lattice lie at equal distances from the centroids of a graded mesh."""
+    case = load_case("dendrite", {"domain.cells": [cells] * 2, "domain.finest": 9 / cells / 16})
+    ring = np.exp(1j * np.linspace(0, np.pi / 2, 300))
+    wanted = adaptivity.Demand(np.column_stack([ring.real, ring.imag]), np.full(300, 4))
+    points, vertices = adaptivity._refined(case.domain, wanted)
+    simplices = Simplices(points[vertices])
+    line = np.arange(160) * case.domain.spacing
+    lattice = np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
+    found, reference = simplices.locate(lattice)
+    assert reference.min() > -1e-9 and reference.sum(axis=1).max() < 1 + 1e-9
+    placed = Simplices(simplices.corners[found]).place(reference[:, None])[:, 0]
+    assert abs(placed - lattice).max() < 1e-12
