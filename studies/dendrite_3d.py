@@ -19,21 +19,21 @@ from .instruments.remarks import DENDRITIC
 from .instruments.study import Finding, Tables
 
 _ARMS = [f"arm along {axis}" for axis in "xyz"]
-_BETWEEN = "reach between the arms"
 
 
 def arms(snapshot: Snapshot) -> dict[str, float]:
-    """How far the surface reaches along each axis, and at over 30° from all of them."""
+    """The surface's reach along each axis and at over 30° from all, and its least radius."""
     points = snapshot.surface().reshape(-1, 3)
     radii = np.linalg.norm(points, axis=1)
     between = points.max(axis=1) < np.cos(np.pi / 6) * radii
     reach = dict(zip(_ARMS, points.max(axis=0, initial=0), strict=True))
-    return reach | {_BETWEEN: radii[between].max(initial=0)}
+    least = radii.min() if len(radii) else np.nan
+    return reach | {"reach off the axes": radii[between].max(initial=0), "least radius": least}
 
 
 def count(reach: Any) -> int:
-    """An arm is twice as long as the body between the arms."""
-    return sum(reach[_BETWEEN] < DENDRITIC * reach[arm] for arm in _ARMS)
+    """As in 2D, an arm is over twice the least radius, which an octahedron's corner is not."""
+    return sum(reach["least radius"] < DENDRITIC * reach[arm] for arm in _ARMS)
 
 
 def _grow(case: Case, folder: Path, progress: bool) -> Tables:
@@ -65,5 +65,5 @@ def _pictures(tables: Tables) -> dict[str, Any]:
 
 
 STUDY = replace(
-    sweeps.study(sweeps.changed("dendrite_3d", {"table-1": {}}), _assess, _grow), pictures=_pictures
+    sweeps.study(sweeps.changed("dendrite_3d", {"octant": {}}), _assess, _grow), pictures=_pictures
 )

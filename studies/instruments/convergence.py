@@ -15,7 +15,7 @@ ROUND_OFF = 1e-9
 # The last two orders of an asymptotic ladder differ by less than the band that they are held to.
 STEADY = 0.15
 # Roache's factor of safety for a grid convergence index from three grids.
-SAFETY = 1.25
+_SAFETY = 1.25
 
 
 @dataclass(frozen=True)
@@ -120,6 +120,6 @@ def richardson(values: pd.DataFrame, size: str) -> pd.DataFrame:
         rows.append(
             labels
             | {"finest": fine, "order": np.log(contraction) / np.log(ratio)}
-            | {"extrapolated": fine + remainder, "GCI": SAFETY * abs(remainder / (fine or np.nan))}
+            | {"extrapolated": fine + remainder, "GCI": _SAFETY * abs(remainder / (fine or np.nan))}
         )
     return pd.DataFrame(rows)

@@ -15,10 +15,11 @@ import pandas as pd
 
 from dendrite_verify.solver.cases.case import Case
 
-from .convergence import SAFETY
 from .shapes import DENT
 
 _RATIO = 4 / 3
+# Roache's factor of safety for two grids. His 1.25 for three fell short of the tip's true error.
+_SAFETY = 3
 # What a measurement cannot see is in doubt even where both runs give the same.
 _UNSEEN = {"branch length": DENT, "wall branch length": DENT}
 
@@ -53,7 +54,7 @@ class Measured:
 
     @property
     def bars(self) -> np.ndarray:
-        return np.maximum(SAFETY * abs(self.values - self.coarser) / (_RATIO - 1), self.unseen)
+        return np.maximum(_SAFETY * abs(self.values - self.coarser) / (_RATIO - 1), self.unseen)
 
     def above(self, limit: float) -> np.ndarray:
         return self.values - self.bars > limit

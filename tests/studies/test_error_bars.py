@@ -38,7 +38,7 @@ def test_a_companion_is_a_third_coarser_in_everything():
 @pytest.mark.parametrize("order", [1, 2])
 def test_a_bar_covers_an_error_of_first_order_or_higher(order):
     measured = Measured(np.array([5.1]), np.array([5 + 0.1 * (4 / 3) ** order]))
-    assert measured.bars[0] == pytest.approx({1: 0.125, 2: 0.125 * 7 / 3}[order])
+    assert measured.bars[0] == pytest.approx({1: 0.3, 2: 0.7}[order])
 
 
 @pytest.mark.parametrize(
