@@ -98,11 +98,15 @@ def dendrite() -> Iterator[Row]:
 def paper() -> Iterator[Row]:
     for release in (None, FIRST_RELEASE):
         ours("dendrite", ONE_STEP, release=release)
-    two, one = ours("dendrite", ranks=2), ours("dendrite")
-    yield against("the whole P2 dendrite, two ranks against one", two, one, "1.5×", SAME_DENDRITE)
-    yield "its memory on the larger of two ranks", f"{two.megabytes:.0f} MB", "1 GB"
+    two = ours("dendrite", ranks=2)
+    yield (
+        "the whole P2 dendrite's memory, on the larger of two ranks",
+        f"{two.megabytes:.0f} MB",
+        "1 GB",
+    )
     then = ours("dendrite", ranks=2, release=FIRST_RELEASE)
-    yield against(f"it on two ranks, against {FIRST_RELEASE}", two, then, "3×", SAME_DENDRITE)
+    yield against(f"its time on two ranks, against {FIRST_RELEASE}", two, then, "3×", SAME_DENDRITE)
+    yield against("two ranks against one", two, ours("dendrite"), "1.5×", SAME_DENDRITE)
 
 
 def early() -> Iterator[Row]:

@@ -11,6 +11,7 @@ from support import ROOT, history, python
 import dendrite_verify
 from dendrite_verify import compare, load_case, load_results, simulate
 from dendrite_verify.rendering.writing import write_markdown, write_reports
+from dendrite_verify.solver.fem import stepper
 from dendrite_verify.theory_checks.engine import catalogue
 
 STORED = ROOT / "tests" / "fixtures" / "format-1"
@@ -26,11 +27,16 @@ def test_case_files_open():
     )
 
 
-def test_an_interrupted_run_continues_to_the_end_that_it_had():
+@pytest.mark.parametrize("as_then", [True, False], ids=["its tolerances", "today's"])
+def test_an_interrupted_run_continues_to_the_end_that_it_had(monkeypatch, as_then):
+    """Today's solves leave 3e-4 of a step's change, and the changes left sum to less than 1/3."""
+    if as_then:
+        monkeypatch.setattr(stepper, "_SIMULATION_TOLERANCES", stepper._ADAPTIVE_TOLERANCES)
     shutil.copytree(STORED / "run", "run")
     finished = simulate(load_case("run/case.toml"), "run", resume=True)
     then = history(STORED / "run")
-    assert finished[then.columns].to_numpy() == pytest.approx(then.to_numpy(), abs=1e-6)
+    expected = pytest.approx(then.to_numpy(), abs=1e-6 if as_then else 1e-4)
+    assert finished[then.columns].to_numpy() == expected
 
 
 @pytest.mark.parametrize("name", ["format-1", "format-2"])

@@ -73,7 +73,9 @@ def test_a_call_that_never_returns_to_python_is_ended_by_force():
 )
 def test_the_workers_of_a_study_stop_with_it_at_a_checkpoint(send):
     endless = ["domain.cells=[4,4]", "domain.finest=none", "time.end=61", "output.times=[]"]
-    settings = [f"--set={each}" for each in (*endless, "output.checkpoint_seconds=1e6")]
+    settings = [
+        f"--set={each}" for each in (*endless, "domain.degree=1", "output.checkpoint_seconds=1e6")
+    ]
     command = [*COMMAND, "study", "figure-noise", "--out", "out", "--workers", "2", *settings]
     folders = [Path("out/runs", name) for name in ("beta-0", "beta-0.01")]
     process = launch(command, lambda: all(has_rows(folder, 3) for folder in folders))

@@ -27,7 +27,7 @@ def test_the_surface_of_a_plane_cut_is_whole():
     [
         ("x^2 + y^2 + z^2 < 0.7", 0),
         ("x + y + z < 0.9", 0),
-        ("x < 0.9 and y + z < 0.1", 1),
+        ("x < 0.9 and y^2 + z^2 < 0.04", 1),
         ("x + y + z < 0.9 and min(x + y, min(y + z, x + z)) < 0.1", 3),
         ("0", 0),
     ],
