@@ -46,7 +46,7 @@ def smoothness(shapes: Shapes) -> tuple[bool | None, str]:
     main, wall = shapes["branch length"], shapes["wall branch length"]
     whole = (shapes["reach"] - shapes["tip"]).values < VISIBLE
     smooth = main.below(VISIBLE).all() and wall.below(VISIBLE).all()
-    split = f", of which {(~whole).sum()} have a split tip" * (not whole.all())
+    split = f", with the tip split in {(~whole).sum()}" * (not whole.all())
     measured = f"branch length {main} on the main arm{split}; {wall} on the wall arm"
     return decided(smooth, (main.above(VISIBLE) & whole).any()), measured
 
