@@ -5,8 +5,10 @@ more than the integrals. Here Firedrake's own compiled kernel fills an array of 
 and PETSc's COO interface adds them up along a path that it finds once.
 """
 
+import weakref
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,14 @@ def _cell_loop(form: Any, output: Any) -> Callable[[], None]:
         *(function.dat(op2.READ, function.cell_node_map()) for function in functions),
         *(constant.dat(op2.READ) for constant in extract_firedrake_constants(form)),
     )
+
+
+def context(owner: object, method: str) -> SimpleNamespace:
+    """For a PETSc object of type "python": one method of an `owner` that must be kept elsewhere.
+
+    In parallel, what is dropped while PETSc frees its garbage is never freed.
+    """
+    return SimpleNamespace(**{method: partial(getattr(type(owner), method), weakref.proxy(owner))})
 
 
 def diagonal_of(matrix: Any) -> np.ndarray:

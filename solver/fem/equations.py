@@ -11,7 +11,7 @@ from firedrake.petsc import PETSc
 from mpi4py import MPI
 
 from ..errors import SolveFailedError
-from .assembly import Action, MatrixAssembler, VectorAssembler, diagonal_of
+from .assembly import Action, MatrixAssembler, VectorAssembler, context, diagonal_of
 from .forecast import Forecast
 from .linear import Krylov
 from .space import Space
@@ -180,8 +180,8 @@ class MatrixFreeEquation(Equation):
         self._forecast = Forecast(space.comm, len(space.points), tolerance)
         self._conserves = conserves
         ksp, matrix = PETSc.KSP().create(space.comm), self.jacobian.matrix
-        action = Action(fd.derivative(form, unknown), space.V, self._fixed)
-        operator = PETSc.Mat().createPython(matrix.sizes, action, space.comm)
+        self._action = Action(fd.derivative(form, unknown), space.V, self._fixed)
+        operator = PETSc.Mat().createPython(matrix.sizes, context(self._action, "mult"), space.comm)
         self.krylov = Krylov(ksp, matrix, space, fixed, symmetric, operator)
         # The default norm would apply the preconditioner once more than the iterations do.
         ksp.setNormType(ksp.NormType.UNPRECONDITIONED)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from firedrake.petsc import PETSc
 
-from .assembly import diagonal_of
+from .assembly import context, diagonal_of
 from .space import Space
 from .two_level import TwoLevel, prolongation
 
@@ -193,7 +193,7 @@ class Krylov:
         if two_level:
             self._two_level = TwoLevel(self.matrix, prolongation(self._space, self._fixed))
             pc.setType("python")
-            pc.setPythonContext(self._two_level)
+            pc.setPythonContext(context(self._two_level, "apply"))
             pc = self._two_level.coarse
         _configure(pc, kind, _FALLBACK_PREFIX if self.robust else _PREFIX)
         free = kind == "sor" and not self._matrix_free

@@ -1,10 +1,12 @@
 """Adaptive P2, whose equations are solved only as far as the time step deserves."""
 
+import re
+import sys
 import weakref
 
 import numpy as np
 import pytest
-from support import small, small_dendrite
+from support import run, saved, small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
 from dendrite_verify.solver.fem import linear
@@ -132,3 +134,16 @@ def test_an_old_mesh_is_freed(monkeypatch):
     old = weakref.ref(simulation._stepper.space.mesh)
     run_through(simulation)
     assert old() is None
+
+
+def test_two_ranks_free_every_matrix_of_an_old_mesh():
+    source = f"""
+from dendrite_verify import simulate
+from dendrite_verify.solver.fem import simulation
+simulation._COARSEN_EVERY = 1
+simulate({saved(small_dendrite(4, P2))!r})
+"""
+    done = run([sys.executable, "-c", source], 2, {"PETSC_OPTIONS": "-log_view"})
+    made, freed = map(int, re.search(r"Matrix +(\d+) +(\d+)", done.stdout).groups())
+    # Only the last of the five meshes may have any left.
+    assert made - freed < made / 5
