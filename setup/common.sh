@@ -42,3 +42,22 @@ install_packages() {
   logged "$cache/apt.log" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install --yes --no-install-recommends "${missing[@]}"
 }
+
+# begin_build NAME: from $recipe, $pins, $python and $packages, install what a build needs, set its
+# $prefix and $log, and lock it.
+begin_build() {
+  if ! "$python" -c 'import ensurepip, os, sysconfig
+assert os.path.exists(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null; then
+    packages+=(python3 python3-venv python3-dev)
+  fi
+  install_packages "${packages[@]}"
+  "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+    die "$python is older than 3.11; name another with PYTHON=..."
+
+  interpreter=$("$python" -c 'import platform, sys; print(sys.base_prefix, sys.version_info[:2], platform.machine())')
+  prefix=$cache/$1-$({ echo "$recipe $interpreter"; grep -v '^#' "$pins"; } | digest)
+  log=$prefix/build.log
+  mkdir -p "$prefix"
+  exec 9>"$prefix/lock"
+  flock --nonblock 9 || { say "waiting for another build in $prefix"; flock 9; }
+}

@@ -12,20 +12,7 @@ packages=(
   build-essential cmake gfortran git libopenblas-dev libopenmpi-dev libsuitesparse-dev
   ninja-build openmpi-bin pkg-config zlib1g-dev
 )
-if ! "$python" -c 'import ensurepip, os, sysconfig
-assert os.path.exists(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null; then
-  packages+=(python3 python3-venv python3-dev)
-fi
-install_packages "${packages[@]}"
-"$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-  die "$python is older than 3.11; name another with PYTHON=..."
-
-interpreter=$("$python" -c 'import platform, sys; print(sys.base_prefix, sys.version_info[:2], platform.machine())')
-prefix=$cache/dune-$({ echo "$recipe $interpreter"; grep -v '^#' "$pins"; } | digest)
-log=$prefix/build.log
-mkdir -p "$prefix"
-exec 9>"$prefix/lock"
-flock --nonblock 9 || { say "waiting for another build in $prefix"; flock 9; }
+begin_build dune
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_NUM_THREADS=1
 export PATH=$prefix/venv/bin:$PATH

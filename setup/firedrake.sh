@@ -8,20 +8,7 @@ pins=$setup/firedrake-pins.txt
 python=${PYTHON:-python3}
 
 mapfile -t packages <"$setup/debian-packages.txt"
-if ! "$python" -c 'import ensurepip, os, sysconfig
-assert os.path.exists(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null; then
-  packages+=(python3 python3-venv python3-dev)
-fi
-install_packages "${packages[@]}"
-"$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-  die "$python is older than 3.11; name another with PYTHON=..."
-
-interpreter=$("$python" -c 'import platform, sys; print(sys.base_prefix, sys.version_info[:2], platform.machine())')
-prefix=$cache/firedrake-$({ echo "$recipe $interpreter"; grep -v '^#' "$pins"; } | digest)
-log=$prefix/build.log
-mkdir -p "$prefix"
-exec 9>"$prefix/lock"
-flock --nonblock 9 || { say "waiting for another build in $prefix"; flock 9; }
+begin_build firedrake
 
 # nproc answers with the OpenMP limit when there is one, which would make the build serial.
 cores=$(env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)
