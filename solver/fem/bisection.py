@@ -1,7 +1,7 @@
 """Local refinement of a simplicial mesh: Plaza and Carey's skeleton-based bisection.
 
 Firedrake's `refine_marked_elements` is the same method, and gives the same triangles. It builds a
-whole Mesh for each level, which took as long as the steps between two remeshes.
+whole Mesh for each level, which is most of the cost of a remesh.
 """
 
 from itertools import combinations
