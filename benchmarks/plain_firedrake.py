@@ -11,7 +11,7 @@ from dataclasses import asdict
 from types import SimpleNamespace
 
 from dendrite_verify.solver.cases.reading import load_case, parse_assignments
-from dendrite_verify.solver.fem import forms
+from dendrite_verify.solver.model import forms
 
 # isort: split
 import firedrake as fd

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from dendrite_verify.solver.mesh.snapshot import Snapshot
 from dendrite_verify.solver.runs.checkpoint import CHECKPOINT, Checkpoint
-from dendrite_verify.solver.snapshot import Snapshot
 
 ROOT = Path(__file__).parents[1]
 # -P keeps the present folder off the import path, where it would hide another release.

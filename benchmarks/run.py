@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 
 from processes import COMMAND, FIRST_RELEASE, ROOT, Run, ours, script, timed
 
-from dendrite_verify.solver.runtime import limit_threads
+from dendrite_verify.solver.system.runtime import limit_threads
 from dendrite_verify.studies import dendrite_3d
 
 # How far apart, relatively, two runs may end and still have the same answer.

@@ -11,7 +11,7 @@ from dendrite_verify import load_case
 from dendrite_verify.solver.fem import linear
 from dendrite_verify.solver.fem.space import Space, box_mesh
 from dendrite_verify.solver.fem.stepper import Stepper
-from dendrite_verify.solver.runtime import communicator
+from dendrite_verify.solver.system.runtime import communicator
 
 STEPS = 16
 

@@ -7,27 +7,28 @@ from typing import Any
 
 import pandas as pd
 
-from .rendering.comparison import Comparison, compare_results
+from .finding import Finding
 from .rendering.studies import write_study
 from .rendering.writing import write_reports
 from .solver.cases.case import settings_of
 from .solver.cases.reading import CaseSource, load_case
 from .solver.errors import InputError
-from .solver.runtime import (
+from .solver.system.files import prepare_folder
+from .solver.system.runtime import (
     communicator,
     has_firedrake,
     is_first_rank,
     launched_ranks,
     require_agreement,
 )
-from .solver.storage import prepare_folder
-from .studies.instruments.finding import Finding
+from .studies.analysis.study import Request, load
 from .studies.instruments.jobs import execute, stacked
-from .studies.instruments.scope import Scope, default_case
-from .studies.instruments.study import Request, load
-from .theory_checks.engine import catalogue
-from .theory_checks.engine.results import Results, load_results
-from .theory_checks.engine.verification import check_claims
+from .studies.problems.scope import Scope
+from .studies.problems.suite_cases import default_case
+from .theory_checks.runner import catalogue
+from .theory_checks.runner.baseline import Comparison, compare_results
+from .theory_checks.runner.results import Results, load_results
+from .theory_checks.runner.verification import check_claims
 
 Folder = str | os.PathLike[str]
 

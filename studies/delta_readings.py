@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from .dendrite import panels, sweeps
+from .dendrite.error_bars import Shapes
+from .dendrite.remarks import Remark
+from .dendrite.sweeps import until
 from .figure_delta import growth
-from .instruments import panels, sweeps
-from .instruments.error_bars import Shapes
-from .instruments.remarks import Remark
-from .instruments.sweeps import until
 
 _DELTAS = (0, 0.02, 0.05, 0.1)
 _POLAR = {"scheme": "lagged-polar"}

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.mesh.snapshot import Snapshot
 from dendrite_verify.solver.runs import driver
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
 from dendrite_verify.solver.runs.pictures import draw_surface
-from dendrite_verify.solver.snapshot import Snapshot
 
-from .instruments import sweeps
-from .instruments.remarks import DENDRITIC
-from .instruments.study import Finding, Tables
+from .dendrite import sweeps
+from .dendrite.remarks import DENDRITIC
+from .instruments.jobs import Tables
 
 _ARMS = [f"arm along {axis}" for axis in "xyz"]
 

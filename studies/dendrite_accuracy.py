@@ -5,14 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from dendrite_verify.finding import Finding, Plot
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.cases.reading import builtin_case
 
-from .instruments import sweeps
+from .analysis.study import Request
+from .dendrite import sweeps
+from .dendrite.error_bars import scaled_mesh
 from .instruments.convergence import Rate, richardson
-from .instruments.error_bars import scaled_mesh
+from .instruments.jobs import Tables
 from .instruments.ladders import BAND
-from .instruments.study import Finding, Plot, Request, Tables
 
 QUANTITIES = ("tip", "tip speed", "solid area")
 SCHEMES = ("lagged", "rothe")

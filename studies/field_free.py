@@ -1,7 +1,9 @@
 """The dendrite without a field, against an independent code (minutes)."""
 
-from .instruments import sweeps
-from .instruments.study import Finding, Tables
+from dendrite_verify.finding import Finding
+
+from .dendrite import sweeps
+from .instruments.jobs import Tables
 
 # At t = 0.122: explicit finite differences, extrapolated to zero spacing.
 REFERENCE = {"tip": 2.70, "u_mass": 1.56}

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .instruments import panels, sweeps
-from .instruments.error_bars import Shapes
-from .instruments.remarks import VISIBLE, Remark, decided, exceeds, rising, smoothness, trend
-from .instruments.sweeps import until
+from .dendrite import panels, sweeps
+from .dendrite.error_bars import Shapes
+from .dendrite.remarks import VISIBLE, Remark, decided, exceeds, rising, smoothness, trend
+from .dendrite.sweeps import until
 
 DELTAS = (0, 0.01, 0.02, 0.05, 0.065, 0.1)
 # δ = 0.065 again, each time with one suspect for its ripples removed.

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from .instruments import panels, sweeps
-from .instruments.error_bars import Shapes
-from .instruments.remarks import Remark, decided, exceeds, rising, shaped, smoothness, trend
+from .dendrite import panels, sweeps
+from .dendrite.error_bars import Shapes
+from .dendrite.remarks import Remark, decided, exceeds, rising, shaped, smoothness, trend
 
 
 def remarks(shapes: Shapes) -> Iterator[Remark]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from .instruments import panels, sweeps
-from .instruments.error_bars import Shapes
-from .instruments.remarks import Remark, rising, shaped, trend
-from .instruments.sweeps import until
+from .dendrite import panels, sweeps
+from .dendrite.error_bars import Shapes
+from .dendrite.remarks import Remark, rising, shaped, trend
+from .dendrite.sweeps import until
 
 MUS = (0, 0.5, 1, 1.5, 2)
 _EARLY = until(0.0305, 0.061, 0.122)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from .instruments import panels, sweeps
-from .instruments.error_bars import Shapes
-from .instruments.remarks import VISIBLE, Remark, decided, rising, trend
-from .instruments.sweeps import until
+from .dendrite import panels, sweeps
+from .dendrite.error_bars import Shapes
+from .dendrite.remarks import VISIBLE, Remark, decided, rising, trend
+from .dendrite.sweeps import until
 
 BETAS = (0, 0.01, 0.03, 0.1)
 _RUNS = {f"beta-{beta}": until(0.305) | {"model.beta": beta} for beta in BETAS}

@@ -2,11 +2,15 @@
 
 import pandas as pd
 
-from .instruments import convergence, plans
+from dendrite_verify.finding import Finding
+
+from .analysis import plans
+from .analysis.study import Request, Study
+from .instruments import convergence
+from .instruments.jobs import Plan, Tables
 from .instruments.ladders import BAND, listed, require_vanishing, show, vanishes
-from .instruments.scope import first_joint_rung
-from .instruments.study import Finding, Plan, Request, Study, Tables
 from .instruments.weak import DEFECT
+from .problems.scope import first_joint_rung
 
 # These weigh c at its first instants. With c₀ in L² and no better, the first two fall more slowly
 # than any power, and the others reach their order 1/2 only on meshes far finer than ours.

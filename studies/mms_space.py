@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .instruments import convergence, manufactured, plans
+from dendrite_verify.finding import Finding
+
+from .analysis import manufactured, plans
+from .analysis.study import Study
+from .instruments import convergence
+from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import NEGLIGIBLE, require_orders, show
-from .instruments.scope import Scope
-from .instruments.study import Finding, Job, Plan, Study, Tables
+from .problems.scope import Scope
 
 
 def plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Plan:

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
+from dendrite_verify.finding import Finding, Plot
 from dendrite_verify.solver.cases.case import Case, Model
 from dendrite_verify.solver.model import constitutive as law
 
+from .analysis.quadrature import Quadrature, SourceRule
+from .analysis.serial_run import serial_space, started
+from .analysis.study import Study
 from .instruments import convergence
+from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import BAND
-from .instruments.quadrature import Quadrature, SourceRule
-from .instruments.scope import smooth
-from .instruments.setup import serial_space, started
-from .instruments.study import Finding, Job, Plan, Plot, Study, Tables
+from .problems.suite_cases import smooth_case
 
 # The benchmark fits its orders to errors in this range.
 WINDOW = 1e-4, 5e-3
@@ -62,7 +64,7 @@ def case_for(degree: int, across: int, steps: int) -> Case:
         "domain": {"size": [1, 0.5], "cells": [across, across // 2], "degree": degree},
         "time": {"end": _END, "step": _END / steps},
     }
-    return smooth(2, 2, settings)
+    return smooth_case(2, 2, settings)
 
 
 @cache

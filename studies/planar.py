@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy
 
-from .instruments import plans
+from .analysis import plans
+from .analysis.quadrature import Quadrature
+from .analysis.serial_run import Fault, serial_space, started
+from .analysis.study import Study
+from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import require_orders, show
-from .instruments.quadrature import Quadrature
-from .instruments.scope import Scope, smooth
-from .instruments.setup import Fault, serial_space, started
-from .instruments.study import Finding, Job, Plan, Study, Tables
+from .problems.scope import Scope
+from .problems.suite_cases import smooth_case
 
 
 def drift(case: Case, direction: tuple[float, ...], fault: Fault = ()) -> Tables:
@@ -51,7 +54,7 @@ def plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Plan:
         normals["n ∥ (3, 2, 1)"] = (3, 2, 1)
     still = {"model.a0": 0.1, "model.C1": 0, "model.C2": 0, "time.step": 0.25, "time.end": 1}
     return Plan(
-        Job.of(drift, smooth(len(n), cells, still), n, plans.frozen(fault)).tagged(run=run)
+        Job.of(drift, smooth_case(len(n), cells, still), n, plans.frozen(fault)).tagged(run=run)
         for run, n in normals.items()
         for cells in ((12, 24, 48) if len(n) == 2 else (6, 9, 13))
     )

@@ -5,15 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy, bounds
 from dendrite_verify.solver.model import constitutive as law
 
-from .instruments import convergence, joint, plans, single_step
+from .analysis import plans, single_step
+from .analysis.serial_run import started
+from .analysis.study import Request, Study
+from .instruments import convergence, joint
+from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import STANDSTILL
-from .instruments.scope import noisy, smooth, smooth_ladder
-from .instruments.setup import started
-from .instruments.study import Finding, Job, Plan, Request, Study, Tables
+from .problems.suite_cases import noisy_case, smooth_case, smooth_space_time_case
 
 _DELTAS = (0.05, 0.06, 0.066, 0.068, 0.075, 0.085, 0.1, 0.15)
 # For M = 1/2 the paper's bound is 1/62 = 0.016, and convexity is proved up to 4/21 = 0.19.
@@ -29,12 +32,14 @@ def _jobs(sweep: str, value: float, rough: Case, fragile: Case) -> Plan:
 def _ramp(delta: float) -> Case:
     """A gradient along an axis, where convexity is lost first."""
     still = {"model.C1": 0, "model.C2": 0, "initial.u": "0.1 + 0.8*x", "time.end": 1 / 64}
-    return smooth(2, 24, still | {"model.delta": delta})
+    return smooth_case(2, 24, still | {"model.delta": delta})
 
 
 def _bare(step: float) -> Case:
     """No metal and the largest rate, where the step's functional is least convex."""
-    return smooth(2, 4, {"initial.u": "0", "initial.c": "0", "time.step": step, "time.end": step})
+    return smooth_case(
+        2, 4, {"initial.u": "0", "initial.c": "0", "time.step": step, "time.end": step}
+    )
 
 
 def _final_slopes(case: Case) -> Tables:
@@ -49,12 +54,14 @@ def _final_slopes(case: Case) -> Tables:
 
 
 def _plan(request: Request) -> Plan:
-    jobs = [job for d in _DELTAS for job in _jobs("δ", d, noisy(2, {"model.delta": d}), _ramp(d))]
+    jobs = [
+        job for d in _DELTAS for job in _jobs("δ", d, noisy_case(2, {"model.delta": d}), _ramp(d))
+    ]
     for step in _STEPS:
-        rough = noisy(2, {"model.C1": 0.5, "model.C2": 1, "time.step": step, "time.end": step})
+        rough = noisy_case(2, {"model.C1": 0.5, "model.C2": 1, "time.step": step, "time.end": step})
         jobs += _jobs("τ", step, rough, _bare(step))
     for delta in _LADDER_DELTAS:
-        case = smooth_ladder(2, {"model.delta": delta})
+        case = smooth_space_time_case(2, {"model.delta": delta})
         jobs += plans.joint_ladder({f"{delta}": case}, request.scope.joint_rungs, whole=False)
         if delta in _PICTURED:
             jobs.append(Job.of(_final_slopes, joint.halved(case, 3)).tagged(δ=delta))
@@ -100,7 +107,7 @@ def _orders(tables: Tables) -> pd.DataFrame:
     """Of ∇u's gap in the joint ladder: a row for each δ and each halving."""
     gaps = tables["continuum"].query("quantity == '∇u in L²(L²)'")
     table = convergence.with_orders(gaps, "τ").dropna()
-    cells = (smooth_ladder(2).time.end / table["τ"]).round().astype(int)
+    cells = (smooth_space_time_case(2).time.end / table["τ"]).round().astype(int)
     meshes = [f"{n // 2}², {n}², {2 * n}²" for n in cells]
     return pd.DataFrame(
         {

@@ -1,9 +1,13 @@
 """Self-convergence in τ on a fixed mesh: of smooth data, or of your own case."""
 
-from .instruments import convergence, plans
+from dendrite_verify.finding import Finding
+
+from .analysis import plans
+from .analysis.study import Request, Study
+from .instruments import convergence
+from .instruments.jobs import Plan, Tables
 from .instruments.ladders import require_orders, show
-from .instruments.scope import Scope, first_rung, has_smooth_data
-from .instruments.study import Finding, Plan, Request, Study, Tables
+from .problems.scope import Scope, first_rung, has_smooth_data
 
 
 def plan(scope: Scope) -> Plan:

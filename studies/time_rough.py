@@ -1,9 +1,12 @@
 """Self-convergence in τ on data only as regular as the theorem asks."""
 
-from .instruments import plans
+from dendrite_verify.finding import Finding
+
+from .analysis import plans
+from .analysis.study import Request, Study
+from .instruments.jobs import Plan, Tables
 from .instruments.ladders import show
-from .instruments.scope import smooth
-from .instruments.study import Finding, Plan, Request, Study, Tables
+from .problems.suite_cases import smooth_case
 
 # The mesh is fine across the singularities, so h² is far below every τ and cannot smooth them.
 _BARELY_REGULAR = {
@@ -16,7 +19,7 @@ _BARELY_REGULAR = {
 
 
 def _plan(request: Request) -> Plan:
-    return plans.ladder({"rough 2D": smooth(2, 1, _BARELY_REGULAR)}, request.scope.rungs)
+    return plans.ladder({"rough 2D": smooth_case(2, 1, _BARELY_REGULAR)}, request.scope.rungs)
 
 
 def _assess(tables: Tables) -> Finding:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from dendrite_verify.solver.runtime import limit_threads
+from dendrite_verify.solver.system.runtime import limit_threads
 
 limit_threads()
 settings.register_profile(

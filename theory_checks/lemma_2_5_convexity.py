@@ -11,31 +11,22 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from .engine import (
-    Control,
-    Fact,
-    Finding,
-    Plot,
-    Proof,
-    at_most,
-    claim,
-    dot,
-    equals,
-    erratum,
-    hessian,
-    integral,
-    lemma,
-    polynomials,
-    proof,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.exact import certified, delta, equal, formulas, parameters, typeset
-from .engine.facts import local
-from .engine.hessian import TYPICAL, RationalFunctions, require_convex
-from .engine.hypotheses import CONVEX
+from dendrite_verify.finding import Finding, Plot
+from dendrite_verify.solver.model.algebra import dot
+
+from .prover import polynomials, textbook
+from .prover.certificates import certified, equal, typeset
+from .prover.facts import Fact, at_most, equals, integral, local
+from .prover.proofs import Proof
+from .runner.claims import Control
 from .section_2_4_anisotropy import GRADIENT, flux
+from .shared import hessian
+from .shared import notation as n
+from .shared.declarations import claim, erratum, lemma, proof, weakened
+from .shared.formulas import formulas, parameters
+from .shared.hessian import TYPICAL, RationalFunctions, require_convex
+from .shared.hypotheses import CONVEX
+from .shared.symbols import delta
 
 # The coefficients of 1, δ and δ², as the proof lists them.
 _LISTED_QUADRATICS = [

@@ -4,31 +4,35 @@ from typing import Any
 
 import numpy as np
 
-from .engine import (
-    Control,
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    at_most,
-    bounds,
-    claim,
-    dot,
-    equals,
-    integral,
-    plans,
-    proof,
-    textbook,
-)
-from .engine import notation as n
-from .engine.audits import THREE_WAYS, UPTAKE_SIGN, energy_lemma
-from .engine.estimates import Estimates, Sides, gronwall
-from .engine.exact import formulas
-from .engine.facts import RECURRENCES, Total, carried, constant, size
-from .engine.hypotheses import ASSUMPTIONS
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
+
 from .lemma_3_6_phase_energy import RATES, K_u, phase_estimates, rates
 from .lemma_3_9_potential_energy import DRIFTS, K_E, drifts, potential_estimate
+from .prover import textbook
+from .prover.facts import (
+    RECURRENCES,
+    Fact,
+    Total,
+    at_most,
+    carried,
+    constant,
+    equals,
+    integral,
+    size,
+)
+from .prover.proofs import Proof
 from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequalities
+from .runner.claims import Control
+from .shared import notation as n
+from .shared.declarations import claim, proof
+from .shared.energy_checks import THREE_WAYS, UPTAKE_SIGN, energy_lemma
+from .shared.energy_constants import Estimates, Sides, gronwall
+from .shared.formulas import formulas
+from .shared.hypotheses import ASSUMPTIONS
 
 
 def concentration_steps(k: Estimates) -> Sides:

@@ -5,33 +5,26 @@ from typing import Any
 import pandas as pd
 import sympy as sp
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Plan, Tables
+from dendrite_verify.studies.problems.scope import Scope
+from dendrite_verify.studies.problems.suite_cases import noisy_case
 
-from .engine import (
-    Control,
-    Fact,
-    Finding,
-    Plan,
-    Proof,
-    Scope,
-    Tables,
-    at_most,
-    claim,
-    dot,
-    equals,
-    integral,
-    noisy,
-    plans,
-    proof,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.exact import NON_POSITIVE, RATE_SIGNS, UNIT, certified, m, non_negative, r, s
-from .engine.facts import Region
-from .engine.hypotheses import ASSUMPTIONS, LUMPED
+from .prover import textbook
+from .prover.certificates import certified, non_negative
+from .prover.facts import Fact, Region, at_most, equals, integral
+from .prover.obligations import NON_POSITIVE, UNIT
+from .prover.proofs import Proof
 from .remark_2_7_ellipticity import ELLIPTIC, elliptic
 from .remark_3_1_splitting import SWAP, consistent
+from .runner.claims import Control
+from .shared import notation as n
+from .shared.declarations import claim, proof, weakened
+from .shared.hypotheses import ASSUMPTIONS, LUMPED
+from .shared.symbols import RATE_SIGNS, m, r, s
 
 # Ten times what Newton's tolerance lets through in a unit of time.
 RANGE_TOLERANCE = 1e-10
@@ -75,7 +68,7 @@ def _outside_the_principle(scope: Scope) -> dict[str, Case]:
         "lumped P1, δ = 0.1": {"model.delta": 0.1},
     }
     return {
-        f"noise {dimension}D, {name}": noisy(dimension, changes)
+        f"noise {dimension}D, {name}": noisy_case(dimension, changes)
         for dimension in scope.dimensions
         for name, changes in breaks.items()
     }
@@ -97,7 +90,9 @@ def _ranges(scope: Scope) -> Plan:
     evidence=_ranges,
     control=Control(
         "the mass matrix is consistent",
-        lambda _: plans.ranges({"control": noisy(2, {"domain.mass": "consistent"})}, claimed=True),
+        lambda _: plans.ranges(
+            {"control": noisy_case(2, {"domain.mass": "consistent"})}, claimed=True
+        ),
     ),
 )
 def max_principle(tables: Tables) -> Finding:

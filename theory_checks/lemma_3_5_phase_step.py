@@ -4,38 +4,28 @@ from typing import Any
 
 import sympy as sp
 
-from dendrite_verify.studies.instruments import single_step
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.studies.analysis import plans, single_step
+from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.problems.suite_cases import smooth_case
 
-from .engine import (
-    Control,
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    Withdrawn,
-    at_most,
-    bounded,
-    bounds,
-    claim,
-    dot,
-    equals,
-    erratum,
-    integral,
-    plans,
-    proof,
-    smooth,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.exact import RATE_SIGNS, REAL, UNIT, between, equal, m, r, s
-from .engine.facts import local
-from .engine.hypotheses import ASSUMPTIONS
 from .lemma_2_5_convexity import CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTONE, convexity
 from .lemma_3_3_maximum_principle import maximum_principle
+from .prover import textbook
+from .prover.certificates import between, equal
+from .prover.facts import Fact, at_most, bounded, equals, integral, local
+from .prover.obligations import REAL, UNIT
+from .prover.proofs import Proof
 from .remark_2_2_cut_offs import RATE, cut_offs
 from .remark_2_7_ellipticity import ELLIPTIC, EULER, elliptic
 from .remark_3_1_splitting import true_antiderivatives
+from .runner.claims import Control, Withdrawn
+from .shared import notation as n
+from .shared.declarations import claim, erratum, proof, weakened
+from .shared.hypotheses import ASSUMPTIONS
+from .shared.symbols import RATE_SIGNS, m, r, s
 
 # Each solve is within 1e-11·τ of the solution, over the functional's modulus of convexity.
 SAME_SOLUTION = 1e-9
@@ -55,7 +45,7 @@ _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16,
     evidence=lambda scope: plans.far_starts(scope.runs()),
     control=Control(
         "τ = 16, at which the functional has two wells",
-        lambda _: plans.far_starts({"control": smooth(2, 4, _TWO_WELLS)}),
+        lambda _: plans.far_starts({"control": smooth_case(2, 4, _TWO_WELLS)}),
     ),
 )
 def unique(tables: Tables) -> Finding:
@@ -162,7 +152,7 @@ def _minimiser(steps: Proof, f: Any) -> None:
     embedded = steps.cite(
         textbook.SOBOLEV, "", Fact("$H^1$ embeds in $L^5$"), by=[n.BOX], supplied=True
     )
-    smooth = steps.cite(
+    smooth_case = steps.cite(
         textbook.NEMYTSKII,
         "Take $q = 5$.",
         Fact(r"$\int W(w)$ is finite and differentiable on $H^1$, with the derivative $-R(w)$"),
@@ -173,12 +163,12 @@ def _minimiser(steps: Proof, f: Any) -> None:
         textbook.DIRECT_METHOD,
         "",
         Fact("$I_k$ has a minimiser $u^k \\in H^1$"),
-        by=[derivative, floor, CONVEX_DENSITY, coercive, smooth],
+        by=[derivative, floor, CONVEX_DENSITY, coercive, smooth_case],
     )
     steps.argue(
         "At a minimiser the derivative of $I_k$ vanishes.",
         n.PHASE,
-        using=[minimiser, smooth, DIFFERENTIABLE],
+        using=[minimiser, smooth_case, DIFFERENTIABLE],
     )
 
 

@@ -2,30 +2,24 @@
 
 from typing import Any
 
-from .engine import (
-    Control,
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    at_most,
-    bounds,
-    claim,
-    dot,
-    equals,
-    integral,
-    plans,
-    proof,
-)
-from .engine import notation as n
-from .engine.audits import THREE_WAYS, broken, energy_lemma
-from .engine.estimates import Estimates, Sides, gronwall
-from .engine.exact import formulas
-from .engine.facts import RECURRENCES, carried, size
-from .engine.hypotheses import ASSUMPTIONS
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
+
 from .lemma_2_5_convexity import SUPPORTED, convexity
+from .prover.facts import RECURRENCES, Fact, at_most, carried, equals, integral, size
+from .prover.proofs import Proof
 from .remark_2_7_ellipticity import ELLIPTIC, EULER, elliptic
 from .remark_3_4_bounds import REACTION, SUBLINEAR, useful_inequalities
+from .runner.claims import Control
+from .shared import notation as n
+from .shared.declarations import claim, proof
+from .shared.energy_checks import THREE_WAYS, broken, energy_lemma
+from .shared.energy_constants import Estimates, Sides, gronwall
+from .shared.formulas import formulas
+from .shared.hypotheses import ASSUMPTIONS
 
 
 def phase_steps(k: Estimates) -> Sides:

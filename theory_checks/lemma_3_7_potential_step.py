@@ -4,37 +4,29 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import (
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    at_most,
-    by_parts,
-    claim,
-    dot,
-    equals,
-    erratum,
-    integral,
-    plans,
-    proof,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.by_parts import chi, in_range, phi, t, u, x
-from .engine.estimates import friedrichs
-from .engine.facts import size
-from .engine.hypotheses import ANALYSED, FIXED_MESH
-from .engine.spectra import (
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
+
+from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
+from .prover import textbook
+from .prover.facts import Fact, at_most, equals, integral, size
+from .prover.proofs import Proof
+from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_inequalities
+from .shared import by_parts
+from .shared import notation as n
+from .shared.by_parts import chi, in_range, phi, t, u, x
+from .shared.declarations import claim, erratum, proof, weakened
+from .shared.energy_constants import friedrichs
+from .shared.hypotheses import ANALYSED, FIXED_MESH
+from .shared.spectra import (
     EIGENVALUES,
     SPECTRAL,
     require_spectrum,
     spectra_finding,
     weak_coefficient,
 )
-from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
-from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_inequalities
 
 
 @claim(

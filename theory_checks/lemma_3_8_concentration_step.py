@@ -5,29 +5,24 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import (
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    at_most,
-    claim,
-    dot,
-    erratum,
-    integral,
-    plans,
-    proof,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.exact import NON_NEGATIVE, between, x
-from .engine.facts import constant
-from .engine.hypotheses import ANALYSED, FIXED_MESH
-from .engine.spectra import EIGENVALUES, require_spectrum, spectra_finding, weak_coefficient
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
+
 from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .lemma_3_7_potential_step import FIELD, K_1, ONE_FIELD, potential_step
+from .prover import textbook
+from .prover.certificates import between
+from .prover.facts import Fact, at_most, constant, integral
+from .prover.obligations import NON_NEGATIVE
+from .prover.proofs import Proof
 from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequalities
+from .shared import notation as n
+from .shared.declarations import claim, erratum, proof, weakened
+from .shared.hypotheses import ANALYSED, FIXED_MESH
+from .shared.spectra import EIGENVALUES, require_spectrum, spectra_finding, weak_coefficient
+from .shared.symbols import x
 
 
 @claim(

@@ -5,31 +5,28 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .engine import (
-    Control,
-    Finding,
-    Proof,
-    Tables,
-    at_most,
-    bounds,
-    claim,
-    dot,
-    equals,
-    erratum,
-    integral,
-    plans,
-    proof,
-    textbook,
-)
-from .engine import notation as n
-from .engine.audits import THREE_WAYS, broken, energy_lemma
-from .engine.estimates import Estimates, Sides
-from .engine.exact import UNIT, between, equal, formulas, on, parameters, s
-from .engine.facts import size
-from .engine.hypotheses import ASSUMPTIONS
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
+
 from .lemma_3_6_phase_energy import RATES, SLOPES, K_u, phase_estimates, rates, slopes
 from .lemma_3_7_potential_step import FIELD, SOURCE, potential_step
+from .prover import textbook
+from .prover.certificates import between, equal, on
+from .prover.facts import at_most, equals, integral, size
+from .prover.obligations import UNIT
+from .prover.proofs import Proof
 from .remark_3_4_bounds import CONDUCTIVE, useful_inequalities
+from .runner.claims import Control
+from .shared import notation as n
+from .shared.declarations import claim, erratum, proof
+from .shared.energy_checks import THREE_WAYS, broken, energy_lemma
+from .shared.energy_constants import Estimates, Sides
+from .shared.formulas import formulas, parameters
+from .shared.hypotheses import ASSUMPTIONS
+from .shared.symbols import s
 
 
 def potential_steps(k: Estimates) -> Sides:

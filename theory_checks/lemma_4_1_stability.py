@@ -4,29 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from dendrite_verify.finding import Finding
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import convergence
+from dendrite_verify.studies.instruments.jobs import Tables
 from dendrite_verify.studies.instruments.ladders import listed
 
-from .engine import (
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    at_most,
-    claim,
-    convergence,
-    equals,
-    integral,
-    plans,
-    proof,
-    weakened,
-)
-from .engine import notation as n
-from .engine.audits import require_uniform
-from .engine.estimates import Estimates, Sides, runs
-from .engine.exact import UNIT
-from .engine.facts import Region, local
-from .engine.hypotheses import IN_THE_LIMIT
-from .engine.limits import SHORT, control
 from .lemma_3_6_phase_energy import PHASE_NORM, RATES, K_u, phase_estimates, phase_terms, rates
 from .lemma_3_9_potential_energy import POTENTIAL_NORM, potential_estimate, potential_terms
 from .lemma_3_10_concentration_energy import (
@@ -38,6 +21,15 @@ from .lemma_3_10_concentration_energy import (
     concentration_terms,
     jumps,
 )
+from .prover.facts import Fact, Region, at_most, equals, integral, local
+from .prover.obligations import UNIT
+from .prover.proofs import Proof
+from .shared import notation as n
+from .shared.declarations import claim, proof, weakened
+from .shared.energy_checks import require_uniform
+from .shared.energy_constants import Estimates, Sides, runs
+from .shared.hypotheses import IN_THE_LIMIT
+from .shared.limit_checks import SHORT, control
 from .theorem_3_2_discrete_solution import AT_EACH_STEP, EVERY_STEP, discrete_solution
 
 

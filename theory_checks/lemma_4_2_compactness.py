@@ -4,14 +4,21 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
 
-from .engine import Fact, Finding, Proof, Tables, claim, erratum, plans, proof, textbook, weakened
-from .engine import notation as n
-from .engine.exact import c, non_negative, x
-from .engine.hypotheses import IN_THE_LIMIT
-from .engine.limits import FINER_RUN, SHORT, TEST_FIELDS, control
 from .lemma_4_1_stability import BETWEEN, C_LAG, OTHERS_STABLE, STABLE, U_LAG, stability
+from .prover import textbook
+from .prover.certificates import non_negative
+from .prover.facts import Fact
+from .prover.proofs import Proof
+from .shared import notation as n
+from .shared.declarations import claim, erratum, proof, weakened
+from .shared.hypotheses import IN_THE_LIMIT
+from .shared.limit_checks import FINER_RUN, SHORT, TEST_FIELDS, control
+from .shared.symbols import c, x
 
 
 @claim(

@@ -4,32 +4,24 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
 
-from .engine import (
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    at_most,
-    bounded,
-    claim,
-    erratum,
-    integral,
-    plans,
-    proof,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.exact import equal, r, s
-from .engine.facts import local
-from .engine.hypotheses import IN_THE_LIMIT
-from .engine.limits import FINER_RUN, SHORT, control
 from .lemma_3_6_phase_energy import K_u
 from .lemma_4_1_stability import U_LAG, Q, stability, u_lag
 from .lemma_4_2_compactness import STRONGLY, compactness
+from .prover import textbook
+from .prover.certificates import equal
+from .prover.facts import Fact, at_most, bounded, integral, local
+from .prover.proofs import Proof
 from .remark_2_2_cut_offs import CONTINUOUS, RATE, cut_offs
+from .shared import notation as n
+from .shared.declarations import claim, erratum, proof, weakened
+from .shared.hypotheses import IN_THE_LIMIT
+from .shared.limit_checks import FINER_RUN, SHORT, control
+from .shared.symbols import r, s
 from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
 

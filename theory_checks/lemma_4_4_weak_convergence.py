@@ -2,34 +2,26 @@
 
 from typing import Any
 
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies import limit
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
 
-from .engine import (
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    Withdrawn,
-    at_most,
-    claim,
-    dot,
-    equals,
-    integral,
-    plans,
-    proof,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.facts import constant, local
-from .engine.hypotheses import IN_THE_LIMIT
-from .engine.limits import FINER_RUN, NOT_CONVEX, TEST_FIELDS
 from .lemma_2_5_convexity import LIPSCHITZ, POSITIVE, STRONGLY_MONOTONE, convexity
 from .lemma_3_6_phase_energy import K_u
 from .lemma_4_1_stability import RATE_IN_Q, Q, rate_in_Q, stability
 from .lemma_4_2_compactness import STRONGLY, WEAKLY, compactness
 from .lemma_4_3_strong_convergence import POINTWISE, UNIFORM, strong_convergence
+from .prover import textbook
+from .prover.facts import Fact, at_most, constant, equals, integral, local
+from .prover.proofs import Proof
 from .remark_3_4_bounds import REACTION, useful_inequalities
+from .runner.claims import Withdrawn
+from .shared import notation as n
+from .shared.declarations import claim, proof, weakened
+from .shared.hypotheses import IN_THE_LIMIT
+from .shared.limit_checks import FINER_RUN, NOT_CONVEX, TEST_FIELDS
 from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
 

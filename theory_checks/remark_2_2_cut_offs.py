@@ -2,23 +2,16 @@
 
 from typing import Any
 
-from .engine import Control, Fact, Finding, lemma
-from .engine import notation as n
-from .engine.exact import (
-    C_BRANCHES,
-    NON_NEGATIVE,
-    REAL,
-    UNIT,
-    between,
-    c,
-    certified,
-    equal,
-    formulas,
-    on,
-    parameters,
-    s,
-)
-from .engine.facts import local
+from dendrite_verify.finding import Finding
+
+from .prover.certificates import between, certified, equal, on
+from .prover.facts import Fact, local
+from .prover.obligations import NON_NEGATIVE, REAL, UNIT
+from .runner.claims import Control
+from .shared import notation as n
+from .shared.declarations import lemma
+from .shared.formulas import formulas, parameters
+from .shared.symbols import C_BRANCHES, c, s
 
 _share = local("m/M")
 RATE = Fact(r"$|m| \le M$", box={_share: (-1, 1)}, meaning={n.m: n.M * _share})

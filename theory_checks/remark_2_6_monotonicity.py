@@ -5,11 +5,16 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .engine import Finding, claim, dot, erratum, hessian
-from .engine.exact import certified, equal, parameters, require_all
-from .engine.hessian import TYPICAL, RationalFunctions, require_convex
-from .engine.hypotheses import CONVEX
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model.algebra import dot
+
 from .lemma_2_5_convexity import BEYOND
+from .prover.certificates import certified, equal, require_all
+from .shared import hessian
+from .shared.declarations import claim, erratum
+from .shared.formulas import parameters
+from .shared.hessian import TYPICAL, RationalFunctions, require_convex
+from .shared.hypotheses import CONVEX
 
 
 @claim(

@@ -5,11 +5,19 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Control, Finding, anisotropy, at_most, bounds, dot, equals, erratum, lemma
-from .engine import notation as n
-from .engine.exact import certified, delta, equal, formulas, non_negative, parameters
-from .engine.hessian import TYPICAL, RationalFunctions
-from .engine.hypotheses import CONVEX
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import anisotropy, bounds
+from dendrite_verify.solver.model.algebra import dot
+
+from .prover.certificates import certified, equal, non_negative
+from .prover.facts import at_most, equals
+from .runner.claims import Control
+from .shared import notation as n
+from .shared.declarations import erratum, lemma
+from .shared.formulas import formulas, parameters
+from .shared.hessian import TYPICAL, RationalFunctions
+from .shared.hypotheses import CONVEX
+from .shared.symbols import delta
 
 ELLIPTIC = at_most(n.c_A * dot(n.p, n.p), dot(n.F, n.p), r"$c_A|p|^2 \le F(p)\cdot p$")
 EULER = equals(dot(n.F, n.p), 2 * n.j, r"$F(p)\cdot p = 2j(p)$")

@@ -4,12 +4,19 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Control, Fact, Finding, erratum, law, lemma
-from .engine.exact import RATE_SIGNS, certified, equal, formulas, m, r, s
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import constitutive
+
+from .prover.certificates import certified, equal
+from .prover.facts import Fact
+from .runner.claims import Control
+from .shared.declarations import erratum, lemma
+from .shared.formulas import formulas
+from .shared.symbols import RATE_SIGNS, m, r, s
 
 
 def swapped(s: Any, r: Any, m: Any) -> Any:
-    return sp.Max(m, 0) * law.H1(s, r) + sp.Min(m, 0) * law.H2(s, r)
+    return sp.Max(m, 0) * constitutive.H1(s, r) + sp.Min(m, 0) * constitutive.H2(s, r)
 
 
 SWAP = Control("H₁ and H₂ change places", lambda _: formulas(split_reaction=swapped))

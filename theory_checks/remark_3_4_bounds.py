@@ -4,28 +4,19 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Finding, at_most, bounded, bounds, entailment, equals, lemma
-from .engine import notation as n
-from .engine.entailment import Entailment
-from .engine.exact import (
-    C_BRANCHES,
-    NON_NEGATIVE,
-    RATE_SIGNS,
-    REAL,
-    SQUARE,
-    UNIT,
-    between,
-    c,
-    certified,
-    m,
-    non_negative,
-    on,
-    parameters,
-    r,
-    s,
-)
-from .engine.facts import size
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import bounds
+
+from .prover import entailment
+from .prover.certificates import between, certified, non_negative, on
+from .prover.entailment import Entailment
+from .prover.facts import at_most, bounded, equals, size
+from .prover.obligations import NON_NEGATIVE, REAL, UNIT
 from .remark_2_2_cut_offs import RATE, UNCUT
+from .shared import notation as n
+from .shared.declarations import lemma
+from .shared.formulas import parameters
+from .shared.symbols import C_BRANCHES, RATE_SIGNS, SQUARE, c, m, r, s
 
 DIFFUSIVE, DIFFUSIVITY = at_most(n.D_min, n.D), bounded(n.D, n.D_max)
 CONDUCTIVE, CONDUCTIVITY = at_most(n.sigma_min, n.sigma), bounded(n.sigma, n.sigma_max)

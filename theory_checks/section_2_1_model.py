@@ -4,9 +4,15 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Finding, by_parts, erratum
-from .engine.by_parts import c, chi, in_range, jets, phi, t, total_flux, u, x
-from .engine.exact import UNIT, equal, parameters, s
+from dendrite_verify.finding import Finding
+
+from .prover.certificates import equal
+from .prover.obligations import UNIT
+from .shared import by_parts
+from .shared.by_parts import c, chi, in_range, jets, phi, t, total_flux, u, x
+from .shared.declarations import erratum
+from .shared.formulas import parameters
+from .shared.symbols import s
 
 # Table 1, by what it calls each value: D, then σ.
 _ELECTRODE, _ELECTROLYTE = (sp.Rational(5, 2), 10**7), (3, 100)

@@ -4,8 +4,16 @@ from typing import Any
 
 import sympy as sp
 
-from .engine import Control, Finding, by_parts, claim, erratum, law
-from .engine.exact import C_BRANCHES, REAL, UNIT, c, certified, equal, formulas, parameters, s
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import constitutive
+
+from .prover.certificates import certified, equal
+from .prover.obligations import REAL, UNIT
+from .runner.claims import Control
+from .shared import by_parts
+from .shared.declarations import claim, erratum
+from .shared.formulas import formulas, parameters
+from .shared.symbols import C_BRANCHES, c, s
 
 
 @claim(
@@ -20,7 +28,9 @@ from .engine.exact import C_BRANCHES, REAL, UNIT, c, certified, equal, formulas,
     ),
     method="The solver's own functions are differentiated symbolically, and compared with the "
     "printed ones on each branch of the cut-offs.",
-    control=Control("g′ is doubled", lambda _: formulas(g_prime=lambda x: 2 * law.g_prime(x))),
+    control=Control(
+        "g′ is doubled", lambda _: formulas(g_prime=lambda x: 2 * constitutive.g_prime(x))
+    ),
 )
 def derivatives(f: Any) -> Finding:
     finding, k, box = Finding(), parameters(), {s: UNIT}

@@ -6,9 +6,18 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .engine import Control, Fact, Finding, anisotropy, dot, erratum, lemma
-from .engine.exact import UNIT, certified, delta, equal, formulas, non_negative, parameters
-from .engine.hessian import TYPICAL, RationalFunctions
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model import anisotropy
+from dendrite_verify.solver.model.algebra import dot
+
+from .prover.certificates import certified, equal, non_negative
+from .prover.facts import Fact
+from .prover.obligations import UNIT
+from .runner.claims import Control
+from .shared.declarations import erratum, lemma
+from .shared.formulas import formulas, parameters
+from .shared.hessian import TYPICAL, RationalFunctions
+from .shared.symbols import delta
 
 GRADIENT = Fact(r"$F(p) = A(p)p$ is the gradient of $j(p) = \frac12 a^2(p)|p|^2$ for $p \ne 0$")
 

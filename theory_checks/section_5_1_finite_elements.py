@@ -2,32 +2,26 @@
 
 from collections.abc import Mapping
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import rungs
+from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.instruments.ladders import require_orders, show
+from dendrite_verify.studies.problems.scope import CONTROL_SCOPE, Scope
+from dendrite_verify.studies.problems.suite_cases import smooth_case, with_steps
 
-from .engine import (
-    SMALLEST,
-    Control,
-    Finding,
-    Job,
-    Plan,
-    Scope,
-    Tables,
-    claim,
-    plans,
-    rungs,
-    smooth,
-    with_steps,
-)
-from .engine.audits import require_residuals
+from .runner.claims import Control
+from .shared.declarations import claim
+from .shared.energy_checks import require_residuals
 
 
 def _both_models() -> dict[str, Case]:
     """The physical one has no parameter at 0 or 1, so that none can be misplaced unseen."""
     physical = {"kind": "physical", "epsilon2": 0.8, "gamma": 1.5, "nu": 2.0, "mu": 0.7}
     return {
-        "analysed": smooth(2, 10),
-        "physical": smooth(2, 10, {"model": physical | {"phi_left": -0.4, "C1": 0.3}}),
+        "analysed": smooth_case(2, 10),
+        "physical": smooth_case(2, 10, {"model": physical | {"phi_left": -0.4, "C1": 0.3}}),
     }
 
 
@@ -63,7 +57,7 @@ def _schemes_plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Pla
     rests_on=("limit.weak-solution",),
     evidence=_schemes_plan,
     control=Control(
-        "the lagged scheme has a₀ doubled", lambda _: _schemes_plan(SMALLEST, {"a0": 0.6})
+        "the lagged scheme has a₀ doubled", lambda _: _schemes_plan(CONTROL_SCOPE, {"a0": 0.6})
     ),
 )
 def agreement(tables: Tables) -> Finding:

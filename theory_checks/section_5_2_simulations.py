@@ -4,11 +4,16 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.finding import Finding, Plot
 from dendrite_verify.solver.cases.reading import builtin_case
+from dendrite_verify.studies.analysis import serial_run
+from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 
-from .engine import Control, Finding, Job, Plan, Plot, Tables, claim, erratum, setup
-from .engine.claims import AS_CORRECTED, Erratum, refutation
-from .engine.exact import delta, equal, formulas, parameters
+from .prover.certificates import equal
+from .runner.claims import Control, Erratum
+from .shared.declarations import AS_CORRECTED, claim, erratum, refutation
+from .shared.formulas import formulas, parameters
+from .shared.symbols import delta
 
 # u and c are solved to 1e-7 of a step's change, and the changes sum to less than the total.
 _CONSERVED = 1e-7
@@ -21,7 +26,7 @@ def _short_dendrite(*signs: int) -> Plan:
     small = {"domain.size": [1.5, 1.5], "domain.cells": [12, 12], "domain.degree": 1}
     case = builtin_case("dendrite", small | {"time.end": 0.0122})
     return Plan(
-        Job.of(setup.history, case.updated({"model.growth_sign": sign})).tagged(3, sign=sign)
+        Job.of(serial_run.history, case.updated({"model.growth_sign": sign})).tagged(3, sign=sign)
         for sign in signs
     )
 

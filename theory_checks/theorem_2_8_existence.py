@@ -4,31 +4,26 @@ from typing import Any
 
 import sympy as sp
 
+from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
 
-from .engine import (
-    Fact,
-    Finding,
-    Proof,
-    Tables,
-    by_parts,
-    claim,
-    equals,
-    erratum,
-    plans,
-    proof,
-    textbook,
-    weakened,
-)
-from .engine import notation as n
-from .engine.exact import NON_POSITIVE, REAL, UNIT, m, non_negative, r, s, x
-from .engine.facts import local
-from .engine.hypotheses import IN_THE_LIMIT
-from .engine.limits import FINER_RUN, NOT_CONVEX, TEST_FIELDS
 from .lemma_4_2_compactness import RATES_CONVERGE, STRONGLY, WEAKLY, compactness
 from .lemma_4_3_strong_convergence import LAGGING, NONLINEAR, strong_convergence
 from .lemma_4_4_weak_convergence import FLUXES, GRADIENTS, weak_convergence
+from .prover import textbook
+from .prover.certificates import non_negative
+from .prover.facts import Fact, equals, local
+from .prover.obligations import NON_POSITIVE, REAL, UNIT
+from .prover.proofs import Proof
 from .remark_3_1_splitting import REWRITTEN, consistent
+from .shared import by_parts
+from .shared import notation as n
+from .shared.declarations import claim, erratum, proof, weakened
+from .shared.hypotheses import IN_THE_LIMIT
+from .shared.limit_checks import FINER_RUN, NOT_CONVEX, TEST_FIELDS
+from .shared.symbols import m, r, s, x
 from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
 
 

@@ -2,14 +2,21 @@
 
 from typing import Any
 
-from .engine import Fact, Finding, Proof, Tables, claim, plans, proof, textbook, weakened
-from .engine import notation as n
-from .engine.audits import UPTAKE_SIGN, require_residuals
-from .engine.hypotheses import ASSUMPTIONS
+from dendrite_verify.finding import Finding
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
+
 from .lemma_3_3_maximum_principle import maximum_principle
 from .lemma_3_5_phase_step import UNIQUE_PHASE, phase_step
 from .lemma_3_7_potential_step import UNIQUE_POTENTIAL, potential_step
 from .lemma_3_8_concentration_step import UNIQUE_CONCENTRATION, concentration_step
+from .prover import textbook
+from .prover.facts import Fact
+from .prover.proofs import Proof
+from .shared import notation as n
+from .shared.declarations import claim, proof, weakened
+from .shared.energy_checks import UPTAKE_SIGN, require_residuals
+from .shared.hypotheses import ASSUMPTIONS
 
 
 @claim(

@@ -10,9 +10,9 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 
-from ..solver import stopping
 from ..solver.errors import DendriteError, InputError
-from ..solver.runtime import is_first_rank, launched_ranks, limit_threads
+from ..solver.system import signals
+from ..solver.system.runtime import is_first_rank, launched_ranks, limit_threads
 from .parser import build_parser
 from .watchdog import watching
 
@@ -27,21 +27,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    with stopping.listening(), stopping.patience(), watching():
+    with signals.listening(), signals.patience(), watching():
         return _run(options)
 
 
 def _run(options: Namespace) -> int:
     try:
         with (
-            stopping.patience(0),
+            signals.patience(0),
             redirect_stdout(sys.stdout if is_first_rank() else io.StringIO()),
         ):
-            stopping.check()
+            signals.check()
             from . import commands
 
             succeeded = commands.COMMANDS[options.command](options)
-            stopping.check()
+            signals.check()
         sys.stdout.flush()
     except DendriteError as error:
         return _end(BAD_INPUT if isinstance(error, InputError) else FAILED, f"error: {error}")
@@ -55,7 +55,7 @@ def _run(options: Namespace) -> int:
         return FAILED
     except Exception:
         # A library may turn an interrupt into an error of its own.
-        if stopping.requested():
+        if signals.requested():
             return _end(INTERRUPTED, "interrupted")
         return _end(FAILED, traceback.format_exc())
     return 0 if succeeded else FAILED

@@ -14,15 +14,15 @@ from typing import TYPE_CHECKING
 
 from ..solver.cases.reading import TEMPLATE, builtin_names, load_case, parse_assignments
 from ..solver.errors import InputError
-from ..solver.runtime import is_first_rank
-from ..solver.storage import prepare_folder, write_text
+from ..solver.system.files import prepare_folder, write_text
+from ..solver.system.runtime import is_first_rank
 from ..studies import summaries
-from ..studies.instruments.scope import default_case
+from ..studies.problems.suite_cases import default_case
 from .simulate import run_simulate
 
 if TYPE_CHECKING:
-    from ..rendering.comparison import Comparison
-    from ..theory_checks.engine.results import Results
+    from ..theory_checks.runner.baseline import Comparison
+    from ..theory_checks.runner.results import Results
 
 
 def run_verify(options: Namespace) -> bool:
@@ -33,7 +33,7 @@ def run_verify(options: Namespace) -> bool:
         case = default_case().updated(changes)
     from .. import api
     from ..rendering import opening, terminal, writing
-    from ..theory_checks.engine.results import load_results
+    from ..theory_checks.runner.results import load_results
 
     baseline = options.baseline and load_results(options.baseline)
     results = api.verify(
@@ -56,7 +56,7 @@ def run_verify(options: Namespace) -> bool:
 
 def _chosen(baseline: Results, results: Results, only: list[str]) -> Results:
     """The baseline's claims that ran, and those that --only would have chosen had they remained."""
-    from ..theory_checks.engine import catalogue
+    from ..theory_checks.runner import catalogue
 
     present, ran = {claim.id for claim in catalogue.select()}, {r.id for r in results.claims}
     kept = (
@@ -73,7 +73,7 @@ def run_study(options: Namespace) -> bool:
     from .. import api
     from ..rendering import terminal
     from ..rendering.document import Table
-    from ..studies.instruments.study import Request
+    from ..studies.analysis.study import Request
 
     request = Request(
         out, changes, "full" if options.full else "standard", options.workers, True, case
@@ -126,7 +126,7 @@ def _show(comparison: Comparison, old: str) -> bool:
 
 def run_list(_: Namespace) -> bool:
     from ..rendering.terminal import aligned
-    from ..theory_checks.engine import catalogue
+    from ..theory_checks.runner import catalogue
 
     claims = [(c.id, c.kind, c.paper) for c in catalogue.select()]
     print(aligned([("claim", "kind", "in the paper"), *claims]), end="\n\n")

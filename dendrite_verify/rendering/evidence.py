@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..solver.storage import write_csv
-from ..studies.instruments.finding import Condition, Finding
+from ..finding import Condition, Finding
+from ..solver.system.files import write_csv
 from . import figures
 from .document import Block, Image, Listing, Paragraph, Table
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..solver.storage import replacing
-from ..studies.instruments.finding import Plot
+from ..finding import Plot
+from ..solver.system.files import replacing
 
 _MARKERS = "osD^v<>PX*hd"
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..theory_checks.engine import paper
-from ..theory_checks.engine.results import Result, Results
+from ..theory_checks.runner import paper
+from ..theory_checks.runner.results import Result, Results
 from .document import COLOURS
 from .figures import new_figure, save
 from .statements import by_statement, is_sound, leading, unsupported

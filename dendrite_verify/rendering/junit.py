@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from xml.etree import ElementTree
 
-from ..theory_checks.engine.results import Results
+from ..theory_checks.runner.results import Results
 
 _OUTCOMES = {
     "fails": "failure",

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..theory_checks.engine import paper
-from ..theory_checks.engine.results import FAILING, GRADES, VERDICTS, Result, Results, count_steps
+from ..theory_checks.prover.steps import count_steps
+from ..theory_checks.runner import paper
+from ..theory_checks.runner.results import FAILING, GRADES, VERDICTS, Result, Results
 from .document import Aside, Block, Heading, Items, Paragraph, Prose, Reference, Text, joined, prose
 from .statements import BEYOND, errata, unsupported
 

@@ -6,8 +6,9 @@ from itertools import groupby
 
 import pandas as pd
 
-from ..theory_checks.engine import paper
-from ..theory_checks.engine.results import FAILING, GRADES, KINDS, Result, Step
+from ..theory_checks.prover.steps import KINDS, Step
+from ..theory_checks.runner import paper
+from ..theory_checks.runner.results import FAILING, GRADES, Result
 from .document import (
     Aside,
     Block,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from ..theory_checks.engine import paper
-from ..theory_checks.engine.results import FAILING, PASSING, Result, Results
+from ..theory_checks.runner import paper
+from ..theory_checks.runner.results import FAILING, PASSING, Result, Results
 
 BEYOND = "Beyond the paper"
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..solver.storage import write_text
-from ..studies.instruments.finding import Finding
+from ..finding import Finding
+from ..solver.system.files import write_text
+from ..studies.analysis.study import Request, Study
 from ..studies.instruments.jobs import Tables
-from ..studies.instruments.study import Request, Study
 from . import figures, markdown
 from .document import Block, Heading, Image, Listing, Paragraph
 from .evidence import evidence_blocks, write_attachments

@@ -6,7 +6,7 @@ import sys
 import textwrap
 from collections.abc import Sequence
 
-from ..theory_checks.engine.results import FAILING, Results
+from ..theory_checks.runner.results import FAILING, Results
 
 _ANSI = {
     "proved": "1;32",

@@ -10,9 +10,9 @@ import pandas as pd
 import tomli_w
 
 from ..solver.errors import InputError
-from ..solver.storage import write_text, writing
-from ..theory_checks.engine import results as stored
-from ..theory_checks.engine.results import Results
+from ..solver.system.files import write_text, writing
+from ..theory_checks.runner import results as stored
+from ..theory_checks.runner.results import Results
 from . import graph, junit, latex, markdown, opening, sections, webpage
 from .document import Block, Details, Heading, Image, Listing, Paragraph, Prose, Table
 from .evidence import attachments, write_attachments

@@ -13,7 +13,7 @@ import tomli_w
 
 from ..errors import InputError
 from ..model import noise
-from ..storage import require_format
+from ..system.files import require_format
 from . import formula, hints, values
 from .values import choice, list_of, non_negative, number, positive, whole
 

@@ -2,7 +2,7 @@
 
 import importlib
 
-from ..runtime import start_firedrake
+from ..system.runtime import start_firedrake
 from .installation import require_usable
 
 start_firedrake()

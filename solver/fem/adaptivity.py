@@ -22,10 +22,10 @@ from scipy.spatial import KDTree
 
 from ..cases.case import MAX_UNKNOWNS, Case, Domain
 from ..errors import InputError
-from ..geometry import Simplices
-from ..runtime import on_first_rank
-from ..snapshot import Snapshot
-from . import bisection
+from ..mesh import bisection
+from ..mesh.geometry import Simplices
+from ..mesh.snapshot import Snapshot
+from ..system.runtime import on_first_rank
 from .space import Space, box_mesh, mesh_from_cells
 
 # Cells that meet the inner range of u must be finest; those that meet the outer one are made so.

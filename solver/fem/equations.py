@@ -12,8 +12,8 @@ from mpi4py import MPI
 
 from ..errors import SolveFailedError
 from .assembly import Action, MatrixAssembler, VectorAssembler, context, diagonal_of
-from .forecast import Forecast
 from .linear import Krylov
+from .predictor import Forecast
 from .space import Space
 
 # Newton stops when the rate of change is this accurate at every node, a tenth of the allowance of

@@ -7,7 +7,7 @@ from importlib import metadata
 import numpy as np
 
 from ..errors import FiredrakeMissingError
-from ..runtime import is_first_rank
+from ..system.runtime import is_first_rank
 
 TESTED = "2026.10"
 # What we use of Firedrake beyond its stable interface.

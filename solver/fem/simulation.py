@@ -7,18 +7,18 @@ from typing import Any, Self
 import firedrake as fd
 from firedrake.petsc import PETSc
 
-from .. import stability
 from ..cases.case import Case, settings_of
 from ..cases.reading import CaseSource, load_case
 from ..errors import BreakdownError, ResolutionWarning, StabilityWarning
-from ..guard import Guard
-from ..runtime import require_agreement
-from ..snapshot import Snapshot
+from ..mesh.snapshot import Snapshot
+from ..stability import step_limits
+from ..stability.divergence import Guard
+from ..system.runtime import require_agreement
 from . import adaptivity
 from .front import Front
+from .rollback import Moment, Trail
 from .space import Space, box_mesh, mesh_from_cells
 from .stepper import StepFailedError, Stepper, describe
-from .trail import Moment, Trail
 
 # A mesh that is never outgrown is still rebuilt this often, so that it also coarsens.
 _COARSEN_EVERY = 500
@@ -119,11 +119,11 @@ class Simulation:
         """Set the limits by the run's `first` row, and warn of what can be seen already."""
         self._guard, self._first = Guard(self.case, first), first
         self._mark()
-        if terms := stability.unstable_terms(self.case, regime := self._regime()):
+        if terms := step_limits.unstable_terms(self.case, regime := self._regime()):
             self._warn(
                 "step",
-                f"{stability.too_long(self.case, terms)}, so the run is likely to be unstable. "
-                + stability.advice(self.case, regime),
+                f"{step_limits.too_long(self.case, terms)}, so the run is likely to be unstable. "
+                + step_limits.advice(self.case, regime),
             )
         self._warn_of(self._left_as)
 
@@ -223,13 +223,13 @@ class Simulation:
         gc.collect()
         PETSc.garbage_cleanup(self._comm)
 
-    def _regime(self, field: float = 0.0, good: Row | None = None) -> stability.Regime:
+    def _regime(self, field: float = 0.0, good: Row | None = None) -> step_limits.Regime:
         rows = [self._first, good or self._first]
         u, c = (
             (min(row[f"{name}_min"] for row in rows), max(row[f"{name}_max"] for row in rows))
             for name in "uc"
         )
-        return stability.Regime(u, c, field)
+        return step_limits.Regime(u, c, field)
 
     def _give_up(self, unknown: str, symptom: str, unconserved: bool = False) -> BreakdownError:
         """Go back to the last good state, and say why."""
@@ -244,22 +244,24 @@ class Simulation:
         else:
             self._stepper.assign(good.state, int(good.row["step"]))
         self._mark()
-        cause = unconserved and stability.stiffness(self.case)
-        return BreakdownError(f"{what}. {cause or stability.diagnosis(self.case, unknown, regime)}")
+        cause = unconserved and step_limits.stiffness(self.case)
+        return BreakdownError(
+            f"{what}. {cause or step_limits.diagnosis(self.case, unknown, regime)}"
+        )
 
     def _warn_of(self, vitals: Row) -> None:
         """Of what is amiss in a state from which the run goes on."""
         step = self.steps_taken
         if leak := self._guard.leak(vitals):
-            self._warn("leak", f"by step {step} {leak}. {stability.stiffness(self.case)}".strip())
+            self._warn("leak", f"by step {step} {leak}. {step_limits.stiffness(self.case)}".strip())
         if self.finished and (overshoot := self._guard.overshoot(vitals)):
-            remedy = stability.advice(self.case, self._regime())
+            remedy = step_limits.advice(self.case, self._regime())
             self._warn("overshoot", f"the run ends with {overshoot}, and may be unstable. {remedy}")
         if self._guard.is_depleted(vitals) and "depleted" not in self._warned:
             remedy = (
                 "Growth or the drift takes ions faster than the step and the mesh can follow: a "
                 "shorter step, a finer mesh, a smaller model.mu or a weaker field helps. "
-                + stability.advice(self.case, self._regime())
+                + step_limits.advice(self.case, self._regime())
                 if step > self._first["step"]
                 else "Start from data with c ≥ 0."
             )

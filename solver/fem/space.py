@@ -11,8 +11,8 @@ import numpy as np
 from firedrake.mesh import plex_from_cell_list
 
 from ..cases.case import Domain
-from ..geometry import Simplices
-from ..snapshot import Snapshot, lagrange_basis
+from ..mesh.geometry import Simplices
+from ..mesh.snapshot import Snapshot, lagrange_basis
 from .assembly import IntegralAssembler, MatrixAssembler, Sparsity
 
 # No form has an interior facet integral, so ranks need not share cells.

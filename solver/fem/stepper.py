@@ -8,11 +8,11 @@ from types import SimpleNamespace
 import firedrake as fd
 import numpy as np
 
-from .. import stability
 from ..cases.case import Case
 from ..errors import BreakdownError, SolveFailedError
-from ..snapshot import FIELDS
-from . import forms
+from ..mesh.snapshot import FIELDS
+from ..model import forms
+from ..stability import step_limits
 from .assembly import IntegralAssembler
 from .equations import Equation, LinearEquation, MatrixFreeEquation, NewtonEquation
 from .space import Space
@@ -152,7 +152,7 @@ class Stepper:
             self.equations[name].solve()
         except SolveFailedError as failure:
             what, f = describe(name, step, self.values["tau"], str(failure)), self.fields
-            regime = stability.Regime(self.space.extremes(f.u_old), self.space.extremes(f.c_old))
-            error = StepFailedError(f"{what}. {stability.diagnosis(self.case, name, regime)}")
+            regime = step_limits.Regime(self.space.extremes(f.u_old), self.space.extremes(f.c_old))
+            error = StepFailedError(f"{what}. {step_limits.diagnosis(self.case, name, regime)}")
             error.unknown, error.symptom = name, str(failure)
             raise error from None

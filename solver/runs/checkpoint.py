@@ -16,8 +16,8 @@ import numpy as np
 
 from ..cases.case import Case, blaming
 from ..errors import InputError
-from ..snapshot import FIELDS, Snapshot
-from ..storage import replacing, require_format
+from ..mesh.snapshot import FIELDS, Snapshot
+from ..system.files import replacing, require_format
 
 FORMAT = 2
 CHECKPOINT = "checkpoint.npz"

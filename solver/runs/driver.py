@@ -9,12 +9,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import stopping
 from ..cases.case import Case, settings_of
 from ..errors import BreakdownError
-from ..progress import progress_bar
-from ..runtime import communicator, launched_ranks, on_first_rank, require_agreement
-from ..snapshot import Snapshot
+from ..mesh.snapshot import Snapshot
+from ..system import signals
+from ..system.progress import progress_bar
+from ..system.runtime import communicator, launched_ranks, on_first_rank, require_agreement
 from . import folder, history, origin
 from .checkpoint import CHECKPOINT, Checkpoint, Origin
 from .folder import HISTORY, Opening, snapshot_path, snapshot_steps
@@ -47,7 +47,7 @@ def run(
     source: Path | None = None,
 ) -> dict[str, float]:
     """Run to the end, and return the history's last row. `source` is a state to start from."""
-    with stopping.listening(), ExitStack() as stack:
+    with signals.listening(), ExitStack() as stack:
 
         def take_folder() -> Opening:
             stack.enter_context(folder.locked(out))
@@ -64,12 +64,12 @@ def run(
         opening = on_first_rank(comm, take_folder)
         simulation = _started(case, opening, comm)
         keeper = _Keeper(simulation, out, comm, opening.state.origin if opening.state else None)
-        with stopping.patience():
+        with signals.patience():
             on_first_rank(comm, partial(folder.begin, case, out, opening))
             keeper.begin(opening.state if opening.rows else None)
             del opening
             keeper.finish(progress)
-        stopping.check()
+        signals.check()
         return keeper.row
 
 
@@ -113,7 +113,7 @@ class _Keeper:
             while not simulation.finished:
                 self._step()
                 overdue = time.monotonic() - self._stored_at >= case.output.checkpoint_seconds
-                votes = self._comm.allgather((stopping.requested(), overdue))
+                votes = self._comm.allgather((signals.requested(), overdue))
                 stop, overdue = map(any, zip(*votes, strict=True))
                 if stop or overdue or self.row["step"] in wanted:
                     self._store(simulation.snapshot())
@@ -127,9 +127,9 @@ class _Keeper:
         simulation, reached = self._simulation, int(self.row["step"])
         try:
             # Ranks could not leave a step together, so they see it through.
-            with stopping.patience(_PATIENCE if self._comm.size == 1 else math.inf):
+            with signals.patience(_PATIENCE if self._comm.size == 1 else math.inf):
                 if self._comm.size == 1:
-                    stopping.check()
+                    signals.check()
                 simulation.step()
         except BreakdownError as error:
             self.row = simulation.measure()
@@ -140,7 +140,7 @@ class _Keeper:
                 f"and --from {self._out} starts a new run there."
             ) from None
         except (KeyboardInterrupt, Exception):
-            if self._comm.size > 1 or not stopping.requested():
+            if self._comm.size > 1 or not signals.requested():
                 raise
             self._store(simulation.snapshot_before(reached + 1))
             raise self._stopped() from None

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from ..cases.case import Case, differences
 from ..errors import InputError
-from ..guard import Guard
-from ..storage import prepare_folder, write_text, writing
+from ..stability.divergence import Guard
+from ..system.files import prepare_folder, write_text, writing
 from . import history, origin, pictures
 from .checkpoint import CHECKPOINT, Checkpoint
 

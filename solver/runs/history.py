@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..storage import writing
+from ..system.files import writing
 
 # What a run needs of its first row to be continued.
 _NEEDED = ("step", "time", "u_min", "u_max", "c_min", "c_max", "u_mass", "c_mass")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..cases.case import Case
 from ..errors import InputError
-from ..guard import Guard
+from ..stability.divergence import Guard
 from .checkpoint import CHECKPOINT, Checkpoint, Origin
 
 

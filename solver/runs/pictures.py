@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..snapshot import Snapshot
-from ..storage import replacing, write_text
+from ..mesh.snapshot import Snapshot
+from ..system.files import replacing, write_text
 
 LABELS = {"u": "$u$", "c": "$c$", "phi": r"$\phi$"}
 _COLOURS = {"u": "cividis", "c": "viridis", "phi": "magma"}

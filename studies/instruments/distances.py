@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from ..analysis.quadrature import Quadrature
+from ..analysis.units import Units
 from .convergence import ROUND_OFF
 from .ledger import State
-from .quadrature import Quadrature
-from .units import Units
 
 SYMBOLS = {"u": "u", "c": "c", "phi": "φ"}
 # By quantity: a distance, and what it would be for fields of the problem's own size.

@@ -19,11 +19,11 @@ from typing import Any, ParamSpec
 
 import pandas as pd
 
-from dendrite_verify.solver import stopping
 from dendrite_verify.solver.cases.case import Case, settings_of
 from dendrite_verify.solver.errors import DendriteError, FiredrakeMissingError
-from dendrite_verify.solver.progress import progress_bar
-from dendrite_verify.solver.runtime import (
+from dendrite_verify.solver.system import signals
+from dendrite_verify.solver.system.progress import progress_bar
+from dendrite_verify.solver.system.runtime import (
     HOW_TO_GET_FIREDRAKE,
     has_firedrake,
     launched_ranks,
@@ -84,13 +84,13 @@ def stacked(plan: Plan, outcomes: Outcomes) -> Tables:
 
 def _execute(job: Job) -> Tables | Exception:
     """An error is returned, so that the other jobs' work is not lost with it."""
-    stopping.check()
+    signals.check()
     try:
         return job.target(*job.arguments)
     except DendriteError as error:
         return error
     except Exception:
-        stopping.check()
+        signals.check()
         # As text, since not every exception can be sent to another process.
         return RuntimeError(f"in {job.target.__name__}:\n{traceback.format_exc()}")
 
@@ -101,7 +101,7 @@ def _become_worker(parent: int) -> None:
         if name.startswith(("OMPI_", "PMI_", "PMIX_", "ORTE_", "SLURM_")):
             del os.environ[name]
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    stopping.listen_patiently()
+    signals.listen_patiently()
 
 
 def _end_with(parent: int) -> None:
@@ -115,8 +115,8 @@ def _end_with(parent: int) -> None:
 
 def _work(job: Job) -> Tables | Exception:
     """A worker stops its jobs and stays, since the pool kills all the others if one ends."""
-    with stopping.patience(0):
-        stopping.check()
+    with signals.patience(0):
+        signals.check()
         start_firedrake()
         return _execute(job)
 
@@ -131,7 +131,7 @@ def execute(
     queue = sorted(dict.fromkeys(jobs), key=lambda job: -job.cost)
     if queue and not has_firedrake():
         raise FiredrakeMissingError(HOW_TO_GET_FIREDRAKE)
-    with stopping.listening():
+    with signals.listening():
         if launched_ranks() > 1:
             meanwhile()
             return _over_ranks(queue, progress)
@@ -159,7 +159,7 @@ def _in_pool(
     try:
         # Workers inherit blocked signals. The tracker would unblock them if it started later.
         resource_tracker.ensure_running()
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, stopping.SIGNALS)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, signals.SIGNALS)
         try:
             futures.update((pool.submit(_work, job), job) for job in queue)
         finally:
@@ -168,7 +168,7 @@ def _in_pool(
         finished = ((futures[future], future.result()) for future in as_completed(futures))
         outcomes = _collect(queue, finished, progress)
     except BaseException as error:
-        with stopping.patience():
+        with signals.patience():
             for worker in set(multiprocessing.active_children()) - bystanders:
                 with suppress(ValueError):
                     worker.terminate()

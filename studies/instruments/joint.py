@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.solver.snapshot import lagrange_basis
+from dendrite_verify.solver.mesh.snapshot import lagrange_basis
 
-from . import data
+from ..analysis.quadrature import Rules
+from ..analysis.serial_run import started
+from ..analysis.units import Units
+from ..problems import initial_data
 from .distances import Distances, Gaps, tabulated
 from .jobs import Tables
 from .ledger import Ledger, State
-from .quadrature import Rules
-from .setup import started
 from .strong import StrongGaps
-from .units import Units
 from .weak import WeakGaps
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def prolongation(coarse: Space, fine: Space) -> Callable[[State], State]:
 def _states(stepper: Stepper, jitter: str, ledgers: list[pd.DataFrame] | None) -> Iterator[State]:
     """The state at each step from 0. Before the last, the run's ledger is added to `ledgers`."""
     case, space = stepper.case, stepper.space
-    stepper.assign({name: data.on_nodes(case, name, space.points) for name in "uc"}, 0)
+    stepper.assign({name: initial_data.on_nodes(case, name, space.points) for name in "uc"}, 0)
     old = stepper.state()
     ledger = None if ledgers is None else Ledger(case, space, Rules(space), old)
     yield old
@@ -123,9 +123,9 @@ def rung(case: Case, jitter: str = "", whole: bool = True, ours: bool = True) ->
         "cells": " × ".join(map(str, case.domain.cells)),
         "steps": case.time.steps,
         "τ": case.time.step,
-        "smooth": all(map(data.is_regular, (case.initial.u, case.initial.c))),
+        "smooth": all(map(initial_data.is_regular, (case.initial.u, case.initial.c))),
         "ours": ours,
-        "no limit": data.missing_limit(case),
+        "no limit": initial_data.missing_limit(case),
     }
     tables["rungs"] = pd.DataFrame([about])
     return tables | ({"ledger": pd.concat(ledgers, ignore_index=True)} if whole else {})

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dendrite_verify.finding import Finding, Plot
+
 from . import convergence
 from .convergence import Rate
-from .finding import Finding, Plot
 
 # Orders in use are at least 1/2 apart, so this band tells each from the next with room to spare.
 BAND = 0.2

@@ -16,10 +16,10 @@ from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model import constitutive as law
 from dendrite_verify.solver.model.algebra import clip, dot, negative_part, positive_part
 
+from ..analysis.quadrature import Rules
+from ..analysis.serial_run import Fault, started
+from ..analysis.units import Units
 from .jobs import Tables
-from .quadrature import Rules
-from .setup import Fault, started
-from .units import Units
 
 if TYPE_CHECKING:
     from dendrite_verify.solver.fem.space import Space

@@ -5,13 +5,13 @@ import pandas as pd
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy
 
+from ..analysis.quadrature import Rules
+from ..analysis.serial_run import Fault, serial_space, started
+from ..analysis.units import Units
 from .convergence import ROUND_OFF
 from .distances import SYMBOLS, Distances, tabulated
 from .jobs import Tables
 from .ledger import State
-from .quadrature import Rules
-from .setup import Fault, serial_space, started
-from .units import Units
 
 _NORMS = [f"{symbol} in {norm}" for symbol in SYMBOLS.values() for norm in ("L∞(L²)", "L²(H¹)")]
 

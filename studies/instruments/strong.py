@@ -7,10 +7,10 @@ import numpy as np
 from dendrite_verify.solver.model import constitutive as law
 from dendrite_verify.solver.model.algebra import positive_part
 
+from ..analysis.quadrature import Quadrature
+from ..analysis.units import Units
 from .distances import Gaps
 from .ledger import State
-from .quadrature import Quadrature
-from .units import Units
 
 
 class StrongGaps:

@@ -8,10 +8,10 @@ import numpy as np
 from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model import constitutive as law
 
+from ..analysis.quadrature import Quadrature
+from ..analysis.units import Units
 from .distances import SYMBOLS, Gaps
 from .ledger import State
-from .quadrature import Quadrature
-from .units import Units
 
 # Wave numbers and phases of the test fields, off any symmetry that the data might have.
 WAVES = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 1], [1, 1, 0], [2, 1, 1], [1, 2, 2], [3, 1, 2]])

@@ -8,8 +8,8 @@ from support import ROOT, cli, python
 from dendrite_verify import load_case, load_results, simulate
 from dendrite_verify.cli import main
 from dendrite_verify.studies import summaries
-from dendrite_verify.studies.instruments.study import Study, load
-from dendrite_verify.theory_checks.engine import catalogue
+from dendrite_verify.studies.analysis.study import Study, load
+from dendrite_verify.theory_checks.runner import catalogue
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ print(main(["list"]), sorted({"z3", "igraph", "matplotlib"} & {*sys.modules}))
 
 def test_a_failed_claim_exits_with_1_and_shows_its_witness():
     source = """
-from dendrite_verify.solver.fem import forms
+from dendrite_verify.solver.model import forms
 forms._rate = lambda new, old, k: 1.001 * (new - old) / k.tau
 from dendrite_verify.cli import main
 raise SystemExit(main(["verify", "smooth_2d", "--only", "step.unique", "--workers", "1"]))

@@ -12,7 +12,7 @@ import dendrite_verify
 from dendrite_verify import compare, load_case, load_results, simulate
 from dendrite_verify.rendering.writing import write_markdown, write_reports
 from dendrite_verify.solver.fem import stepper
-from dendrite_verify.theory_checks.engine import catalogue
+from dendrite_verify.theory_checks.runner import catalogue
 
 STORED = ROOT / "tests" / "fixtures" / "format-1"
 

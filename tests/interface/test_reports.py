@@ -18,8 +18,8 @@ from dendrite_verify import Finding, InputError, Result, Results, compare, load_
 from dendrite_verify.rendering import graph, markdown, opening
 from dendrite_verify.rendering.evidence import evidence_blocks
 from dendrite_verify.rendering.writing import write_reports
-from dendrite_verify.theory_checks.engine import paper
-from dendrite_verify.theory_checks.engine.results import save
+from dendrite_verify.theory_checks.runner import paper
+from dendrite_verify.theory_checks.runner.results import save
 
 BASELINE = load_results(ROOT / "reports" / "baseline")
 TEXT = r"=1+1 <script>alert(1)</script> \input{absent} $x$ & 50% | [a](b) Жук ☃"

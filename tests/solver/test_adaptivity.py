@@ -8,7 +8,7 @@ from dendrite_verify import Simulation, load_case, simulate
 from dendrite_verify.solver.fem import adaptivity
 from dendrite_verify.solver.fem import simulation as simulation_module
 from dendrite_verify.solver.fem.simulation import run_through
-from dendrite_verify.solver.geometry import Simplices
+from dendrite_verify.solver.mesh.geometry import Simplices
 
 # isort: split
 import firedrake as fd

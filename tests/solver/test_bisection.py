@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support import small
 
-from dendrite_verify.solver.fem import bisection
 from dendrite_verify.solver.fem.space import box_mesh, simplices_of
-from dendrite_verify.solver.geometry import Simplices
+from dendrite_verify.solver.mesh import bisection
+from dendrite_verify.solver.mesh.geometry import Simplices
 
 # isort: split
 import firedrake as fd

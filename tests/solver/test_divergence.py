@@ -8,11 +8,11 @@ from support import history, saved, small, small_dendrite
 
 from dendrite_verify import BreakdownError, Simulation, StabilityWarning, load_case, simulate
 from dendrite_verify.cli import main
-from dendrite_verify.solver import stability
 from dendrite_verify.solver.cases.reading import builtin_names
+from dendrite_verify.solver.fem.rollback import Moment, Trail
 from dendrite_verify.solver.fem.simulation import run_through
-from dendrite_verify.solver.fem.trail import Moment, Trail
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
+from dendrite_verify.solver.stability import step_limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::dendrite_verify.StabilityWarning")
 
@@ -162,7 +162,7 @@ def test_no_false_alarm(case):
 
 @pytest.mark.parametrize("name", builtin_names())
 def test_no_shipped_step_is_held_unstable(name):
-    assert stability.unstable_terms(load_case(name), stability.Regime((0, 1), (0, 1))) == []
+    assert step_limits.unstable_terms(load_case(name), step_limits.Regime((0, 1), (0, 1))) == []
 
 
 def test_a_caller_may_write_to_the_fields_between_steps():

@@ -10,12 +10,12 @@ from support import run, saved, small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
 from dendrite_verify.solver.fem import linear
-from dendrite_verify.solver.fem.forecast import Forecast
+from dendrite_verify.solver.fem.predictor import Forecast
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.fem.space import Space, box_mesh
 from dendrite_verify.solver.fem.stepper import Stepper
 from dendrite_verify.solver.fem.two_level import prolongation
-from dendrite_verify.solver.runtime import communicator
+from dendrite_verify.solver.system.runtime import communicator
 
 P2 = {"domain.degree": 2}
 

@@ -10,11 +10,11 @@ from dendrite_verify import (
     simulate,
     verify,
 )
-from dendrite_verify.solver.fem import forms, linear
+from dendrite_verify.solver.fem import linear
 from dendrite_verify.solver.fem.assembly import MatrixAssembler
 from dendrite_verify.solver.fem.simulation import run_through
-from dendrite_verify.solver.model import constitutive
-from dendrite_verify.studies.instruments.setup import started
+from dendrite_verify.solver.model import constitutive, forms
+from dendrite_verify.studies.analysis.serial_run import started
 from dendrite_verify.theory_checks.numerics.reference import SMOOTH
 
 # isort: split

@@ -6,8 +6,8 @@ import pytest
 
 from dendrite_verify import load_case
 from dendrite_verify.studies import dendrite_accuracy, figure_delta, figure_noise
-from dendrite_verify.studies.instruments import remarks
-from dendrite_verify.studies.instruments.error_bars import Measured, Shapes, companion
+from dendrite_verify.studies.dendrite import remarks
+from dendrite_verify.studies.dendrite.error_bars import Measured, Shapes, companion
 
 
 def shapes_of(runs, **columns):

@@ -8,21 +8,14 @@ import pytest
 from support import small
 
 from dendrite_verify import Finding
-from dendrite_verify.solver.runtime import start_firedrake
-from dendrite_verify.studies.instruments import (
-    convergence,
-    data,
-    joint,
-    ladders,
-    ledger,
-    manufactured,
-    rungs,
-    single_step,
-)
-from dendrite_verify.studies.instruments.quadrature import Rules
-from dendrite_verify.studies.instruments.scope import SMALLEST
-from dendrite_verify.studies.instruments.setup import serial_space, started
-from dendrite_verify.studies.instruments.units import Units
+from dendrite_verify.solver.system.runtime import start_firedrake
+from dendrite_verify.studies.analysis import manufactured, single_step
+from dendrite_verify.studies.analysis.quadrature import Rules
+from dendrite_verify.studies.analysis.serial_run import serial_space, started
+from dendrite_verify.studies.analysis.units import Units
+from dendrite_verify.studies.instruments import convergence, joint, ladders, ledger, rungs
+from dendrite_verify.studies.problems import initial_data
+from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
 
 # isort: split
 start_firedrake()
@@ -124,7 +117,7 @@ def test_spectra_of_constant_coefficients():
 def test_manufactured_errors_are_those_that_firedrake_integrates(
     monkeypatch, dimension, degree, ladder
 ):
-    case, states = manufactured.case_for(SMALLEST, dimension, degree, 4, 2), []
+    case, states = manufactured.case_for(CONTROL_SCOPE, dimension, degree, 4, 2), []
 
     def watched(*arguments):
         stepper = started(*arguments)
@@ -192,7 +185,7 @@ def test_a_jitter_moves_its_field_by_a_tenth_at_each_step():
     ],
 )
 def test_a_mesh_resolves_the_interface_and_half_of_the_gradient(changes, resolved):
-    assert data.is_resolved(small(changes)) is resolved
+    assert initial_data.is_resolved(small(changes)) is resolved
 
 
 @pytest.mark.parametrize(
@@ -206,7 +199,7 @@ def test_a_mesh_resolves_the_interface_and_half_of_the_gradient(changes, resolve
     ],
 )
 def test_only_plainly_smooth_data_are_interpolated(text, regular):
-    assert data.is_regular(text) is regular
+    assert initial_data.is_regular(text) is regular
 
 
 def ladder(errors, **more):
@@ -268,7 +261,7 @@ def test_what_a_ladders_judges_report():
 @pytest.mark.parametrize(("power", "leaves"), [(0.49, True), (0.53, False)])
 def test_the_edge_of_h1_is_found_near_the_power_one_half(power, leaves):
     case = small({"initial.u": f"abs(x - 1/3)^{power}"})
-    assert bool(data.missing_limit(case)) is leaves
+    assert bool(initial_data.missing_limit(case)) is leaves
 
 
 @pytest.mark.parametrize(
@@ -287,20 +280,20 @@ def test_the_edge_of_l2_is_where_the_rises_double(peak, high, middle, leaves):
         (1, peak),
     ):
         line[:count] = value if middle > 1 or count <= 16 else 1
-    assert data._leaves_l2(-np.column_stack([line, line])) is leaves
+    assert initial_data._leaves_l2(-np.column_stack([line, line])) is leaves
 
 
 def test_data_are_read_along_64_lines_an_axis_off_the_nodes():
     for size, shape in (([2, 1], (5, 64)), ([2, 1, 4], (5, 64))):
         case = small({"domain.size": size, "domain.cells": [2] * len(size), "initial.c": "x"})
-        values, spacing = next(data._along_lines(case, "c", 5))
+        values, spacing = next(initial_data._along_lines(case, "c", 5))
         assert (values.shape, spacing) == (shape, pytest.approx(0.4 / max(size)))
         assert values[:, 0] == pytest.approx(0.4 * (np.arange(5) + 0.5**0.5))
 
 
 def test_rough_data_are_moved_off_the_nodes_by_next_to_nothing():
     case = small({"domain.size": [2, 4], "initial.c": "abs(y) + 0*x"})
-    moved = data.off_the_nodes(case)
+    moved = initial_data.off_the_nodes(case)
     ends = moved.initial_values("c", [np.zeros(2), np.array([0.0, 4])]) - [0, 4]
     assert ends * 1e12 == pytest.approx([4 / math.e, 4 / math.e - 4], rel=1e-3)
     assert moved.initial.u == case.initial.u

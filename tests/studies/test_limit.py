@@ -9,12 +9,15 @@ from support import saved, small
 from dendrite_verify import InputError, Scope, load_case, study, verify
 from dendrite_verify.cli import main
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.instruments import data, joint, plans, scope
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.analysis.serial_run import started
+from dendrite_verify.studies.instruments import joint
 from dendrite_verify.studies.instruments.jobs import execute, stacked
-from dendrite_verify.studies.instruments.scope import first_joint_rung, smooth_ladder
-from dendrite_verify.studies.instruments.setup import started
-from dendrite_verify.theory_checks.engine import catalogue
-from dendrite_verify.theory_checks.engine.verification import check_claims
+from dendrite_verify.studies.problems import initial_data, scope
+from dendrite_verify.studies.problems.scope import first_joint_rung
+from dendrite_verify.studies.problems.suite_cases import smooth_space_time_case
+from dendrite_verify.theory_checks.runner import catalogue
+from dendrite_verify.theory_checks.runner.verification import check_claims
 
 BRIEF = {"time.end": 1 / 32}
 PHYSICAL = {
@@ -28,7 +31,7 @@ PHYSICAL = {
 
 
 def gap(delta, level):
-    case = joint.halved(smooth_ladder(2, {"model.delta": delta}), level)
+    case = joint.halved(smooth_space_time_case(2, {"model.delta": delta}), level)
     return joint.rung(case, whole=False)["continuum"].set_index("quantity")["error"]
 
 
@@ -78,7 +81,7 @@ def test_data_with_no_limit_are_said_to_be_so_and_do_not_fail(initial, cause, ca
     "u", ["0", "abs(x - 1/3)^0.55", "min(1, 40*y)", "(1 + tanh(200*(x - 0.5)))/2"]
 )
 def test_data_in_the_theorems_spaces_have_a_limit(u):
-    assert not data.missing_limit(small({"initial.u": u, "initial.c": "sign(x - y)"}))
+    assert not initial_data.missing_limit(small({"initial.u": u, "initial.c": "sign(x - y)"}))
 
 
 @pytest.mark.parametrize("centre", [1 / 3, 0.5, 0.123456, 0.8])
@@ -96,7 +99,7 @@ def test_data_in_the_theorems_spaces_have_a_limit(u):
 )
 def test_the_edge_of_each_space_is_found(name, text, centre, space):
     case = small({"domain.cells": [7, 7]}).updated({f"initial.{name}": text.format(centre)})
-    assert data.missing_limit(case)[-2:] == space
+    assert initial_data.missing_limit(case)[-2:] == space
 
 
 def limit_claims(case):
@@ -119,7 +122,7 @@ def test_a_layer_that_the_rungs_cannot_see_refutes_nothing(monkeypatch):
 
 def test_runs_of_a_slightly_other_equation_do_not_solve_the_weak_form(monkeypatch):
     monkeypatch.setattr(joint, "started", lambda case: started(case, (("delta", 0.04),)))
-    plan = plans.joint_ladder({"wrong": smooth_ladder(2)}, 3)
+    plan = plans.joint_ladder({"wrong": smooth_space_time_case(2)}, 3)
     finding = limit.at_first_order(stacked(plan, execute(plan, workers=1)), "weak_form")
     assert finding.met is False and "phase equation" in finding.witness
 
@@ -132,7 +135,7 @@ def test_a_projection_keeps_the_range_and_the_mean():
     for rung in (case, joint.halved(case)):
         x, y = rung.domain.grid(1)
         nodes = np.column_stack([axis.ravel() for axis in np.broadcast_arrays(x, y)])
-        u, c = (data.on_nodes(rung, name, nodes).reshape(x.size, -1) for name in "uc")
+        u, c = (initial_data.on_nodes(rung, name, nodes).reshape(x.size, -1) for name in "uc")
         assert (u.min(), u.max()) == pytest.approx((0, 1), abs=1e-14)
         masses.append(np.trapezoid(np.trapezoid(c, y.ravel()), x.ravel()))
     assert masses[0] == pytest.approx(masses[1], rel=1e-12)
@@ -188,4 +191,4 @@ def test_a_singularity_on_a_node_of_a_finer_mesh_is_projected():
 
 
 def test_data_that_are_undefined_between_the_nodes_have_no_limit():
-    assert "not finite" in data.missing_limit(small({"initial.c": "sqrt(cos(16*pi*x))"}))
+    assert "not finite" in initial_data.missing_limit(small({"initial.c": "sqrt(cos(16*pi*x))"}))

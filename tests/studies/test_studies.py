@@ -7,9 +7,9 @@ from support import ROOT, small_dendrite
 
 from dendrite_verify import BreakdownError, study
 from dendrite_verify.studies import delta_readings, figure_delta, figure_mu, figure_noise, pfhub7
-from dendrite_verify.studies.instruments import remarks
-from dendrite_verify.studies.instruments.error_bars import Shapes
-from dendrite_verify.studies.instruments.shapes import dents, grow
+from dendrite_verify.studies.dendrite import remarks
+from dendrite_verify.studies.dendrite.error_bars import Shapes
+from dendrite_verify.studies.dendrite.shapes import dents, grow
 
 
 def test_a_study_returns_and_writes_its_raw_numbers():

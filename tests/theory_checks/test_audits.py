@@ -8,10 +8,10 @@ import pytest
 from support import small
 
 from dendrite_verify import Finding
+from dendrite_verify.studies.analysis.units import Units
 from dendrite_verify.studies.instruments import ledger
-from dendrite_verify.studies.instruments.units import Units
-from dendrite_verify.theory_checks.engine import audits, spectra
-from dendrite_verify.theory_checks.engine.estimates import Estimates, gronwall, runs
+from dendrite_verify.theory_checks.shared import energy_checks, spectra
+from dendrite_verify.theory_checks.shared.energy_constants import Estimates, gronwall, runs
 
 MODEL = {
     "a0": 0.8,
@@ -63,7 +63,9 @@ def test_one_residual_of_one_run_decides(value, met, order):
         made_up("a", **clean), made_up("b", **clean | {"residual_u": [0, 0, value, 0, 0]})
     )
     finding = Finding()
-    worst = audits.require_small(finding, audited[::order], {"u": "residual_u", "c": "residual_c"})
+    worst = energy_checks.require_small(
+        finding, audited[::order], {"u": "residual_u", "c": "residual_c"}
+    )
     assert finding.met is met
     assert worst == pytest.approx(value, abs=0, nan_ok=True)
     assert met or "run b, τ = 0.0625, step 2" in finding.witness
@@ -87,7 +89,7 @@ def below_c(k):
 def test_one_step_of_one_run_breaks_an_inequality(left, right, met, order):
     audited = stacked(made_up("b", u2=1, c2=2), made_up("a", u2=[9, 0, 0, left, 0], c2=right))
     finding = Finding()
-    audits.require_inequalities(finding, audited[::order], below_c)
+    energy_checks.require_inequalities(finding, audited[::order], below_c)
     assert finding.met is met
     assert met or "run a, τ = 0.0625, step 3" in finding.witness
 
@@ -99,7 +101,7 @@ def test_the_slack_is_that_of_each_runs_tightest_step():
         made_up("a", u2=1, c2=2),
     )
     finding = Finding()
-    audits.require_inequalities(finding, audited, below_c)
+    energy_checks.require_inequalities(finding, audited, below_c)
     table = finding.tables["slack"]
     assert list(table) == ["inequality", "b", "a"] and list(table["inequality"]) == ["z", "a"]
     assert table[["b", "a"]].to_numpy() == pytest.approx(np.array([[0.25, 0.5], [0.75, 0.75]]))
@@ -119,7 +121,7 @@ def test_the_slack_is_that_of_each_runs_tightest_step():
 def test_a_smooth_ladder_must_settle(values, u, settled):
     audited = stacked(*(made_up("a", 4 * 2**n, u, u2=value) for n, value in enumerate(values)))
     finding = Finding()
-    audits.require_uniform(finding, audited, lambda k: {"u": (k.run.u2.max(), 5)})
+    energy_checks.require_uniform(finding, audited, lambda k: {"u": (k.run.u2.max(), 5)})
     assert [condition.met for condition in finding.conditions] == [True, *settled]
     assert bool(finding.notes) is (u != "0")
 

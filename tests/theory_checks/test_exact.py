@@ -12,9 +12,16 @@ from hypothesis import strategies as st
 
 from dendrite_verify import Finding
 from dendrite_verify.solver.model import anisotropy
-from dendrite_verify.theory_checks.engine import exact, hessian, smt
-from dendrite_verify.theory_checks.engine.exact import REAL, UNIT, r, s
-from dendrite_verify.theory_checks.engine.obligations import NoCertificateError, Obligation
+from dendrite_verify.theory_checks.prover import certificates, smt
+from dendrite_verify.theory_checks.prover.obligations import (
+    REAL,
+    UNIT,
+    NoCertificateError,
+    Obligation,
+)
+from dendrite_verify.theory_checks.shared import hessian, symbols
+from dendrite_verify.theory_checks.shared.formulas import formulas, parameters
+from dendrite_verify.theory_checks.shared.symbols import delta, m, r, s
 
 RANGES = st.sampled_from([UNIT, (-2, 3), (0, sp.oo), (-sp.oo, 1), REAL])
 COEFFICIENTS = st.lists(st.integers(-4, 4), min_size=1, max_size=4)
@@ -24,7 +31,7 @@ COEFFICIENTS = st.lists(st.integers(-4, 4), min_size=1, max_size=4)
 def test_a_witness_is_real_and_a_certificate_survives_sampling(first, second, s_range, r_range):
     polynomial = sp.Poly(first, s).as_expr() ** 2 - 1 + r * sp.Poly(second, s).as_expr()
     box = {s: s_range, r: r_range}
-    point = exact.negative_point(polynomial, box)
+    point = certificates.negative_point(polynomial, box)
     if point is not None:
         assert polynomial.subs(point).expand() < 0
         assert all(box[x][0] <= value <= box[x][1] for x, value in point.items())
@@ -36,8 +43,8 @@ def test_a_witness_is_real_and_a_certificate_survives_sampling(first, second, s_
 
 def test_a_dip_that_sampling_would_miss_is_found():
     touching = (s - sp.Rational(1, 3)) ** 2
-    assert exact.negative_point(touching, {s: UNIT}) is None
-    assert exact.negative_point(touching - sp.Rational(1, 10**40), {s: UNIT}) is not None
+    assert certificates.negative_point(touching, {s: UNIT}) is None
+    assert certificates.negative_point(touching - sp.Rational(1, 10**40), {s: UNIT}) is not None
 
 
 @pytest.mark.parametrize(
@@ -45,17 +52,15 @@ def test_a_dip_that_sampling_would_miss_is_found():
 )
 def test_what_it_cannot_certify_is_undecided(expression):
     finding = Finding()
-    exact.non_negative(finding, "claim", (expression, {s: UNIT, r: UNIT}))
+    certificates.non_negative(finding, "claim", (expression, {s: UNIT, r: UNIT}))
     assert finding.met is None
 
 
 def test_the_threshold_comes_from_the_energy_density():
     def stronger(function):
-        return lambda p, k: function(p, exact.parameters(a0=k.a0, delta=4 * k.delta))
+        return lambda p, k: function(p, parameters(a0=k.a0, delta=4 * k.delta))
 
-    changed = exact.formulas(
-        a=stronger(anisotropy.a), energy_density=stronger(anisotropy.energy_density)
-    )
+    changed = formulas(a=stronger(anisotropy.a), energy_density=stronger(anisotropy.energy_density))
     finding = Finding()
     assert hessian.certify(finding, changed, 2) == sp.Rational(1, 60)
     assert finding.met is False
@@ -64,18 +69,26 @@ def test_the_threshold_comes_from_the_energy_density():
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda f: exact.equal(f, "floats that cancel", s + 0.1, s + 0.1),
-        lambda f: exact.between(f, "floats that cancel", (0.1, s**2 + 0.1, s**2 + 0.1, {s: UNIT})),
-        lambda f: exact.equal(f, "a float in a quotient", 0.5 * s / (1 + r**2), s / (2 + 2 * r**2)),
-        lambda f: exact.non_negative(f, "a float in a box", (s, {s: (0.0, 1)})),
-        lambda f: exact.non_negative(f, "x > 0", (sp.Min(exact.x, 0), {exact.x: (-1, 1)})),
-        lambda f: exact.equal(f, "x > 0", sp.Max(exact.x, 0), exact.x, {exact.x: (-1, 1)}),
-        lambda f: exact.non_negative(f, "no pieces"),
-        lambda f: exact.equal(f, "no pairs", [], []),
-        lambda f: exact.non_negative(f, "an empty box", (-(s**2), {s: (1, 0)})),
-        lambda f: exact.non_negative(f, "a variable with no range", (s * r, {s: UNIT})),
-        lambda f: exact.non_negative(f, "a pole", (1 / s, {s: (-1, 1)})),
-        lambda f: exact.equal(f, "0/0", s / ((s + 1) ** 2 - s**2 - 2 * s - 1), r),
+        lambda f: certificates.equal(f, "floats that cancel", s + 0.1, s + 0.1),
+        lambda f: certificates.between(
+            f, "floats that cancel", (0.1, s**2 + 0.1, s**2 + 0.1, {s: UNIT})
+        ),
+        lambda f: certificates.equal(
+            f, "a float in a quotient", 0.5 * s / (1 + r**2), s / (2 + 2 * r**2)
+        ),
+        lambda f: certificates.non_negative(f, "a float in a box", (s, {s: (0.0, 1)})),
+        lambda f: certificates.non_negative(
+            f, "x > 0", (sp.Min(symbols.x, 0), {symbols.x: (-1, 1)})
+        ),
+        lambda f: certificates.equal(
+            f, "x > 0", sp.Max(symbols.x, 0), symbols.x, {symbols.x: (-1, 1)}
+        ),
+        lambda f: certificates.non_negative(f, "no pieces"),
+        lambda f: certificates.equal(f, "no pairs", [], []),
+        lambda f: certificates.non_negative(f, "an empty box", (-(s**2), {s: (1, 0)})),
+        lambda f: certificates.non_negative(f, "a variable with no range", (s * r, {s: UNIT})),
+        lambda f: certificates.non_negative(f, "a pole", (1 / s, {s: (-1, 1)})),
+        lambda f: certificates.equal(f, "0/0", s / ((s + 1) ** 2 - s**2 - 2 * s - 1), r),
     ],
 )
 def test_what_is_not_exact_or_says_nothing_is_never_certified(ask):
@@ -85,13 +98,13 @@ def test_what_is_not_exact_or_says_nothing_is_never_certified(ask):
 
 def test_a_box_may_be_one_point():
     third = {s: (sp.Rational(1, 3),) * 2, r: UNIT}
-    assert exact.negative_point(s**2 - sp.Rational(1, 9), third) is None
-    assert exact.negative_point(s**2 - r, third) == {s: sp.Rational(1, 3), r: 1}
-    exact.equal(finding := Finding(), "there", 9 * s**2, 1, third)
+    assert certificates.negative_point(s**2 - sp.Rational(1, 9), third) is None
+    assert certificates.negative_point(s**2 - r, third) == {s: sp.Rational(1, 3), r: 1}
+    certificates.equal(finding := Finding(), "there", 9 * s**2, 1, third)
     assert finding.met
 
 
-SYMBOLS = s, r, exact.m
+SYMBOLS = s, r, m
 ENDS = [-sp.oo, -2, sp.Rational(-1, 3), 0, sp.S.Half, 1, 3, sp.oo]
 
 
@@ -136,7 +149,7 @@ def test_it_agrees_with_z3_on_random_polynomials_and_boxes():
         truth, obligation = str(solver.check()), Obligation.of(0, ours, box)
         assert smt.answer(smt.script([obligation], "")) == truth, (ours, box)
         try:
-            decided = "unsat" if exact.violation(obligation) is None else "sat"
+            decided = "unsat" if certificates.violation(obligation) is None else "sat"
         except NoCertificateError:
             decided = "undecided"
         assert decided in (truth, "undecided"), (ours, box)
@@ -151,17 +164,17 @@ def test_both_judges_tell_an_identity_from_a_near_one():
         left = one / (2 + r**2) + two / (2 + r**2) ** 2
         for slip, truth in ((0, "unsat"), (s * r / 10**30, "sat")):
             obligation = Obligation.of(left, sp.cancel(left) + slip, {}, identity=True)
-            assert (exact.violation(obligation) is None) == (truth == "unsat")
+            assert (certificates.violation(obligation) is None) == (truth == "unsat")
             assert smt.answer(smt.script([obligation], "")) == truth
 
 
 def test_the_hessians_bounds_are_those_seen_numerically():
-    k, draws = exact.parameters(a0=2, delta=sp.Rational(3, 50)), random.Random(0)
+    k, draws = parameters(a0=2, delta=sp.Rational(3, 50)), random.Random(0)
     field = hessian.RationalFunctions(3)
     H = sp.Matrix(hessian.hessian_of(anisotropy.energy_density, 3))
-    at = sp.lambdify(field.p, H.subs({field.k.a0: k.a0, exact.delta: k.delta}), cse=True)
+    at = sp.lambdify(field.p, H.subs({field.k.a0: k.a0, delta: k.delta}), cse=True)
     points = [[draws.gauss(0, 1) ** 3 for _ in range(3)] for _ in range(5000)]
     spectra = np.linalg.eigvalsh([at(*point) for point in points])
-    low, high = map(float, exact.formulas().monotonicity(k))
+    low, high = map(float, formulas().monotonicity(k))
     assert low * (1 - 1e-9) <= spectra.min() < low * 1.001
     assert high * 0.999 < spectra.max() <= high * (1 + 1e-9)

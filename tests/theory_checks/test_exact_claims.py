@@ -10,9 +10,10 @@ import z3
 from support import ROOT, python
 
 from dendrite_verify import Finding, Scope, compare, load_results
-from dendrite_verify.studies.instruments.scope import default_case
-from dendrite_verify.theory_checks.engine import catalogue, erratum, paper
-from dendrite_verify.theory_checks.engine.verification import check_claims
+from dendrite_verify.studies.problems.suite_cases import default_case
+from dendrite_verify.theory_checks.runner import catalogue, paper
+from dendrite_verify.theory_checks.runner.verification import check_claims
+from dendrite_verify.theory_checks.shared.declarations import erratum
 
 PROOFS = ["lemma-2-5", "theorem-2-8", "theorem-3-2", "lemma-3-3"]
 PROOFS += [f"lemma-3-{n}" for n in range(5, 11)] + [f"lemma-4-{n}" for n in range(1, 5)]
@@ -24,7 +25,7 @@ def test_every_exact_claim_has_its_verdict_without_firedrake():
 import sys
 sys.modules["firedrake"] = None
 from dendrite_verify import verify
-from dendrite_verify.theory_checks.engine import catalogue
+from dendrite_verify.theory_checks.runner import catalogue
 verify(only=[claim.id for claim in catalogue.select() if claim.exact], out="out")
 """)
     assert done.returncode == 0, done.stderr

@@ -7,19 +7,13 @@ from support import small
 from dendrite_verify import Control, Scope
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.theory_checks import lemma_3_6_phase_energy as lemma_3_6
-from dendrite_verify.theory_checks.engine import (
-    Fact,
-    at_most,
-    catalogue,
-    equals,
-    exact,
-    integral,
-    proof,
-    smt,
-    textbook,
-)
-from dendrite_verify.theory_checks.engine import notation as n
-from dendrite_verify.theory_checks.engine.verification import check_claims
+from dendrite_verify.theory_checks.prover import certificates, smt, textbook
+from dendrite_verify.theory_checks.prover.facts import Fact, at_most, equals, integral
+from dendrite_verify.theory_checks.runner import catalogue
+from dendrite_verify.theory_checks.runner.verification import check_claims
+from dendrite_verify.theory_checks.shared import notation as n
+from dendrite_verify.theory_checks.shared.declarations import proof
+from dendrite_verify.theory_checks.shared.formulas import formulas
 
 PAIRING = integral("(v, w)", n.v * n.w)
 RATES = n.summed(n.du2)
@@ -31,7 +25,7 @@ def judged(claim):
 
 
 def outcome(steps, **fields):
-    control = Control("nothing", lambda _: exact.formulas())
+    control = Control("nothing", lambda _: formulas())
     made = proof(
         "mine", statement="", rests_on=fields.pop("rests_on", ()), control=control, **fields
     )
@@ -151,12 +145,12 @@ def test_the_proofs_end_in_the_constants_that_runs_are_held_to(monkeypatch, name
 
 def test_a_proof_is_about_the_solvers_own_formulas():
     (claim,) = catalogue.select(["proof.lemma-3-3"])
-    unsplit = exact.formulas(split_reaction=lambda s, _, m: m * exact.formulas().h_prime(s))
+    unsplit = formulas(split_reaction=lambda s, _, m: m * formulas().h_prime(s))
     assert "counterexample" in claim.check(unsplit).witness
 
 
 def test_a_prover_that_certifies_everything_is_caught_by_z3(monkeypatch):
-    monkeypatch.setattr(exact, "violation", lambda _: None)
+    monkeypatch.setattr(certificates, "violation", lambda _: None)
     result = outcome(young(sp.Rational(1, 5)))
     assert result.verdict == "fails"
     assert "step 1 is certified here, and certificates/proof.mine.01.smt2 sat" in result.witness

@@ -4,8 +4,8 @@ import pytest
 from support import small
 
 from dendrite_verify import Scope, compare, study
-from dendrite_verify.theory_checks.engine import catalogue
-from dendrite_verify.theory_checks.engine.verification import check_claims
+from dendrite_verify.theory_checks.runner import catalogue
+from dendrite_verify.theory_checks.runner.verification import check_claims
 
 CLAIMS = ["phase.*", "potential.*", "conc*", "step.*", "limit.[cfnw]*", "rate.time"]
 

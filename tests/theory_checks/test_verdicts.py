@@ -6,8 +6,8 @@ from support import small, small_dendrite
 from dendrite_verify import Claim, Control, Finding, InputError, Scope, register, simulate, verify
 from dendrite_verify.studies.instruments import ledger
 from dendrite_verify.studies.instruments.jobs import Job, Plan
-from dendrite_verify.theory_checks.engine import catalogue
-from dendrite_verify.theory_checks.engine.verification import check_claims
+from dendrite_verify.theory_checks.runner import catalogue
+from dendrite_verify.theory_checks.runner.verification import check_claims
 
 PER_STEP = ["phase.max-principle", "step.unique", "concentration.conserved", "anisotropy.elliptic"]
 

@@ -3,10 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ..engine import Finding, Tables, claim, plans
-from ..engine.audits import UPTAKE_SIGN, place_of
-from ..engine.estimates import runs
-from ..engine.hypotheses import FIXED_MESH
+from dendrite_verify.finding import Finding
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Tables
+
+from ..shared.declarations import claim
+from ..shared.energy_checks import UPTAKE_SIGN, place_of
+from ..shared.energy_constants import runs
+from ..shared.hypotheses import FIXED_MESH
 
 
 @claim(

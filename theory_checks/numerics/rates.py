@@ -1,9 +1,12 @@
 """Orders of convergence. Each is judged by the study of the same runs."""
 
 from dendrite_verify.studies import mms_space, mms_time, planar, time
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
+from dendrite_verify.studies.problems.suite_cases import smooth_case
 
-from ..engine import SMALLEST, Claim, Control, plans, smooth
-from ..engine.hypotheses import ASSUMPTIONS, CONVEX, SMOOTH
+from ..runner.claims import Claim, Control
+from ..shared.hypotheses import ASSUMPTIONS, CONVEX, SMOOTH
 
 _MANUFACTURED = (
     "The sources and boundary terms of a smooth solution of the coupled system are derived by "
@@ -24,7 +27,7 @@ in_time = Claim(
     evidence=time.plan,
     control=Control(
         "the finer run of each pair has a₀ doubled",
-        lambda _: plans.ladder({"control": smooth(2, 6)}, 3, {"a0": 0.6}),
+        lambda _: plans.ladder({"control": smooth_case(2, 6)}, 3, {"a0": 0.6}),
     ),
     check=time.assess,
 )
@@ -39,7 +42,7 @@ in_space = Claim(
     hypotheses=(CONVEX,),
     rests_on=("step.unique", "instrument.orders"),
     evidence=mms_space.plan,
-    control=Control("the solver has δ = 0", lambda _: mms_space.plan(SMALLEST, {"delta": 0})),
+    control=Control("the solver has δ = 0", lambda _: mms_space.plan(CONTROL_SCOPE, {"delta": 0})),
     check=mms_space.assess,
 )
 
@@ -55,7 +58,7 @@ to_exact_solution = Claim(
     evidence=mms_time.plan,
     control=Control(
         "∂ₜu enters the concentration equation with the other sign",
-        lambda _: mms_time.plan(SMALLEST, {"mu": -1}),
+        lambda _: mms_time.plan(CONTROL_SCOPE, {"mu": -1}),
     ),
     check=mms_time.assess,
 )
@@ -71,7 +74,7 @@ planar_profile = Claim(
     rests_on=("phase.unique", "instrument.orders"),
     evidence=planar.plan,
     control=Control(
-        "the solver has a₀ a fifth too large", lambda _: planar.plan(SMALLEST, {"a0": 0.12})
+        "the solver has a₀ a fifth too large", lambda _: planar.plan(CONTROL_SCOPE, {"a0": 0.12})
     ),
     check=planar.assess,
 )

@@ -5,21 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from dendrite_verify.finding import Finding
+from dendrite_verify.studies.analysis import serial_run
+from dendrite_verify.studies.instruments import convergence
+from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.instruments.ladders import require_orders, show
+from dendrite_verify.studies.problems.scope import CONTROL_SCOPE, Scope
+from dendrite_verify.studies.problems.suite_cases import smooth_case
 
-from ..engine import (
-    SMALLEST,
-    Control,
-    Finding,
-    Job,
-    Plan,
-    Scope,
-    Tables,
-    claim,
-    convergence,
-    setup,
-    smooth,
-)
+from ..runner.claims import Control
+from ..shared.declarations import claim
 
 # The Rothe scheme at the case's own τ and final time, converged in space: NGSolve with P3, good to
 # about 1e-6.
@@ -49,7 +44,9 @@ def _plan(scope: Scope, changes: Mapping[str, Any] | None = None) -> Plan:
     """The two smooth cases on their own meshes, and on two coarser ones."""
     meshes = {2: (16, 32, 64), 3: (4, 8, 16)}
     return Plan(
-        Job.of(setup.history, smooth(d, cells, changes)).tagged(run=f"smooth_{d}d", h=1 / cells)
+        Job.of(serial_run.history, smooth_case(d, cells, changes)).tagged(
+            run=f"smooth_{d}d", h=1 / cells
+        )
         for d in scope.dimensions
         for cells in meshes[d]
     )
@@ -62,7 +59,9 @@ def _plan(scope: Scope, changes: Mapping[str, Any] | None = None) -> Plan:
     "P3. GCI is the grid convergence index.",
     rests_on=("step.unique", "instrument.orders"),
     evidence=_plan,
-    control=Control("δ is 0.04 instead of 0.05", lambda _: _plan(SMALLEST, {"model.delta": 0.04})),
+    control=Control(
+        "δ is 0.04 instead of 0.05", lambda _: _plan(CONTROL_SCOPE, {"model.delta": 0.04})
+    ),
 )
 def reference(tables: Tables) -> Finding:
     finding = Finding()

@@ -3,11 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..engine import Control, Finding, Job, Plan, Tables, claim, plans
+from dendrite_verify.finding import Finding
+from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
+
 from ..lemma_3_3_maximum_principle import require_range
 from ..lemma_3_6_phase_energy import phase_energy
 from ..lemma_3_9_potential_energy import potential_energy
 from ..lemma_3_10_concentration_energy import concentration_energy
+from ..runner.claims import Control
+from ..shared.declarations import claim
 from .conservation import conserved
 
 _EXAMPLES = {"quick": 5, "standard": 20, "full": 200}
@@ -30,7 +35,7 @@ def witness_in(tables: Tables) -> str:
 
 def _search(examples: int, seed: int, changes: tuple[tuple[str, Any], ...], shrink: bool) -> Tables:
     # Importing Hypothesis would slow every command down.
-    from dendrite_verify.studies.instruments.drawing import falsify
+    from dendrite_verify.studies.analysis.random_search import falsify
 
     return falsify(witness_in, examples, seed, changes, shrink)
 

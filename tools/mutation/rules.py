@@ -11,17 +11,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-_INSTRUMENTS = (
-    "convergence data distances joint ladders ledger manufactured quadrature rungs single_step "
-    "strong units weak"
-)
 POPULATION = [
     "solver/model/*.py",
     "solver/fem/*.py",
-    "solver/geometry.py",
-    "solver/snapshot.py",
-    *(f"studies/instruments/{name}.py" for name in _INSTRUMENTS.split()),
-    *(f"theory_checks/engine/{name}.py" for name in ("audits", "estimates", "spectra")),
+    "solver/mesh/*.py",
+    "studies/analysis/*.py",
+    "studies/problems/initial_data.py",
+    *(
+        f"theory_checks/shared/{name}.py"
+        for name in ("energy_checks", "energy_constants", "spectra")
+    ),
 ]
 
 

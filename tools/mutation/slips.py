@@ -1,6 +1,6 @@
 """Realistic slips in the solver: a name, a file of the package, its text, and the wrong text."""
 
-FORMS, STEPPER = "solver/fem/forms.py", "solver/fem/stepper.py"
+FORMS, STEPPER = "solver/model/forms.py", "solver/fem/stepper.py"
 LAW, ANISOTROPY = "solver/model/constitutive.py", "solver/model/anisotropy.py"
 
 SLIPS = [

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from dendrite_verify.solver.runtime import limit_threads
+from dendrite_verify.solver.system.runtime import limit_threads
 
 limit_threads()
 
@@ -54,8 +54,9 @@ class Survey:
 
 
 def _judge(claim: Any, tables_of: Callable[[Any], Any]) -> Any:
-    from dendrite_verify.studies.instruments.scope import Scope, default_case
-    from dendrite_verify.theory_checks.engine import verification
+    from dendrite_verify.studies.problems.scope import Scope
+    from dendrite_verify.studies.problems.suite_cases import default_case
+    from dendrite_verify.theory_checks.runner import verification
 
     def execute(jobs: Any, _workers: Any, _progress: bool, meanwhile: Callable[[], None]) -> Any:
         meanwhile()
@@ -105,12 +106,12 @@ def survey(part: str, path: Path) -> dict[str, Any]:
 
 def _import_everything() -> None:
     import dendrite_verify.solver.fem.simulation
-    import dendrite_verify.theory_checks.engine.catalogue  # noqa: F401
+    import dendrite_verify.theory_checks.runner.catalogue  # noqa: F401
 
 
 def _survey_claims(noting: Any, found: Survey) -> list[str]:
     _import_everything()
-    from dendrite_verify.theory_checks.engine import catalogue, results
+    from dendrite_verify.theory_checks.runner import catalogue, results
 
     def tables_of(job: Any) -> Any:
         jobs.append(job)
@@ -179,7 +180,7 @@ def _differs(old: Any, new: Any) -> bool:
 def try_claims(
     found: Survey, reached: set[str], seconds: float, verdicts: list[str]
 ) -> dict[str, Any]:
-    from dendrite_verify.theory_checks.engine import catalogue
+    from dendrite_verify.theory_checks.runner import catalogue
 
     fresh: dict[Any, Any] = {}
     moved: list[bool] = []

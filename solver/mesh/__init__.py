@@ -1,0 +1,1 @@
+"""Simplicial meshes in plain NumPy: geometry, point location, bisection and snapshots."""

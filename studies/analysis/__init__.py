@@ -1,0 +1,1 @@
+"""The numerical analysis of runs: quadrature, norms, refinement sequences and orders."""

@@ -1,0 +1,33 @@
+"""The examples in the docstrings run, and give what they show."""
+
+import doctest
+import importlib
+
+import pytest
+from support import ROOT
+
+SOURCE_FOLDERS = ("dendrite_verify", "solver", "studies", "theory_checks")
+
+
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    parts = parts[:-1] if parts[-1] == "__init__" else parts
+    return ".".join(parts if parts[0] == "dendrite_verify" else ("dendrite_verify", *parts))
+
+
+MODULES_WITH_EXAMPLES = sorted(
+    {
+        module_name(path)
+        for folder in SOURCE_FOLDERS
+        for path in (ROOT / folder).rglob("*.py")
+        if ">>> " in path.read_text(encoding="utf-8")
+    }
+)
+
+
+@pytest.mark.parametrize("name", MODULES_WITH_EXAMPLES)
+def test_the_examples_of(name):
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    outcome = doctest.testmod(importlib.import_module(name), optionflags=flags)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0

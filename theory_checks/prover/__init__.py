@@ -1,0 +1,1 @@
+"""Exact certificates and step-by-step proofs. Nothing here knows the paper."""

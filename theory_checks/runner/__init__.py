@@ -1,0 +1,1 @@
+"""Claims, their verdicts, the stored results and the comparison with a baseline."""

@@ -1,0 +1,1 @@
+"""The paper's notation, hypotheses and constants, which several statements use."""
