@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from ..finding import Condition, Finding
+from ..finding import Finding
 from ..solver.system.files import write_csv
 from . import figures
 from .document import Block, Image, Listing, Paragraph, Table
@@ -34,25 +33,10 @@ def write_attachments(prefix: str, finding: Finding, folder: Path) -> None:
         figures.draw(plot, finding.tables[plot.table], folder / _file(prefix, plot.table, "png"))
 
 
-def _margin(condition: Condition) -> float | None:
-    """How far the observed value is inside what is required."""
-    bound = re.fullmatch(r"([≤≥]) (\S+)|(\S+) ± (\S+)", condition.required)
-    if not bound or isinstance(condition.observed, str):
-        return None
-    with suppress(ValueError):
-        if bound[1]:
-            margin = (float(bound[2]) - condition.observed) * (1 if bound[1] == "≤" else -1)
-        else:
-            margin = float(bound[4]) - abs(condition.observed - float(bound[3]))
-        # The limit is kept to four digits, and the condition was decided with all of them.
-        return 0.0 if condition.met == (margin < 0) else margin
-    return None
-
-
 def evidence_blocks(prefix: str, finding: Finding) -> Iterator[Block]:
     if finding.conditions:
         rows = [
-            (c.name, c.observed, c.required, _margin(c), _STATES[c.met], c.witness)
+            (c.name, c.observed, c.required, c.margin, _STATES[c.met], c.witness)
             for c in finding.conditions
         ]
         table = pd.DataFrame(

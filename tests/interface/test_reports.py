@@ -15,6 +15,7 @@ import pytest
 from support import ROOT, run, small
 
 from dendrite_verify import Finding, InputError, Result, Results, compare, load_results, verify
+from dendrite_verify.finding import Within
 from dendrite_verify.rendering import graph, markdown, opening
 from dendrite_verify.rendering.evidence import evidence_blocks
 from dendrite_verify.rendering.writing import write_reports
@@ -176,6 +177,22 @@ def test_a_met_condition_shows_no_negative_margin():
     finding.at_most("violated", 3, 1)
     margins = next(evidence_blocks("", finding)).frame["margin"]
     assert 0 <= margins[0] < 1e-5 and margins[1] == -2
+
+
+def test_a_margin_is_the_same_after_the_results_are_stored():
+    finding = Finding()
+    finding.at_most("at most", 0.25, 1 / 3)
+    finding.at_least("at least", -1, 1e-8)
+    finding.within("within", 1.75, expected=2, band=0.5)
+    finding.require("undecided", None, 1.25, Within(2, 0.5))
+    finding.require("in words", True, 0.5, "≥ 1/15")
+    save(only(Result(id="mine", verdict="fails", control="caught", finding=finding)), Path())
+    stored = load_results(".")["mine"].finding
+    margins = [condition.margin for condition in finding.conditions]
+    assert margins == [0.3333 - 0.25, -1 - 1e-8, 0.25, -0.25, None]
+    assert [condition.margin for condition in stored.conditions] == margins
+    (claim,) = json.loads(Path("results.json").read_text())["claims"]
+    assert list(claim["conditions"][0]) == ["name", "met", "observed", "required", "witness"]
 
 
 def test_a_notebook_shows_the_table():

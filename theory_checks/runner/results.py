@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dendrite_verify.finding import Condition, Finding, Plot
+from dendrite_verify.finding import AtLeast, AtMost, Condition, Finding, Limit, Plot, Within
 from dendrite_verify.solver.errors import InputError
 from dendrite_verify.solver.system.files import require_format, write_text
 
@@ -126,6 +126,8 @@ def save(results: Results, folder: Path) -> None:
     stored["claims"] = stored.pop("claims")
     for claim in stored["claims"]:
         claim |= claim.pop("finding")
+        for condition in claim["conditions"]:
+            del condition["limit"]  # It is stored as the text of `required`: see _stored_limit.
         for opinion in claim["certificates"]:
             del opinion["script"]
     write_text(folder / FILE, _json(_plain(stored)) + "\n")
@@ -136,12 +138,30 @@ def _record(kind: Any, stored: dict[str, Any]) -> Any:
     return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in own.items()})
 
 
+def _stored_limit(required: str) -> Limit | None:
+    """Read a condition's limit, which results.json keeps only as text such as "2 ± 0.2"."""
+    try:
+        match required.split(" "):
+            case ["≤", bound]:
+                return AtMost(float(bound))
+            case ["≥", bound]:
+                return AtLeast(float(bound))
+            case [expected, "±", band]:
+                return Within(float(expected), float(band))
+    except ValueError:
+        pass  # The bound is a formula or a fraction, as in "≥ 1/15".
+    return None
+
+
 def _result(stored: dict[str, Any]) -> Result:
     if stored["verdict"] not in VERDICTS or not isinstance(stored["id"], str):
         raise ValueError(f"{stored['id']} has the verdict {stored['verdict']!r}")
     if stored.get("grade") not in (None, *GRADES):
         raise ValueError(f"{stored['id']} has the grade {stored['grade']!r}")
-    conditions = [Condition(**entry) for entry in stored.get("conditions", [])]
+    conditions = [
+        Condition(**entry, limit=_stored_limit(entry.get("required", "")))
+        for entry in stored.get("conditions", [])
+    ]
     finding = Finding(
         stored.get("summary", ""),
         [replace(c, observed=math.nan) if c.observed is None else c for c in conditions],
