@@ -8,7 +8,7 @@ import sys
 import time
 
 from dendrite_verify import load_case
-from dendrite_verify.solver.fem import linear
+from dendrite_verify.solver.fem import krylov
 from dendrite_verify.solver.fem.space import Space, box_mesh
 from dendrite_verify.solver.fem.stepper import Stepper
 from dendrite_verify.solver.system.runtime import communicator
@@ -30,7 +30,7 @@ phases = [case.initial_values("u", space.points.T - k * stride) for k in range(S
 seconds = {"unknowns": len(space.points)}
 # The first round compiles the kernels.
 for name, limit, steps in (("multigrid", 0, 1), ("multigrid", 0, STEPS), ("direct", 10**9, STEPS)):
-    linear._DIRECT_LIMIT[dimension] = limit
+    krylov._DIRECT_LIMIT[dimension] = limit
     stepper = Stepper(case, space, tolerance)
     stepper.assign({"u": phases[0]}, 0)
     started = time.process_time()

@@ -14,7 +14,9 @@ from ..mesh.snapshot import FIELDS
 from ..model import forms
 from ..stability import step_limits
 from .assembly import IntegralAssembler
-from .equations import Equation, LinearEquation, MatrixFreeEquation, NewtonEquation
+from .equations import Equation
+from .linear_equations import LinearEquation, MatrixFreeEquation
+from .newton import NewtonEquation
 from .space import Space
 
 # Of the linear solves, relative to a step's change. On an adaptive mesh the transfer errs far more,

@@ -20,7 +20,7 @@ from .checkpoint import CHECKPOINT, Checkpoint, Origin
 from .folder import HISTORY, Opening, snapshot_path, snapshot_steps
 
 if TYPE_CHECKING:
-    from ..fem.simulation import StorableSimulation
+    from ..fem.storable import StorableSimulation
 
 __all__ = ["HISTORY", "in_memory", "run", "snapshot_path", "snapshot_steps"]
 
@@ -74,7 +74,7 @@ def run(
 
 
 def _started(case: Case, opening: Opening, comm: Any) -> StorableSimulation:
-    from ..fem.simulation import StorableSimulation
+    from ..fem.storable import StorableSimulation
 
     if (state := opening.state) is None:
         return StorableSimulation(case, comm=comm)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..cases.case import Case, differences
 from ..errors import InputError
-from ..stability.divergence import Guard
+from ..stability.divergence import find_divergence
 from ..system.files import prepare_folder, write_text, writing
 from . import history, origin, pictures
 from .checkpoint import CHECKPOINT, Checkpoint
@@ -106,9 +106,9 @@ def _inspect_run(case: Case, out: Path, source: Path | None) -> Opening:
             f"{stored.row['time']:.12g}. Nothing was changed."
         )
     rows = history.span(out / HISTORY, stored.start[0], stored.step)
-    if fault := Guard(case, rows.first).fault(stored.row):
+    if divergence := find_divergence(case, rows.first, stored.row):
         raise InputError(
-            f"cannot resume {out}, which had diverged by step {stored.step}: {fault.symptom}. "
+            f"cannot resume {out}, which had diverged by step {stored.step}: {divergence.symptom}. "
             "Run it again with a smaller time.step, or --from a snapshot that is sound."
         )
     return Opening(stored, rows)

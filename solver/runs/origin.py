@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..cases.case import Case
 from ..errors import InputError
-from ..stability.divergence import Guard
+from ..stability.divergence import find_divergence
 from .checkpoint import CHECKPOINT, Checkpoint, Origin
 
 
@@ -41,11 +41,13 @@ def load(source: Path, case: Case) -> Checkpoint:
             "The new run goes on from that time, so give it a later end."
         )
     # An earlier release stored states that had diverged. It started no run from another.
-    if stored.origin is None and (fault := Guard(stored.case, _initial(stored)).fault(stored.row)):
-        raise InputError(
-            f"cannot start from {source}, which had diverged: {fault.symptom}. "
-            "An earlier snapshot may be sound."
-        )
+    if stored.origin is None:
+        divergence = find_divergence(stored.case, _initial(stored), stored.row)
+        if divergence:
+            raise InputError(
+                f"cannot start from {source}, which had diverged: {divergence.symptom}. "
+                "An earlier snapshot may be sound."
+            )
     origin = Origin(str(path.resolve()), stored.step, time, stored.case.to_dict())
     return replace(stored, origin=origin)
 

@@ -104,3 +104,8 @@ class Guard:
             (self._floor - row["c_min"]) / dip,
             self._lithium_drift(row) / self._drift.doubtful,
         )
+
+
+def find_divergence(case: Case, first_row: Row, row: Row) -> Fault | None:
+    """Tell whether a stored state had diverged."""
+    return Guard(case, first_row).fault(row)

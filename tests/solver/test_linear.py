@@ -5,7 +5,7 @@ import pytest
 from support import history, python, saved, small
 
 from dendrite_verify import Simulation, load_case, simulate
-from dendrite_verify.solver.fem import linear
+from dendrite_verify.solver.fem import krylov
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.studies.analysis.serial_run import started
 
@@ -29,7 +29,7 @@ def lacking(table, packages):
 @pytest.mark.parametrize(("packages", "next_best"), WITHOUT.values(), ids=WITHOUT)
 def test_a_missing_package_gives_way_to_the_next_best(monkeypatch, packages, next_best):
     expected = simulate(small(FACTORISED)).iloc[-1]
-    monkeypatch.setattr(linear, "_SERIAL", lacking(linear._SERIAL, packages))
+    monkeypatch.setattr(krylov, "_SERIAL", lacking(krylov._SERIAL, packages))
     simulation = Simulation(small(FACTORISED))
     assert run_through(simulation)[-1] == pytest.approx(dict(expected), abs=1e-9)
     solvers = [equation.krylov for equation in simulation._stepper.equations.values()]
@@ -38,11 +38,11 @@ def test_a_missing_package_gives_way_to_the_next_best(monkeypatch, packages, nex
 
 
 def test_two_ranks_need_no_package_at_all():
-    serial, parallel = (lacking(t, WITHOUT["any"][0]) for t in (linear._SERIAL, linear._PARALLEL))
+    serial, parallel = (lacking(t, WITHOUT["any"][0]) for t in (krylov._SERIAL, krylov._PARALLEL))
     source = f"""
 from dendrite_verify import simulate
-from dendrite_verify.solver.fem import linear
-linear._SERIAL, linear._PARALLEL, linear.Krylov.become_robust = {serial}, {parallel}, None
+from dendrite_verify.solver.fem import krylov
+krylov._SERIAL, krylov._PARALLEL, krylov.Krylov.become_robust = {serial}, {parallel}, None
 simulate({saved(small(FACTORISED))!r}, "out")
 """
     done = python(source, ranks=2)
@@ -85,7 +85,7 @@ def test_an_indefinite_matrix_falls_back_to_lu(monkeypatch):
 
 
 def test_kept_multigrid_stays_symmetric_as_the_matrix_moves(monkeypatch):
-    monkeypatch.setitem(linear._DIRECT_LIMIT, 2, 0)
+    monkeypatch.setitem(krylov._DIRECT_LIMIT, 2, 0)
     stepper = started(small({"domain.cells": [40, 40]}))
     stepper.advance()
     equation = stepper.equations["phi"]
@@ -102,7 +102,7 @@ def test_kept_multigrid_stays_symmetric_as_the_matrix_moves(monkeypatch):
 @pytest.mark.parametrize("multigrid", [False, True])
 def test_the_unit_of_length_changes_no_solve(monkeypatch, multigrid):
     if multigrid:
-        monkeypatch.setitem(linear._DIRECT_LIMIT, 3, 0)
+        monkeypatch.setitem(krylov._DIRECT_LIMIT, 3, 0)
 
     def solved(L):
         model = {"a0": 0.3 * L, "D_metal": L**2, "D_electrolyte": L**2 / 2}

@@ -9,7 +9,7 @@ import pytest
 from support import run, saved, small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
-from dendrite_verify.solver.fem import linear
+from dendrite_verify.solver.fem import krylov
 from dendrite_verify.solver.fem.predictor import Forecast
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.fem.space import Space, box_mesh
@@ -109,7 +109,7 @@ def test_two_levels_stay_symmetric_and_positive_as_the_matrix_moves():
 def test_a_large_fixed_mesh_takes_two_levels_to_the_same_answer(monkeypatch, limit, below):
     expected = Simulation(small(P2))
     expected.step()
-    monkeypatch.setitem(linear._DIRECT_LIMIT, 2, limit)
+    monkeypatch.setitem(krylov._DIRECT_LIMIT, 2, limit)
     simulation = Simulation(small(P2))
     simulation.step()
     assert simulation._stepper.equations["phi"].krylov._two_level.coarse.getType() == below

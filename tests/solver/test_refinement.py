@@ -8,7 +8,7 @@ from support import small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
 from dendrite_verify.solver.fem import adaptivity, stepper
-from dendrite_verify.solver.fem.simulation import StorableSimulation
+from dendrite_verify.solver.fem.storable import StorableSimulation
 from dendrite_verify.solver.mesh.geometry import Simplices
 from dendrite_verify.solver.model import noise
 from dendrite_verify.solver.system.runtime import communicator

@@ -10,7 +10,7 @@ from dendrite_verify import (
     simulate,
     verify,
 )
-from dendrite_verify.solver.fem import linear
+from dendrite_verify.solver.fem import krylov
 from dendrite_verify.solver.fem.assembly import MatrixAssembler
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.model import constitutive, forms
@@ -134,7 +134,7 @@ def test_a_solver_given_new_parameters_equals_a_new_solver():
 def test_multigrid_gives_the_direct_solvers_answer(monkeypatch, scheme):
     case = small({"scheme": scheme, "domain.cells": [80, 80], "time.end": 4 / 64})
     direct = simulate(case)
-    monkeypatch.setitem(linear._DIRECT_LIMIT, 2, 0)
+    monkeypatch.setitem(krylov._DIRECT_LIMIT, 2, 0)
     simulation = Simulation(case)
     assert run_through(simulation)[-1] == pytest.approx(dict(direct.iloc[-1]), abs=1e-9)
     equations = simulation._stepper.equations.values()

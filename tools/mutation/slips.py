@@ -44,7 +44,7 @@ SLIPS = [
     ("no lumping", "solver/fem/space.py", '("KMV", 1) if lumped', '("default", 2) if lumped'),
     (
         "Newton stopped early",
-        "solver/fem/equations.py",
+        "solver/fem/newton.py",
         "_RATE_TOLERANCE = 1e-11",
         "_RATE_TOLERANCE = 1e-4",
     ),
