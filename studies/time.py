@@ -7,7 +7,8 @@ from .analysis.study import Request, Study
 from .instruments import convergence
 from .instruments.jobs import Plan, Tables
 from .instruments.ladders import require_orders, show
-from .problems.scope import Scope, first_rung, has_smooth_data
+from .problems.initial_data import has_smooth_data
+from .problems.scope import Scope, first_rung
 
 
 def plan(scope: Scope) -> Plan:
@@ -25,7 +26,7 @@ def _plan(request: Request) -> Plan:
 def assess(tables: Tables) -> Finding:
     finding, errors = Finding(), tables["errors"]
     if (errors["run"] == "rough case").all():
-        finding.summary = "The data have a jump or a kink, so no order is claimed."
+        finding.summary = "The data are not smooth, so no order is claimed."
     else:
         seen = require_orders(finding, errors, "τ", lambda _: 1, may_lag=True)
         finding.summary = f"orders {seen} in L∞(L²) and L²(H¹)"

@@ -8,53 +8,108 @@ import ast
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
+from . import intervals
+from .intervals import Interval, Values
 
 MAX_EXPONENT = 1_000
 
 
-def _power(base: Any, exponent: Any) -> Any:
-    if np.ndim(exponent) == 0 and abs(exponent) > MAX_EXPONENT:
+class Function(NamedTuple):
+    """An operator or a function of the formula language.
+
+    Attributes:
+        arity: How many arguments it takes.
+        on_values: The function on NumPy values.
+        on_intervals: The function on intervals, or None if it makes a jump or a kink.
+
+    Example:
+        >>> print(FUNCTIONS["max"].arity, FUNCTIONS["max"].on_values(2, 3))
+        2 3
+    """
+
+    arity: int
+    on_values: Callable[..., Values]
+    on_intervals: Callable[..., Interval] | None = None
+
+
+def _power(base: Values, exponent: Values) -> Values:
+    if np.ndim(exponent) == 0 and np.abs(exponent) > MAX_EXPONENT:
         raise InputError(f"the exponent {exponent:g} is beyond the limit of ±{MAX_EXPONENT}")
     return np.power(base, exponent)
 
 
-def _choose(condition: Any, then: Any, otherwise: Any) -> Any:
+def _choose(condition: Values, then: Values, otherwise: Values) -> Values:
     return np.where(np.isnan(condition), np.nan, np.where(condition != 0, then, otherwise))
 
 
-def _negate(condition: Any) -> Any:
+def _negate(condition: Values) -> Values:
     return _choose(condition, 0.0, 1.0)
 
 
-def _all(*conditions: Any) -> Any:
-    """One that is false decides, whatever the others are."""
-
-    def both(a: Any, b: Any) -> Any:
-        return np.where((a == 0) | (b == 0), 0.0, _choose(a, _choose(b, 1.0, 0.0), 0.0))
-
-    return reduce(both, conditions)
+def _both(a: Values, b: Values) -> Values:
+    """False if either is false, even where the other is undefined."""
+    true_or_undefined = np.where(np.isnan(a) | np.isnan(b), np.nan, 1.0)
+    return np.where((a == 0) | (b == 0), 0.0, true_or_undefined)
 
 
-def _any(*conditions: Any) -> Any:
+def _all(*conditions: Values) -> Values:
+    return reduce(_both, conditions)
+
+
+def _any(*conditions: Values) -> Values:
     return _negate(_all(*map(_negate, conditions)))
 
 
-def chain(tests: Sequence[Callable[..., Any]], *terms: Any) -> Any:
-    """A comparison, or several in a row as in a < x <= b."""
-    links = zip(tests, pairwise(terms), strict=True)
-    return _all(
-        *(np.where(np.isnan(a) | np.isnan(b), np.nan, test(a, b)) for test, (a, b) in links)
-    )
+def connective(operator: ast.boolop, count: int) -> Function:
+    """Make the function that joins conditions by `and`, or by `or`.
+
+    Args:
+        operator: Python's node for the word.
+        count: How many conditions it joins.
+
+    Returns:
+        A function of that many conditions.
+
+    Example:
+        >>> print(connective(ast.Or(), 3).on_values(0.0, np.nan, 1.0))
+        1.0
+    """
+    return Function(count, _all if isinstance(operator, ast.And) else _any)
 
 
-def _special(name: str) -> Callable[[Any], Any]:
-    def function(x: Any) -> Any:
-        # On first use: it takes longer to import than a mistake takes to report.
+def comparison(operators: Sequence[ast.cmpop]) -> Function:
+    """Make the function for a comparison, or for several in a row as in a < x <= b.
+
+    Args:
+        operators: Python's nodes for the signs, from left to right. Each is in `COMPARISONS`.
+
+    Returns:
+        A function of the terms that are compared.
+
+    Example:
+        >>> print(comparison([ast.Lt(), ast.LtE()]).on_values(0, 1, 1))
+        1.0
+    """
+    tests = [COMPARISONS[type(operator)] for operator in operators]
+
+    def compare(*terms: Values) -> Values:
+        conditions = [
+            np.where(np.isnan(left) | np.isnan(right), np.nan, test(left, right))
+            for test, (left, right) in zip(tests, pairwise(terms), strict=True)
+        ]
+        return _all(*conditions)
+
+    return Function(len(tests) + 1, compare)
+
+
+def _from_scipy(name: str) -> Callable[[Values], Values]:
+    def function(x: Values) -> Values:
+        # SciPy is slow to import, and would delay the report of every mistake in a case.
         import scipy.special
 
         return getattr(scipy.special, name)(x)
@@ -62,19 +117,28 @@ def _special(name: str) -> Callable[[Any], Any]:
     return function
 
 
-OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
-    ast.Mult: np.multiply,
-    ast.Div: np.divide,
-    ast.Pow: _power,
-    ast.UAdd: np.positive,
-    ast.USub: np.negative,
-    ast.Not: _negate,
-    ast.And: _all,
-    ast.Or: _any,
+def _sech(x: Values) -> Values:
+    return 1 / np.cosh(x)
+
+
+def _monotone(
+    function: Callable[[Values], Values], above: float | None = None, below: float | None = None
+) -> Function:
+    """A rising or falling function that is smooth strictly between `above` and `below`."""
+    return Function(1, function, intervals.monotone(function, above, below))
+
+
+OPERATORS: dict[type[ast.operator | ast.unaryop], Function] = {
+    ast.Add: Function(2, np.add, intervals.add),
+    ast.Sub: Function(2, np.subtract, intervals.subtract),
+    ast.Mult: Function(2, np.multiply, intervals.multiply),
+    ast.Div: Function(2, np.divide, intervals.divide),
+    ast.Pow: Function(2, _power, intervals.power),
+    ast.UAdd: _monotone(np.positive),
+    ast.USub: _monotone(np.negative),
+    ast.Not: Function(1, _negate),
 }
-COMPARISONS: dict[type, Callable[..., Any]] = {
+COMPARISONS: dict[type[ast.cmpop], np.ufunc] = {
     ast.Lt: np.less,
     ast.LtE: np.less_equal,
     ast.Gt: np.greater,
@@ -83,25 +147,46 @@ COMPARISONS: dict[type, Callable[..., Any]] = {
     ast.NotEq: np.not_equal,
 }
 
-_ANGULAR = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-# By name: the number of arguments, and the function.
-_Table = dict[str, tuple[int, Callable[..., Any]]]
-_SMOOTH: _Table = {
-    **{name: (1, getattr(np, name)) for name in (*_ANGULAR, "exp", "log", "log10", "log2", "sqrt")},
-    **{arc + name: (1, getattr(np, f"arc{name}")) for arc in ("a", "arc") for name in _ANGULAR},
-    **{name: (1, _special(name)) for name in ("erf", "erfc")},
-    **dict.fromkeys(("atan2", "arctan2"), (2, np.arctan2)),
-    "ln": (1, np.log),
-    "sech": (1, lambda x: 1 / np.cosh(x)),
-    "hypot": (2, np.hypot),
-    "pow": (2, _power),
+# Each of these has two spellings, such as asin and arcsin.
+_INVERSES = {
+    "sin": _monotone(np.arcsin, above=-1, below=1),
+    "cos": _monotone(np.arccos, above=-1, below=1),
+    "tan": _monotone(np.arctan),
+    "sinh": _monotone(np.arcsinh),
+    "cosh": _monotone(np.arccosh, above=1),
+    "tanh": _monotone(np.arctanh, above=-1, below=1),
 }
-# These make a jump or a kink.
-PIECEWISE: _Table = {
-    **{name: (1, getattr(np, name)) for name in ("abs", "sign", "floor", "ceil")},
-    "heaviside": (1, lambda x: np.heaviside(x, 0.5)),
-    "min": (2, np.minimum),
-    "max": (2, np.maximum),
-    **dict.fromkeys(("if", "where", "conditional"), (3, _choose)),
+FUNCTIONS: dict[str, Function] = {
+    "sin": Function(1, np.sin, intervals.sin),
+    "cos": Function(1, np.cos, intervals.cos),
+    "tan": Function(1, np.tan, intervals.tan),
+    "sinh": _monotone(np.sinh),
+    "cosh": Function(1, np.cosh, intervals.even(np.cosh)),
+    "tanh": _monotone(np.tanh),
+    "exp": _monotone(np.exp),
+    "log": _monotone(np.log, above=0),
+    "log10": _monotone(np.log10, above=0),
+    "log2": _monotone(np.log2, above=0),
+    "sqrt": _monotone(np.sqrt, above=0),
+    **{f"a{name}": inverse for name, inverse in _INVERSES.items()},
+    **{f"arc{name}": inverse for name, inverse in _INVERSES.items()},
+    "erf": _monotone(_from_scipy("erf")),
+    "erfc": _monotone(_from_scipy("erfc")),
+    "atan2": Function(2, np.arctan2, intervals.atan2),
+    "arctan2": Function(2, np.arctan2, intervals.atan2),
+    "ln": _monotone(np.log, above=0),
+    "sech": Function(1, _sech, intervals.even(_sech)),
+    "hypot": Function(2, np.hypot, intervals.hypot),
+    "pow": OPERATORS[ast.Pow],
+    # The rest make a jump or a kink.
+    "abs": Function(1, np.abs),
+    "sign": Function(1, np.sign),
+    "floor": Function(1, np.floor),
+    "ceil": Function(1, np.ceil),
+    "heaviside": Function(1, lambda x: np.heaviside(x, 0.5)),
+    "min": Function(2, np.minimum),
+    "max": Function(2, np.maximum),
+    "if": Function(3, _choose),
+    "where": Function(3, _choose),
+    "conditional": Function(3, _choose),
 }
-FUNCTIONS = _SMOOTH | PIECEWISE

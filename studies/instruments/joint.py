@@ -123,7 +123,7 @@ def rung(case: Case, jitter: str = "", whole: bool = True, ours: bool = True) ->
         "cells": " × ".join(map(str, case.domain.cells)),
         "steps": case.time.steps,
         "τ": case.time.step,
-        "smooth": all(map(initial_data.is_regular, (case.initial.u, case.initial.c))),
+        "smooth": initial_data.has_smooth_data(case),
         "ours": ours,
         "no limit": initial_data.missing_limit(case),
     }

@@ -9,6 +9,7 @@ import numpy as np
 
 from dendrite_verify.solver.cases import formula
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.cases.smoothness import is_smooth_on_box
 from dendrite_verify.solver.errors import InputError
 
 # A projection reads the function at no more than this many points.
@@ -17,17 +18,33 @@ _SAMPLES = 2**21
 _LINES, _ALONG, _FINE = 64, 2**13, 2**10
 # Of a squared difference.
 _ROUND_OFF = 1e-20
-# What can make a singularity out of smooth parts: a root, a logarithm, or a broken power.
-_SINGULAR = re.compile(r"sqrt|hypot|pow|log|ln|a(rc)?(sin|cos|tanh|tan2)|\^ ?(?! ?\d+(?![\d.e]))")
 
 
 def is_noise(text: str) -> bool:
     return "random" in text
 
 
-def is_regular(text: str) -> bool:
-    """Whether the formula is plainly smooth, so that its values at the nodes stand for it."""
-    return formula.is_smooth(text) and not _SINGULAR.search(text)
+def has_smooth_data(case: Case) -> bool:
+    """Whether u₀ and c₀ are both smooth on the case's box, as `is_smooth_on_box` defines it.
+
+    Args:
+        case: The case whose initial data are examined.
+
+    Returns:
+        False if either may have a jump, a kink or a singular point, or is random.
+
+    Example:
+        >>> from dendrite_verify import load_case
+        >>> has_smooth_data(load_case("smooth_2d", {"initial.c": "sqrt(1 + x)"}))
+        True
+        >>> has_smooth_data(load_case("smooth_2d", {"initial.u": "x^0.6"}))
+        False
+    """
+    return _is_smooth(case, "u") and _is_smooth(case, "c")
+
+
+def _is_smooth(case: Case, name: str) -> bool:
+    return is_smooth_on_box(getattr(case.initial, name), case.domain.size)
 
 
 def off_the_nodes(case: Case) -> Case:
@@ -38,7 +55,7 @@ def off_the_nodes(case: Case) -> Case:
         return f"({axis[0]}*(1 - 1e-12) + {sides[axis[0]] * 1e-12 / math.e!r})"
 
     texts = {name: getattr(case.initial, name) for name in "uc"}
-    rough = {n: text for n, text in texts.items() if not (is_regular(text) or is_noise(text))}
+    rough = {n: text for n, text in texts.items() if not (_is_smooth(case, n) or is_noise(text))}
     return case.updated({"initial": {n: re.sub(r"\b[xyz]\b", moved, t) for n, t in rough.items()}})
 
 
@@ -96,7 +113,7 @@ def missing_limit(case: Case) -> str:
 
 def _starts_a_layer(case: Case, name: str) -> bool:
     """Rough data do, and so do data whose slope across a wall is a tenth of their usual one."""
-    if not formula.is_smooth(getattr(case.initial, name)):
+    if not _is_smooth(case, name):
         return True
     slopes = (np.diff(values, axis=0) / h for values, h in _along_lines(case, name, _FINE))
     at_walls = max(np.mean(slope[[0, -1]] ** 2) for slope in slopes)
@@ -111,7 +128,7 @@ def is_resolved(case: Case) -> bool:
     for name, rate in spreading.items():
         if spacing > 2 * math.sqrt(rate * end) and _starts_a_layer(case, name):
             return False
-        if formula.is_smooth(getattr(case.initial, name)):
+        if _is_smooth(case, name):
             seen = slope_energy(case, name, max(2, round(max(domain.size) / spacing)))
             if 2 * seen + _ROUND_OFF < slope_energy(case, name, _FINE):
                 return False
@@ -142,6 +159,6 @@ def projected(case: Case, name: str, points: np.ndarray) -> np.ndarray:
 def on_nodes(case: Case, name: str, points: np.ndarray) -> np.ndarray:
     """Smooth data are interpolated and rough data projected. Noise is drawn at the nodes."""
     text = getattr(case.initial, name)
-    if is_regular(text) or is_noise(text):
+    if _is_smooth(case, name) or is_noise(text):
         return case.initial_values(name, points.T)
     return projected(case, name, points)

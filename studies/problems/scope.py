@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from dendrite_verify.solver.cases import formula
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import bounds
 
@@ -72,10 +71,6 @@ def first_joint_rung(case: Case, resolving: bool = True) -> Case:
             break
         along *= 2
     return meshed(along)
-
-
-def has_smooth_data(case: Case) -> bool:
-    return all(map(formula.is_smooth, (case.initial.u, case.initial.c)))
 
 
 @dataclass(frozen=True)

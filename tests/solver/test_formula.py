@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dendrite_verify import InputError, load_case
-from dendrite_verify.solver.cases.formula import evaluate, is_smooth
+from dendrite_verify.solver.cases.formula import evaluate
 from dendrite_verify.solver.cases.notation import canonical
 
 POINT = [np.array([0.25]), np.array([0.5])]
@@ -134,12 +134,6 @@ def test_the_papers_seed_can_be_written_piecewise():
     x, y = np.array([[0, 0.19, 0.21, 0.19, 0], [0, 0, 0, 0.09, 0.5]])
     case = load_case("dendrite", {"initial.u": seed})
     assert list(case.initial_values("u", [x, y])) == [1, 1, 0, 0, 0]
-
-
-def test_conditions_and_steps_are_not_smooth():
-    rough = ["if(x, 1, 0)", "x < 1", "x ≥ 1", "x ≠ 1", "x && y", "not x", "heaviside(x)", "ceil(x)"]
-    assert not any(map(is_smooth, rough))
-    assert is_smooth("erf(x) + log10(2.5×10⁻⁶ + y²) + atanh(x/2)")
 
 
 def test_the_released_spellings_and_draws_are_kept():

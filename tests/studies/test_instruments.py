@@ -188,20 +188,6 @@ def test_a_mesh_resolves_the_interface_and_half_of_the_gradient(changes, resolve
     assert initial_data.is_resolved(small(changes)) is resolved
 
 
-@pytest.mark.parametrize(
-    ("text", "regular"),
-    [
-        ("x^2 + tanh(y)^12", True),
-        ("x^0.5", False),
-        ("x^(-1)", False),
-        ("sqrt(x)", False),
-        ("abs(x)", False),
-    ],
-)
-def test_only_plainly_smooth_data_are_interpolated(text, regular):
-    assert initial_data.is_regular(text) is regular
-
-
 def ladder(errors, **more):
     return pd.DataFrame({"run": "a", "quantity": "q", "τ": TAUS, "error": errors} | more)
 

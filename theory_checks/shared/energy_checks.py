@@ -13,7 +13,8 @@ from dendrite_verify.studies.instruments import ledger
 from dendrite_verify.studies.instruments.convergence import ROUND_OFF
 from dendrite_verify.studies.instruments.jobs import Plan, Tables
 from dendrite_verify.studies.instruments.ladders import require_settling
-from dendrite_verify.studies.problems.scope import Scope, has_smooth_data
+from dendrite_verify.studies.problems.initial_data import has_smooth_data
+from dendrite_verify.studies.problems.scope import Scope
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 
 from ..runner.claims import Control

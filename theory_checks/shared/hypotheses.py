@@ -2,8 +2,7 @@
 
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import bounds
-from dendrite_verify.studies.problems.initial_data import missing_limit
-from dendrite_verify.studies.problems.scope import has_smooth_data
+from dendrite_verify.studies.problems.initial_data import has_smooth_data, missing_limit
 
 from ..runner.claims import Hypothesis
 
@@ -48,7 +47,7 @@ FIXED_MESH = Hypothesis(
 )
 SMOOTH = Hypothesis(
     "smooth initial data",
-    lambda case: "" if has_smooth_data(case) else "initial.u or initial.c has a jump or a kink",
+    lambda case: "" if has_smooth_data(case) else "initial.u or initial.c is not smooth on the box",
 )
 HAS_LIMIT = Hypothesis("u₀ in H¹ and c₀ in L²", missing_limit)
 
