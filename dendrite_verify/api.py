@@ -14,6 +14,7 @@ from .solver.cases.case import settings_of
 from .solver.cases.reading import CaseSource, load_case
 from .solver.errors import InputError
 from .solver.system.files import prepare_folder
+from .solver.system.pool import carry_out
 from .solver.system.runtime import (
     communicator,
     has_firedrake,
@@ -22,7 +23,6 @@ from .solver.system.runtime import (
     require_agreement,
 )
 from .studies.analysis.study import Request, load
-from .studies.instruments.jobs import execute, stacked
 from .studies.problems.scope import Scope
 from .studies.problems.suite_cases import default_case
 from .theory_checks.runner import catalogue
@@ -120,10 +120,10 @@ def run_study(name: str, request: Request) -> Finding:
     plan = chosen.plan(request)
     if request.out is not None:
         prepare_folder(request.out)
-    tables = stacked(plan, execute(plan, request.workers, request.progress))
-    finding = chosen.assess(tables)
+    evidence = carry_out(plan, request.workers, request.progress)
+    finding = chosen.assess(evidence)
     if request.out is not None and is_first_rank():
-        write_study(name, chosen, request, tables, finding, request.out)
+        write_study(name, chosen, request, evidence, finding, request.out)
     return finding
 
 

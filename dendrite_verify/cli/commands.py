@@ -92,11 +92,11 @@ def run_study(options: Namespace) -> bool:
 def run_search(options: Namespace) -> bool:
     changes = parse_assignments(options.set)
     prepare_folder(options.out)
-    from ..studies.instruments.jobs import execute, stacked
+    from ..solver.system.pool import carry_out
     from ..theory_checks.numerics import search
 
     plan = search.plan(options.examples, options.seed, changes)
-    found = stacked(plan, execute(plan))["search"].iloc[0]
+    found = carry_out(plan)["search"].iloc[0]
     if not found["witness"]:
         print(f"No counterexample among {found['passed']} drawn cases.")
         return True

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from ..finding import Finding
 from ..solver.system.files import write_text
-from ..studies.analysis.study import Request, Study
-from ..studies.instruments.jobs import Tables
+from ..studies.analysis.study import Evidence, Request, Study
 from . import figures, markdown
 from .document import Block, Heading, Image, Listing, Paragraph
 from .evidence import evidence_blocks, write_attachments
@@ -29,14 +28,19 @@ def _opening(name: str, study: Study, request: Request) -> Iterator[Block]:
 
 
 def write_study(
-    name: str, study: Study, request: Request, tables: Tables, finding: Finding, out: Path
+    name: str,
+    study: Study[Evidence],
+    request: Request,
+    evidence: Evidence,
+    finding: Finding,
+    out: Path,
 ) -> None:
     write_attachments("", finding, out)
     blocks = [
         *_opening(name, study, request),
         *[Paragraph(finding.summary)] * bool(finding.summary),
     ]
-    for picture, figure in study.pictures(tables).items():
+    for picture, figure in study.pictures(evidence).items():
         figures.save(figure, out / f"figures/{picture}.png", _DPI)
         blocks.append(Image(f"figures/{picture}.png", f"{name}: {picture}"))
     write_text(out / "report.md", markdown.render([*blocks, *evidence_blocks("", finding)]))

@@ -11,8 +11,6 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.errors import ResolutionWarning
 from dendrite_verify.solver.system.runtime import communicator
 
-from ..instruments.jobs import Tables
-
 if TYPE_CHECKING:
     from dendrite_verify.solver.fem.space import Space
     from dendrite_verify.solver.fem.stepper import Stepper
@@ -24,13 +22,18 @@ Fault = tuple[tuple[str, float], ...]
 _TOLERANCE = 1e-14
 
 
+def seconds_to_run(case: Case) -> float:
+    size = case.domain.unknowns * (1 if case.domain.dimension == 2 else 5)
+    return case.time.steps * (0.005 + size * 1e-5)
+
+
 def serial_space(case: Case, periodic: bool = False) -> Space:
     from dendrite_verify.solver.fem.space import Space, box_mesh
 
     return Space(case.domain, box_mesh(case.domain, communicator(alone=True), periodic))
 
 
-def history(case: Case) -> Tables:
+def history(case: Case) -> dict[str, pd.DataFrame]:
     """What `simulate` would write, without the files."""
     from dendrite_verify.solver.fem.simulation import Simulation, run_through
 

@@ -8,11 +8,11 @@ from support import saved, small
 
 from dendrite_verify import InputError, Scope, load_case, study, verify
 from dendrite_verify.cli import main
+from dendrite_verify.solver.system.pool import carry_out
 from dendrite_verify.studies import limit
 from dendrite_verify.studies.analysis import plans
 from dendrite_verify.studies.analysis.serial_run import started
 from dendrite_verify.studies.instruments import joint
-from dendrite_verify.studies.instruments.jobs import execute, stacked
 from dendrite_verify.studies.problems import initial_data, scope
 from dendrite_verify.studies.problems.scope import first_joint_rung
 from dendrite_verify.studies.problems.suite_cases import smooth_space_time_case
@@ -123,7 +123,7 @@ def test_a_layer_that_the_rungs_cannot_see_refutes_nothing(monkeypatch):
 def test_runs_of_a_slightly_other_equation_do_not_solve_the_weak_form(monkeypatch):
     monkeypatch.setattr(joint, "started", lambda case: started(case, (("delta", 0.04),)))
     plan = plans.joint_ladder({"wrong": smooth_space_time_case(2)}, 3)
-    finding = limit.at_first_order(stacked(plan, execute(plan, workers=1)), "weak_form")
+    finding = limit.at_first_order(carry_out(plan, workers=1), "weak_form")
     assert finding.met is False and "phase equation" in finding.witness
 
 

@@ -1,134 +1,50 @@
-"""From claims to verdicts: gather the evidence once, then judge it."""
+"""From claims to results: gather the evidence of all claims, run it once, and check it.
 
-import platform
-import subprocess
+Evidence is either a value that is at hand, such as the solver's formulas, or a `Plan` of runs.
+"""
+
 import time
 import traceback
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
-from importlib import metadata
-from pathlib import Path
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.errors import BreakdownError, DendriteError, FiredrakeMissingError
+from dendrite_verify.solver.system import pool
+from dendrite_verify.solver.system.jobs import Job, Outcomes, Plan
 from dendrite_verify.solver.system.runtime import HOW_TO_GET_FIREDRAKE, has_firedrake
-from dendrite_verify.studies.instruments.jobs import Outcomes, Plan, stacked
 from dendrite_verify.studies.problems.scope import Scope
 
 from ..prover.obligations import NoCertificateError
-from ..prover.proofs import Audit
 from ..prover.second_opinion import confirmed
+from ..prover.steps import Opinion
 from . import paper
-from .claims import Claim, Derivation, Erratum, Withdrawn
-from .evidence import not_finite
+from .claims import Claim, Control
+from .finiteness import first_not_finite
 from .results import Result, Results
-from .timing import execute_timed
+from .verdicts import judge
+from .versions import versions
 
-_PACKAGES = (
-    "dendrite-verify",
-    "firedrake",
-    "petsc4py",
-    "numpy",
-    "scipy",
-    "sympy",
-    "hypothesis",
-    "z3-solver",
-)
+# A function with the arguments and the result of `pool.execute`.
+Executor = Callable[[Iterable[Job], int | None, bool, Callable[[], None]], Outcomes]
 
 
-def versions() -> dict[str, str]:
-    """Of the packages, and the commit if this is a checkout."""
-    found = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            found[package] = metadata.version(package)
-    root = Path(__file__).resolve().parents[2]
-    if (root / ".git").exists() and (root / "theory_checks").is_dir():
-        command = ["git", "-C", str(root), "describe", "--always", "--dirty", "--abbrev=12"]
-        with suppress(OSError, subprocess.CalledProcessError):
-            found["commit"] = subprocess.check_output(
-                command, text=True, stderr=subprocess.DEVNULL
-            ).strip()
-    return found
+@dataclass
+class _Trial:
+    """A claim's check, applied to its own evidence or to that of its negative control."""
 
+    claim: Claim
+    is_control: bool
+    evidence: object
+    seconds: float
+    finding: Finding = field(default_factory=Finding)
+    z3_opinions: tuple[Opinion, ...] = ()
 
-def _undecided(reason: str) -> Finding:
-    finding = Finding()
-    finding.require("no evidence", None, witness=reason)
-    return finding
-
-
-def _gather(source: Any, scope: Scope) -> Any:
-    try:
-        return source.evidence(scope)
-    except (BreakdownError, FiredrakeMissingError) as error:
-        return error
-
-
-def _examine(claim: Claim, evidence: Any, outcomes: Outcomes) -> Finding:
-    if isinstance(evidence, Plan) and not has_firedrake():
-        return _undecided(HOW_TO_GET_FIREDRAKE)
-    if isinstance(evidence, Exception):
-        return _undecided(str(evidence))
-    if isinstance(evidence, Plan) and (flaw := not_finite(evidence, outcomes)):
-        finding = Finding()
-        finding.require("the evidence is finite", False, witness=flaw)
-        return finding
-    try:
-        return claim.check(stacked(evidence, outcomes) if isinstance(evidence, Plan) else evidence)
-    except (DendriteError, NoCertificateError) as error:
-        return _undecided(str(error))
-    except Exception as error:
-        # Whoever has just broken the solver still needs the other verdicts.
-        finding = _undecided(f"{type(error).__name__}: {error}".strip().splitlines()[-1])
-        finding.notes.append(f"The check ended in an error:\n{traceback.format_exc()}")
-        return finding
-
-
-def _judge(claim: Claim, scope: Scope, finding: Finding, control: Finding | None) -> Result:
-    breaches = [f"{h.name} ({how})" for h in claim.hypotheses if (how := h.breach(scope.case))]
-    caught = None if control is None else control.met is False
-    witness, extra = finding.witness, dict[str, Any]()
-    if isinstance(claim, Erratum):
-        extra = {name: getattr(claim, name) for name in ("correction", "consequence", "grade")}
-    if isinstance(finding, Audit):
-        extra = {"premises": tuple(finding.premises), "steps": tuple(finding.steps)}
-        finding = Finding(finding.summary, finding.conditions)
-    if isinstance(claim, Withdrawn):
-        verdict, witness = "withdrawn", claim.reason
-    elif breaches:
-        verdict, witness = "not-applicable", f"needs {'; '.join(breaches)}"
-    elif not finding.met:
-        verdict = "inconclusive" if finding.met is None else "fails"
-    elif control is not None and not caught:
-        verdict = "fails" if control.met else "inconclusive"
-        witness = f"the check did not fail on its control. {control.witness}".strip()
-    elif isinstance(claim, Erratum):
-        verdict, witness = "erratum", str(finding.conditions[0].observed)
-    elif isinstance(claim, Derivation):
-        verdict = "derived"
-    else:
-        verdict = "proved" if claim.exact else "holds"
-    return Result(
-        id=claim.id,
-        verdict=verdict,
-        control=None if caught is None else "caught" if caught else "missed",
-        witness=witness,
-        statement=claim.statement,
-        paper=claim.paper,
-        method=claim.method,
-        hypotheses=tuple(hypothesis.name for hypothesis in claim.hypotheses),
-        rests_on=claim.rests_on,
-        remarks=claim.remarks,
-        revision=claim.revision,
-        control_description=claim.control.description if claim.control else "",
-        control_witness=control.witness if control else "",
-        finding=finding,
-        **extra,
-    )
+    @property
+    def jobs(self) -> tuple[Job, ...]:
+        """The runs that its evidence needs."""
+        return self.evidence.jobs if isinstance(self.evidence, Plan) else ()
 
 
 def check_claims(
@@ -137,49 +53,112 @@ def check_claims(
     workers: int | None = None,
     progress: bool = False,
     controls: bool = True,
+    execute: Executor = pool.execute,
 ) -> Results:
-    evidence: dict[tuple[int, bool], Any] = {}
-    seconds: dict[int, float] = defaultdict(float)
-    for index, claim in enumerate(claims):
-        started = time.perf_counter()
-        evidence[index, False] = _gather(claim, scope)
-        if controls and claim.control:
-            evidence[index, True] = _gather(claim.control, scope)
-        seconds[index] += time.perf_counter() - started
-    plans = {key: plan for key, plan in evidence.items() if isinstance(plan, Plan)}
-    findings: dict[tuple[int, bool], Finding] = {}
-    opinions = {}
+    """Check some claims, and give each a verdict.
 
-    def examine(keys: Any, outcomes: Outcomes) -> None:
-        for index, is_control in keys:
-            started, claim = time.perf_counter(), claims[index]
-            finding = _examine(claim, evidence[index, is_control], outcomes)
-            if not is_control:
-                finding, opinions[index] = confirmed(claim.id, finding)
-            findings[index, is_control] = finding
-            seconds[index] += time.perf_counter() - started
+    Args:
+        claims: The claims, in the order of the report.
+        scope: The case, and how much is to be run.
+        workers: The number of processes. The default is one for each core.
+        progress: Whether to show a progress bar.
+        controls: Whether to run the negative controls.
+        execute: What runs the jobs. The mutation tool passes one that reuses earlier outcomes.
 
-    jobs = [job for plan in plans.values() for job in plan] if has_firedrake() else []
-    at_hand = [key for key in evidence if key not in plans]
-    outcomes, spent = execute_timed(jobs, workers, progress, lambda: examine(at_hand, {}))
-    examine(plans, outcomes)
-    # A run that several claims need is shared out equally among them.
+    Returns:
+        A result for each claim. An error in a run or a check makes its claim inconclusive.
+
+    Example:
+        >>> from dendrite_verify import load_case
+        >>> from dendrite_verify.theory_checks.runner.catalogue import select
+        >>> results = check_claims(select(["splitting.consistent"]), Scope(load_case("smooth_2d")))
+        >>> results["splitting.consistent"].verdict
+        'proved'
+    """
+    pairs = []
+    trials = []
+    for claim in claims:
+        own = _gather(claim, claim, scope)
+        control = _gather(claim, claim.control, scope) if controls and claim.control else None
+        pairs.append((own, control))
+        trials += [own] if control is None else [own, control]
+
+    def check_what_needs_no_run() -> None:
+        for trial in trials:
+            if not trial.jobs:
+                _check(trial, {})
+
+    jobs = [job for trial in trials for job in trial.jobs] if has_firedrake() else []
+    outcomes = execute(jobs, workers, progress, check_what_needs_no_run)
     users = Counter(jobs)
-    for (index, _), plan in plans.items():
-        seconds[index] += sum(spent[job] / users[job] for job in plan if job in spent)
-    results = [
-        replace(
-            _judge(claim, scope, findings[index, False], findings.get((index, True))),
-            certificates=opinions[index],
-            seconds=round(seconds[index], 3),
-        )
-        for index, claim in enumerate(claims)
-    ]
+    for trial in trials:
+        if trial.jobs:
+            _check(trial, outcomes)
+        # The time of a run that several claims need is shared equally among them.
+        for job in trial.jobs:
+            if job in outcomes:
+                trial.seconds += outcomes[job].seconds / users[job]
     return Results(
-        claims=tuple(results),
+        claims=tuple(_result(own, control, scope) for own, control in pairs),
         case=scope.case.to_dict(),
         versions=versions(),
         builtin=scope.builtin,
         depth=scope.depth,
         paper=f"{paper.CITATION}. {paper.TEXT}",
     )
+
+
+def _gather(claim: Claim, source: Claim | Control, scope: Scope) -> _Trial:
+    """Ask for the evidence. A user's claim may run the solver here, so it can break down."""
+    started = time.perf_counter()
+    try:
+        evidence = source.evidence(scope)
+    except (BreakdownError, FiredrakeMissingError) as error:
+        evidence = error
+    return _Trial(claim, source is not claim, evidence, time.perf_counter() - started)
+
+
+def _check(trial: _Trial, outcomes: Outcomes) -> None:
+    """Fill in the trial's finding. Z3 confirms the certificates of the claim itself."""
+    started = time.perf_counter()
+    trial.finding = _finding(trial, outcomes)
+    if not trial.is_control:
+        trial.finding, trial.z3_opinions = confirmed(trial.claim.id, trial.finding)
+    trial.seconds += time.perf_counter() - started
+
+
+def _finding(trial: _Trial, outcomes: Outcomes) -> Finding:
+    evidence = trial.evidence
+    if isinstance(evidence, Exception):
+        return _undecided(str(evidence))
+    if trial.jobs and not has_firedrake():
+        return _undecided(HOW_TO_GET_FIREDRAKE)
+    flaw = first_not_finite(trial.jobs, outcomes)
+    if flaw:
+        finding = Finding()
+        finding.require("the evidence is finite", False, witness=flaw)
+        return finding
+    try:
+        if isinstance(evidence, Plan):
+            evidence = evidence.assemble(outcomes)
+        return trial.claim.check(evidence)
+    except (DendriteError, NoCertificateError) as error:
+        return _undecided(str(error))
+    except Exception as error:
+        # Whoever has just broken the solver still needs the other verdicts.
+        last_line = f"{type(error).__name__}: {error}".strip().splitlines()[-1]
+        finding = _undecided(last_line)
+        finding.notes.append(f"The check ended in an error:\n{traceback.format_exc()}")
+        return finding
+
+
+def _undecided(reason: str) -> Finding:
+    finding = Finding()
+    finding.require("no evidence", None, witness=reason)
+    return finding
+
+
+def _result(own: _Trial, control: _Trial | None, scope: Scope) -> Result:
+    result = judge(own.claim, scope.case, own.finding, control.finding if control else None)
+    seconds = own.seconds + (control.seconds if control else 0)
+    return replace(result, certificates=own.z3_opinions, seconds=round(seconds, 3))

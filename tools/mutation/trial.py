@@ -60,14 +60,14 @@ def _judge(claim: Any, tables_of: Callable[[Any], Any]) -> Any:
 
     def execute(jobs: Any, _workers: Any, _progress: bool, meanwhile: Callable[[], None]) -> Any:
         meanwhile()
-        return {job: tables_of(job) for job in jobs}, {}
+        return {job: tables_of(job) for job in jobs}
 
-    verification.execute_timed = execute
-    return verification.check_claims([claim], Scope(default_case(), builtin=True)).claims[0]
+    scope = Scope(default_case(), builtin=True)
+    return verification.check_claims([claim], scope, execute=execute).claims[0]
 
 
 def _run(job: Any) -> Any:
-    from dendrite_verify.studies.instruments.jobs import execute
+    from dendrite_verify.solver.system.pool import execute
 
     return execute([job], workers=1)[job]
 

@@ -1,0 +1,104 @@
+"""The rule that turns what a check found into a verdict. docs/verdicts.md explains it."""
+
+from dataclasses import replace
+
+from dendrite_verify.finding import Finding
+from dendrite_verify.solver.cases.case import Case
+
+from ..prover.proofs import Audit
+from .claims import Claim, Derivation, Erratum, Withdrawn
+from .results import Result
+
+
+def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -> Result:
+    """Give one claim its verdict.
+
+    Args:
+        claim: The claim.
+        case: The case that is verified, on which the claim's hypotheses are tested.
+        finding: What the claim's check found in its evidence.
+        control: What the same check found in the evidence of the negative control, where it
+            should fail; or None if the control was not run.
+
+    Returns:
+        The verdict, with all that the reports say about the claim.
+
+    Example:
+        >>> from dendrite_verify import Control, load_case
+        >>> claim = Claim(
+        ...     id="mine", statement="", evidence=id, check=id, control=Control("none", id)
+        ... )
+        >>> finding = Finding()
+        >>> finding.at_most("error", 0.5, 1)
+        >>> judge(claim, load_case("smooth_2d"), finding, control=finding).witness
+        'the check did not fail on its control.'
+    """
+    verdict, witness = _verdict_and_witness(claim, case, finding, control)
+    result = Result(
+        id=claim.id,
+        verdict=verdict,
+        control=_control_outcome(control),
+        witness=witness,
+        statement=claim.statement,
+        paper=claim.paper,
+        method=claim.method,
+        hypotheses=tuple(hypothesis.name for hypothesis in claim.hypotheses),
+        rests_on=claim.rests_on,
+        remarks=claim.remarks,
+        revision=claim.revision,
+        control_description=claim.control.description if claim.control else "",
+        control_witness=control.witness if control else "",
+        finding=finding,
+    )
+    if isinstance(claim, Erratum):
+        result = replace(
+            result, correction=claim.correction, consequence=claim.consequence, grade=claim.grade
+        )
+    if isinstance(finding, Audit):
+        result = replace(
+            result,
+            premises=tuple(finding.premises),
+            steps=tuple(finding.steps),
+            finding=Finding(finding.summary, finding.conditions),
+        )
+    return result
+
+
+def _verdict_and_witness(
+    claim: Claim, case: Case, finding: Finding, control: Finding | None
+) -> tuple[str, str]:
+    """The first rule that applies decides."""
+    if isinstance(claim, Withdrawn):
+        return "withdrawn", claim.reason
+    unmet = _unmet_hypotheses(claim, case)
+    if unmet:
+        return "not-applicable", f"needs {'; '.join(unmet)}"
+    if finding.met is None:
+        return "inconclusive", finding.witness
+    if not finding.met:
+        return "fails", finding.witness
+    if control is not None and control.met is not False:
+        # A check that also passes on false evidence shows nothing.
+        verdict = "fails" if control.met else "inconclusive"
+        return verdict, f"the check did not fail on its control. {control.witness}".strip()
+    if isinstance(claim, Erratum):
+        # Its first condition holds the counterexample to what is printed.
+        return "erratum", str(finding.conditions[0].observed)
+    if isinstance(claim, Derivation):
+        return "derived", ""
+    return ("proved" if claim.exact else "holds"), ""
+
+
+def _unmet_hypotheses(claim: Claim, case: Case) -> list[str]:
+    unmet = []
+    for hypothesis in claim.hypotheses:
+        breach = hypothesis.breach(case)
+        if breach:
+            unmet.append(f"{hypothesis.name} ({breach})")
+    return unmet
+
+
+def _control_outcome(control: Finding | None) -> str | None:
+    if control is None:
+        return None
+    return "caught" if control.met is False else "missed"
