@@ -15,9 +15,10 @@ from dendrite_verify.finding import Finding, Plot
 from dendrite_verify.solver.model.algebra import dot
 
 from .prover import polynomials, textbook
-from .prover.certificates import certified, equal, typeset
-from .prover.facts import Fact, at_most, equals, integral, local
+from .prover.certificates import certified, equal
+from .prover.facts import Fact, at_most, equals
 from .prover.proofs import Proof
+from .prover.quantities import integral, local
 from .runner.claims import Control
 from .section_2_4_anisotropy import GRADIENT, flux
 from .shared import hessian
@@ -26,6 +27,7 @@ from .shared.declarations import claim, erratum, lemma, proof, weakened
 from .shared.formulas import formulas, parameters
 from .shared.hessian import TYPICAL, RationalFunctions, require_convex
 from .shared.hypotheses import CONVEX
+from .shared.printing import typeset
 from .shared.symbols import delta
 
 # The coefficients of 1, δ and δ², as the proof lists them.
@@ -329,7 +331,10 @@ def convexity(steps: Proof, f: Any) -> None:
         [below, n.WEAK_ANISOTROPY],
         dict.fromkeys(_apart, n.lowest / 2),
     )
-    change, excess = n.squared(r"\nabla z", _apart), integral("J(w+z) - J(w) - J'(w)[z]", _excess)
+    change, excess = (
+        n.squared_norm(r"\nabla z", _apart),
+        integral("J(w+z) - J(w) - J'(w)[z]", _excess),
+    )
     lower = steps.integrate(
         r"Take $p = \nabla w$ and $q = \nabla(w+z)$.",
         at_most(n.lowest * change / 2, excess),
@@ -357,7 +362,8 @@ _x, _y = sp.symbols("x y", real=True)
     correction=r"$J_a$ is convex, and strictly so up to constants.",
     consequence=r"None. Uniqueness in Lemma 3.5 comes from the term $\|w - u^{k-1}\|^2/2\tau$.",
     # For which differences w − v the inequality is said to be strict.
-    readings=(lambda difference: difference != 0, lambda difference: not difference.is_number),
+    printed_formula=lambda difference: difference != 0,
+    corrected_formula=lambda difference: not difference.is_number,
 )
 def strict_convexity(finding: Finding, f: Any, is_strict: Callable[[Any], bool]) -> None:
     def J(w: Any) -> Any:

@@ -13,18 +13,15 @@ from dendrite_verify.studies.instruments.jobs import Tables
 from .lemma_3_6_phase_energy import RATES, K_u, phase_estimates, rates
 from .lemma_3_9_potential_energy import DRIFTS, K_E, drifts, potential_estimate
 from .prover import textbook
-from .prover.facts import (
-    RECURRENCES,
-    Fact,
-    Total,
-    at_most,
-    carried,
-    constant,
-    equals,
-    integral,
-    size,
-)
+from .prover.facts import Fact, at_most, equals
 from .prover.proofs import Proof
+from .prover.quantities import (
+    integral,
+    non_negative_constant,
+    positive_constant,
+    recursive_sequence,
+    step_value,
+)
 from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequalities
 from .runner.claims import Control
 from .shared import notation as n
@@ -91,9 +88,11 @@ def concentration_energy(tables: Tables) -> Finding:
     return energy_lemma(identities, concentration_steps, concentration_terms, tables)
 
 
-K_c = size("K_c")
-jumps = carried(r"\Sigma\|c^k - c^{k-1}\|^2", lambda before: before + n.tau**2 * n.dc2, 0)
-_dual = Total(r"\|d_\tau c^k\|_*^2", nonnegative=True)
+K_c = non_negative_constant("K_c")
+jumps = recursive_sequence(
+    r"\Sigma\|c^k - c^{k-1}\|^2", lambda before: before + n.tau**2 * n.dc2, 0
+)
+_dual = step_value(r"\|d_\tau c^k\|_*^2")
 _sizes, _slopes, _duals = map(n.summed, (n.c2, n.grad_c2, _dual))
 ENERGY = at_most(n.c2 + n.D_min * _slopes + jumps, K_c)
 CONCENTRATION_NORM = at_most(_sizes + _slopes, bounds.concentration_bound(K_c, n.T, n.D_min))
@@ -103,7 +102,7 @@ DUAL_NORM = at_most(_duals, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_max))
 @proof(
     "lemma-3-10",
     paper="Lemma 3.10",
-    statement=r"Under (3.6), and for any $\kappa$ and $\beta$, $\max_k\|c^k\|^2 + "
+    statement=r"Under (3.6), and for any $\kappa$ and $b$, $\max_k\|c^k\|^2 + "
     r"\tau\sum\|c^k\|_1^2 + \tau\sum\|d_\tau c^k\|_*^2$ is bounded independently of $\tau$, where "
     r"$\|\cdot\|_*$ is the norm of $(H^1)'$. So is $\sum\|c^k - c^{k-1}\|^2$.",
     remarks=(
@@ -120,16 +119,16 @@ def concentration_estimates(steps: Proof, f: Any) -> None:
     steps.recall(phase_estimates, RATES)
     steps.recall(potential_estimate, DRIFTS)
     base, tau, ratio = f.GROWTH_BASE, n.tau, n.D_max**2 / n.D_min
-    growth = constant(f"{base}^T")
+    growth = positive_constant(f"{base}^T")
     steps.define(K_c, f.energy_bound(n.c2_start, K_u, K_E, n.D_min, n.D_max, growth))
     one_step = _tested_with_c(steps)
-    decay = carried(r"(1 - \tau)^k", lambda before: before * (1 - tau), 1, highest=1)
+    decay = recursive_sequence(r"(1 - \tau)^k", lambda before: before * (1 - tau), 1, highest=1)
     energy = ENERGY.relation.lhs
     summed = steps.induct(
         "The discrete Gronwall lemma, as an induction on $k$. Unlike (3.55), it keeps the jumps "
         r"$\|c^k - c^{k-1}\|^2 = \tau^2\|d_\tau c^k\|^2$, which our proof of Lemma 4.2 uses.",
         at_most(decay * energy, n.c2_start + rates + ratio * drifts),
-        {one_step: RECURRENCES[decay].before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
+        {one_step: decay.recurrence.before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
         supplied=True,
     )
     end = steps.certify(

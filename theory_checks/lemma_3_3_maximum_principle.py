@@ -15,9 +15,10 @@ from dendrite_verify.studies.problems.suite_cases import noisy_case
 
 from .prover import textbook
 from .prover.certificates import certified, non_negative
-from .prover.facts import Fact, Region, at_most, equals, integral
+from .prover.facts import Fact, at_most, equals
 from .prover.obligations import NON_POSITIVE, UNIT
 from .prover.proofs import Proof
+from .prover.quantities import Region, integral
 from .remark_2_7_ellipticity import ELLIPTIC, elliptic
 from .remark_3_1_splitting import SWAP, consistent
 from .runner.claims import Control
@@ -117,7 +118,8 @@ def max_principle(tables: Tables) -> Finding:
     return finding
 
 
-_BELOW, _ABOVE = Region({n.u: NON_POSITIVE}), Region({n.u: (1, sp.oo)})
+_BELOW = Region("where u ≤ 0", {n.u: NON_POSITIVE})
+_ABOVE = Region("where u ≥ 1", {n.u: (1, sp.oo)})
 
 
 @proof(

@@ -15,9 +15,10 @@ from .lemma_2_5_convexity import CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTO
 from .lemma_3_3_maximum_principle import maximum_principle
 from .prover import textbook
 from .prover.certificates import between, equal
-from .prover.facts import Fact, at_most, bounded, equals, integral, local
+from .prover.facts import Fact, at_most, bounded, equals
 from .prover.obligations import REAL, UNIT
 from .prover.proofs import Proof
+from .prover.quantities import integral, local
 from .remark_2_2_cut_offs import RATE, cut_offs
 from .remark_2_7_ellipticity import ELLIPTIC, EULER, elliptic
 from .remark_3_1_splitting import true_antiderivatives
@@ -138,7 +139,7 @@ def _minimiser(steps: Proof, f: Any) -> None:
         supplied=True,
     )
     energy = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j + W)
-    gradient = n.squared(r"\nabla w", n.grad_w)
+    gradient = n.squared_norm(r"\nabla w", n.grad_w)
     coercive = steps.integrate(
         r"$I_k$ is coercive, by Young's inequality on $2wu^{k-1}$.",
         at_most(
@@ -187,7 +188,7 @@ def _uniqueness(steps: Proof, f: Any) -> None:
         difference,
         using=[n.PHASE, n.IN_RANGE],
     )
-    norm = n.squared("z", z)
+    norm = n.squared_norm("z", z)
     flux = integral(r"(F - \tilde F, \nabla z)", dot(flux_apart, slope))
     reaction = integral(r"(R - \tilde R, z)", (n.R - R_other) * z)
     tested = steps.test(
@@ -222,7 +223,8 @@ def _uniqueness(steps: Proof, f: Any) -> None:
     consequence="The direct method needs only the lower bound. The quartic growth is admissible, "
     r"since $H^1$ embeds in $L^6$ for $d \le 3$.",
     # The upper bound, up to a constant.
-    readings=(sp.S.One, 1 + s**4),
+    printed_formula=sp.S.One,
+    corrected_formula=1 + s**4,
 )
 def bounded_potential(finding: Finding, f: Any, shape: Any) -> None:
     limit = sp.limit(f.g(s) / shape, s, sp.oo)
@@ -245,7 +247,8 @@ def bounded_potential(finding: Finding, f: Any, shape: Any) -> None:
     correction=r"$m^-$ goes with $H_1$ and $m^+$ with $H_2$, as in (3.1a).",
     consequence="None. Both are Lipschitz on $[0,1]$.",
     # What multiplies H₁, and what H₂.
-    readings=((sp.Max, sp.Min), (sp.Min, sp.Max)),
+    printed_formula=(sp.Max, sp.Min),
+    corrected_formula=(sp.Min, sp.Max),
 )
 def swapped_splitting(finding: Finding, f: Any, parts: Any) -> None:
     stated: Any = sum(part(m, 0) * H(s, r) for part, H in zip(parts, (f.H1, f.H2), strict=True))

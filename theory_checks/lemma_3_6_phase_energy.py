@@ -9,8 +9,9 @@ from dendrite_verify.studies.analysis import plans
 from dendrite_verify.studies.instruments.jobs import Tables
 
 from .lemma_2_5_convexity import SUPPORTED, convexity
-from .prover.facts import RECURRENCES, Fact, at_most, carried, equals, integral, size
+from .prover.facts import Fact, at_most, equals
 from .prover.proofs import Proof
+from .prover.quantities import integral, non_negative_constant, recursive_sequence
 from .remark_2_7_ellipticity import ELLIPTIC, EULER, elliptic
 from .remark_3_4_bounds import REACTION, SUBLINEAR, useful_inequalities
 from .runner.claims import Control
@@ -85,7 +86,7 @@ def phase_energy(tables: Tables) -> Finding:
     return energy_lemma(identities, phase_steps, phase_terms, tables)
 
 
-K_u, rates, slopes = size("K_u"), n.summed(n.du2), n.summed(n.grad_u2)
+K_u, rates, slopes = non_negative_constant("K_u"), n.summed(n.du2), n.summed(n.grad_u2)
 _sizes, _slope_bound = n.summed(n.u2), bounds.slope_bound(K_u, n.T, n.c_A)
 RATES, SLOPES = at_most(rates, K_u), at_most(slopes, _slope_bound)
 ONE_STEP = at_most(n.tau * n.du2 + n.c_A * n.grad_u2, K_u)
@@ -130,7 +131,7 @@ def phase_estimates(steps: Proof, f: Any) -> None:
         "A sum is at least its last term. This is (3.40).",
         ONE_STEP,
         [both],
-        where={rates: RECURRENCES[rates].now},
+        where={rates: rates.recurrence.now},
     )
     steps.integrate("The first bound of (3.28).", HEIGHT, [n.IN_RANGE])
     steep = steps.induct(
@@ -167,11 +168,13 @@ def _tested_with_u(steps: Proof) -> None:
         ),
         {tested: 2 * tau, telescoping: 1, elliptic_flux: 2 * tau, small: 2 * tau},
     )
-    decay = carried(r"(1 - 2\tau C^*)^k", lambda before: before * (1 - 2 * tau * n.C_star), 1)
+    decay = recursive_sequence(
+        r"(1 - 2\tau C^*)^k", lambda before: before * (1 - 2 * tau * n.C_star), 1
+    )
     steps.induct(
         "The discrete Gronwall lemma, as an induction on $k$, for (3.32).",
         at_most(decay * (n.u2 + 2 * n.c_A * slopes), n.u2_start),
-        {one_step: RECURRENCES[decay].before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
+        {one_step: decay.recurrence.before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
     )
 
 

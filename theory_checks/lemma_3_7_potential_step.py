@@ -11,12 +11,13 @@ from dendrite_verify.studies.instruments.jobs import Tables
 
 from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .prover import textbook
-from .prover.facts import Fact, at_most, equals, integral, size
+from .prover.facts import Fact, at_most, equals
 from .prover.proofs import Proof
+from .prover.quantities import integral, non_negative_constant
 from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_inequalities
 from .shared import by_parts
 from .shared import notation as n
-from .shared.by_parts import chi, in_range, phi, t, u, x
+from .shared.by_parts import chi, coefficient_at_u, phi, t, u, x
 from .shared.declarations import claim, erratum, proof, weakened
 from .shared.energy_constants import friedrichs
 from .shared.hypotheses import ANALYSED, FIXED_MESH
@@ -53,11 +54,11 @@ def well_posed(tables: Tables) -> Finding:
     return finding
 
 
-K_1 = size("K_1")
+K_1 = non_negative_constant("K_1")
 VANISHING = Fact(r"$V$ is the space of functions in $H^1$ that vanish on $\Gamma_1 \cup \Gamma_2$")
 UNIQUE_POTENTIAL = Fact(r"$\phi^k$ is the only solution")
 SOURCE = at_most(n.source2, 2 * (n.du2 + (n.kappa * n.sigma_slope) ** 2 * n.grad_u2))
-FIELD = equals(n.E2, n.grad_phi2 + n.beta**2 * n.volume)
+FIELD = equals(n.E2, n.grad_phi2 + n.lift_drift**2 * n.volume)
 ONE_FIELD = at_most(n.tau * n.grad_phi2, K_1)
 
 
@@ -151,12 +152,12 @@ def potential_step(steps: Proof, _: Any) -> None:
         supplied=True,
     )
     expanded = steps.integrate(
-        r"The field that drives $c$ is $E^k = \nabla\phi^k + \beta e_1$.",
-        equals(n.E2, n.grad_phi2 + 2 * n.beta * mean + n.beta**2 * n.volume),
-        where=dict(zip(n.E, [n.grad_phi[0] + n.beta, *n.grad_phi[1:]], strict=True)),
+        r"The field that drives $c$ is $E^k = \nabla\phi^k + b e_1$.",
+        equals(n.E2, n.grad_phi2 + 2 * n.lift_drift * mean + n.lift_drift**2 * n.volume),
+        where=dict(zip(n.E, [n.grad_phi[0] + n.lift_drift, *n.grad_phi[1:]], strict=True)),
         supplied=True,
     )
-    steps.certify("Add these.", FIELD, {expanded: 1, level: 2 * n.beta}, supplied=True)
+    steps.certify("Add these.", FIELD, {expanded: 1, level: 2 * n.lift_drift}, supplied=True)
 
 
 @erratum(
@@ -167,15 +168,16 @@ def potential_step(steps: Proof, _: Any) -> None:
     r"$-(d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, and again in (4.4c).",
     correction=r"$(-d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, as in (3.1b) and (2.11c).",
     consequence="None. The estimates see only the term's size.",
-    readings=(-1, +1),
+    printed_formula=-1,
+    corrected_formula=+1,
 )
 def potential_sign(finding: Finding, f: Any, sign: int) -> None:
-    sigma = in_range(f.conductivity)
+    sigma = coefficient_at_u(f.conductivity)
     flux, source = (
         sigma * phi.diff(x),
-        -u.diff(t) + sign * in_range(f.conductivity_prime) * u.diff(x),
+        -u.diff(t) + sign * coefficient_at_u(f.conductivity_prime) * u.diff(x),
     )
-    fields = {u: x, by_parts.K.sigma_metal: 1, by_parts.K.sigma_electrolyte: 2}
+    fields = {u: x, by_parts.MODEL.sigma_metal: 1, by_parts.MODEL.sigma_electrolyte: 2}
     given, right = (
         sp.integrate(sp.expand(side.subs(fields).doit() * x * (1 - x)), (x, 0, 1))
         for side in (source, sigma.diff(x))

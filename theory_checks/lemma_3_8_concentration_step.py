@@ -14,9 +14,10 @@ from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .lemma_3_7_potential_step import FIELD, K_1, ONE_FIELD, potential_step
 from .prover import textbook
 from .prover.certificates import between
-from .prover.facts import Fact, at_most, constant, integral
+from .prover.facts import Fact, at_most
 from .prover.obligations import NON_NEGATIVE
 from .prover.proofs import Proof
+from .prover.quantities import integral, positive_constant
 from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequalities
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
@@ -46,7 +47,7 @@ def well_posed(tables: Tables) -> Finding:
     return finding
 
 
-_low, _high = constant(r"\alpha"), constant(r"\omega")
+_low, _high = positive_constant(r"\alpha"), positive_constant(r"\omega")
 _BELOW_RATE = at_most(_low, 1 / n.tau)
 UNIQUE_CONCENTRATION = Fact("$c^k$ is the only solution")
 
@@ -55,7 +56,7 @@ UNIQUE_CONCENTRATION = Fact("$c^k$ is the only solution")
     "lemma-3-8",
     paper="Lemma 3.8",
     statement=r"Under (3.6), if $c^{k-1} \in L^2$ then (3.1c) has exactly one solution "
-    r"$c^k \in H^1$. This holds for any $\beta$ in the field $E^k = \nabla\phi^k + \beta e_1$.",
+    r"$c^k \in H^1$. This holds for any $b$ in the field $E^k = \nabla\phi^k + b e_1$.",
     rests_on=(useful_inequalities, phase_estimates, potential_step),
     assumes=(*n.AFTER_POTENTIAL, n.OLD_IN_L2),
     gives=(n.CONCENTRATION, UNIQUE_CONCENTRATION),
@@ -86,7 +87,7 @@ def concentration_step(steps: Proof, _: Any) -> None:
         r"The data of the step are in $L^2$, as in (3.47).",
         at_most(
             n.tau * (n.du2 + n.D_max**2 * n.E2),
-            K_u + n.D_max**2 * (K_1 + n.tau * n.beta**2 * n.volume),
+            K_u + n.D_max**2 * (K_1 + n.tau * n.lift_drift**2 * n.volume),
         ),
         {ONE_STEP: 1, FIELD: n.tau * n.D_max**2, ONE_FIELD: n.D_max**2},
     )
@@ -116,10 +117,8 @@ def concentration_step(steps: Proof, _: Any) -> None:
     correction=r"The constants are $\min(D_{\min}, 1/\tau)$ and $\max(D_{\max}, 1/\tau)$. The "
     r"printed ones hold once $\tau D_{\max} \le 1$, which (3.6) does not ask.",
     consequence="None: any positive constants will do.",
-    readings=(
-        lambda D_min, D_max, rate: (D_min, rate),
-        lambda D_min, D_max, rate: (sp.Min(D_min, rate), sp.Max(D_max, rate)),
-    ),
+    printed_formula=lambda D_min, D_max, rate: (D_min, rate),
+    corrected_formula=lambda D_min, D_max, rate: (sp.Min(D_min, rate), sp.Max(D_max, rate)),
 )
 def concentration_constants(finding: Finding, f: Any, constants: Any) -> None:
     D, tau, w = 100, sp.Rational(1, 64), x

@@ -14,10 +14,11 @@ from dendrite_verify.studies.instruments.jobs import Tables
 from .lemma_3_6_phase_energy import RATES, SLOPES, K_u, phase_estimates, rates, slopes
 from .lemma_3_7_potential_step import FIELD, SOURCE, potential_step
 from .prover import textbook
-from .prover.certificates import between, equal, on
-from .prover.facts import at_most, equals, integral, size
+from .prover.certificates import between, equal, resolve_cut_offs
+from .prover.facts import at_most, equals
 from .prover.obligations import UNIT
 from .prover.proofs import Proof
+from .prover.quantities import integral, non_negative_constant
 from .remark_3_4_bounds import CONDUCTIVE, useful_inequalities
 from .runner.claims import Control
 from .shared import notation as n
@@ -68,7 +69,7 @@ def potential_energy(tables: Tables) -> Finding:
     return energy_lemma(identities, potential_steps, potential_terms, tables)
 
 
-K_phi, K_E = size(r"K_\phi"), size("K_E")
+K_phi, K_E = non_negative_constant(r"K_\phi"), non_negative_constant("K_E")
 _fields, drifts = n.summed(n.grad_phi2), n.summed(n.E2)
 _sizes = n.summed(n.phi2)
 POTENTIAL_NORM = at_most(_sizes + _fields, bounds.potential_bound(K_phi, n.C_f))
@@ -78,7 +79,7 @@ DRIFTS = at_most(drifts, K_E)
 @proof(
     "lemma-3-9",
     paper="Lemma 3.9",
-    statement=r"Under (3.6), and for any $\kappa$ and $\beta$, $\tau\sum\|\phi^k\|_1^2$ and "
+    statement=r"Under (3.6), and for any $\kappa$ and $b$, $\tau\sum\|\phi^k\|_1^2$ and "
     r"$\tau\sum\|E^k\|^2$ are bounded independently of $\tau$.",
     rests_on=(useful_inequalities, phase_estimates, potential_step),
     assumes=n.AFTER_POTENTIAL,
@@ -94,7 +95,7 @@ def potential_estimate(steps: Proof, f: Any) -> None:
     steps.recall(potential_step, SOURCE, FIELD)
     slope_bound = f.slope_bound(K_u, n.T, n.c_A)
     steps.define(K_phi, f.field_bound(K_u, slope_bound, n.C_f, n.sigma_min, n.sigma_slope, n.kappa))
-    steps.define(K_E, f.drift_bound(K_phi, n.T, n.volume, n.beta))
+    steps.define(K_E, f.drift_bound(K_phi, n.T, n.volume, n.lift_drift))
     slope, weight = dot(n.grad_phi, n.grad_phi), n.C_f**2 / n.sigma_min
     conduction = integral(r"(\sigma\nabla\phi^k, \nabla\phi^k)", n.sigma * slope)
     load = integral(r"(f^k, \phi^k)", n.source * n.phi)
@@ -136,11 +137,11 @@ def potential_estimate(steps: Proof, f: Any) -> None:
     steps.certify("This is (3.48).", POTENTIAL_NORM, {values: 1, field: 1 + n.C_f**2})
     lifted = steps.induct(
         "Sum the fields with the lift.",
-        equals(drifts, _fields + n.beta**2 * n.t * n.volume),
+        equals(drifts, _fields + n.lift_drift**2 * n.t * n.volume),
         {FIELD: n.tau, n.EARLIER_STEPS: 1},
         supplied=True,
     )
-    weights = {lifted: 1, field: 1, n.HORIZON: n.beta**2 * n.volume}
+    weights = {lifted: 1, field: 1, n.HORIZON: n.lift_drift**2 * n.volume}
     steps.certify("Up to the end.", DRIFTS, weights, supplied=True)
 
 
@@ -152,15 +153,15 @@ def potential_estimate(steps: Proof, f: Any) -> None:
     r"$\sigma'(u^k)$ of the source. The paper has $\sigma^e < \sigma^s$.",
     correction=r"$\sigma'_{\max} := \max_{[0,1]}|\sigma'| = \frac{15}{8}|\sigma^e - \sigma^s|$.",
     consequence="None, by the maximum principle.",
-    readings=(
-        lambda slope: sp.maximum(slope, s),
-        lambda slope: max(sp.maximum(sign * slope, s, sp.Interval(0, 1)) for sign in (1, -1)),
+    printed_formula=lambda slope: sp.maximum(slope, s),
+    corrected_formula=lambda slope: max(
+        sp.maximum(sign * slope, s, sp.Interval(0, 1)) for sign in (1, -1)
     ),
 )
 def sigma_max(finding: Finding, f: Any, greatest: Any) -> None:
     # σ′ is proportional to σᵉ − σˢ, so one value of that stands for all.
     k = parameters(sigma_metal=1, sigma_electrolyte=2)
-    slope = on(f.conductivity_prime(s, k), {s: UNIT})
+    slope = resolve_cut_offs(f.conductivity_prime(s, k), {s: UNIT})
     bound, middle = greatest(slope), slope.subs(s, sp.S.Half)
     witness = f"for σᵉ − σˢ = −1 it is {bound}, though σ′(1/2) = {middle}"
     finding.require("it bounds |σ′(1/2)|", abs(middle) <= bound, witness=witness)

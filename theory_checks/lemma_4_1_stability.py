@@ -21,9 +21,10 @@ from .lemma_3_10_concentration_energy import (
     concentration_terms,
     jumps,
 )
-from .prover.facts import Fact, Region, at_most, equals, integral, local
+from .prover.facts import Fact, at_most, equals
 from .prover.obligations import UNIT
 from .prover.proofs import Proof
+from .prover.quantities import Region, integral, local
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
 from .shared.energy_checks import require_uniform
@@ -98,7 +99,7 @@ def stable(tables: Tables) -> Finding:
 
 
 # Q = Ω × (0, T). At each time, u⁺ and u⁻ are uᵏ and uᵏ⁻¹, and ∂ₜû is d_τuᵏ.
-Q = Region()
+Q = Region("space and time")
 rate_in_Q = integral(r"\|\partial_t\hat u\|_Q^2", n.du**2, Q)
 u_lag = integral(r"\|u^+ - u^-\|_Q^2", (n.u - n.u_old) ** 2, Q)
 _c_lag = integral(r"\|c^+ - c^-\|_Q^2", (n.c - n.c_old) ** 2, Q)

@@ -134,7 +134,8 @@ def compactness(steps: Proof, _: Any) -> None:
     consequence=r"$c_\tau^-$ enters only through the cut-offs, which are bounded and continuous, "
     "so Lemma 4.3 stands. The Aubin–Lions step has to start after the first interval.",
     # An exponent p for which c⁻ is said to lie in L²(Lᵖ).
-    readings=(4, 2),
+    printed_formula=4,
+    corrected_formula=2,
 )
 def first_interval(finding: Finding, _: Any, p: int) -> None:
     c0 = x ** sp.Rational(-1, 4)

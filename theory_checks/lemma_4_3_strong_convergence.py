@@ -14,8 +14,9 @@ from .lemma_4_1_stability import U_LAG, Q, stability, u_lag
 from .lemma_4_2_compactness import STRONGLY, compactness
 from .prover import textbook
 from .prover.certificates import equal
-from .prover.facts import Fact, at_most, bounded, integral, local
+from .prover.facts import Fact, at_most, bounded
 from .prover.proofs import Proof
+from .prover.quantities import integral, local
 from .remark_2_2_cut_offs import CONTINUOUS, RATE, cut_offs
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
@@ -110,7 +111,8 @@ def strong_convergence(steps: Proof, _: Any) -> None:
     printed=r"By (4.2), $\tau\,\partial_t\hat u_\tau = u_\tau^- - u_\tau^+$.",
     correction=r"$\tau\,\partial_t\hat u_\tau = u_\tau^+ - u_\tau^-$.",
     consequence="None. Only its norm is used.",
-    readings=(r - s, s - r),
+    printed_formula=r - s,
+    corrected_formula=s - r,
 )
 def interpolant_sign(finding: Finding, _: Any, stated: Any) -> None:
     t, tau = sp.symbols("t τ", positive=True)

@@ -14,8 +14,9 @@ from .lemma_4_1_stability import RATE_IN_Q, Q, rate_in_Q, stability
 from .lemma_4_2_compactness import STRONGLY, WEAKLY, compactness
 from .lemma_4_3_strong_convergence import POINTWISE, UNIFORM, strong_convergence
 from .prover import textbook
-from .prover.facts import Fact, at_most, constant, equals, integral, local
+from .prover.facts import Fact, at_most, equals
 from .prover.proofs import Proof
+from .prover.quantities import integral, local, positive_constant
 from .remark_3_4_bounds import REACTION, useful_inequalities
 from .runner.claims import Withdrawn
 from .shared import notation as n
@@ -90,9 +91,9 @@ def weak_convergence(steps: Proof, _: Any) -> None:
     steps.recall(strong_convergence, POINTWISE, UNIFORM)
     weighted = steps.cite(
         textbook.DOMINATED,
-        r"Let $b_\tau$ be $D$, $D_1$, $\sigma$ or $\sigma'$, with the limit $b$, and fix "
+        r"Let $G_\tau$ be $D$, $D_1$, $\sigma$ or $\sigma'$, with the limit $G$, and fix "
         r"$\psi \in L^2(Q)$.",
-        Fact(r"$b_\tau\psi \to b\psi$ in $L^2(Q)$"),
+        Fact(r"$G_\tau\psi \to G\psi$ in $L^2(Q)$"),
         by=[POINTWISE, UNIFORM],
         supplied=True,
     )
@@ -103,7 +104,7 @@ def weak_convergence(steps: Proof, _: Any) -> None:
         using=[weighted, WEAKLY],
         supplied=True,
     )
-    e, slope, weight = local("e"), n.minus(n.p, n.q), constant(r"\epsilon")
+    e, slope, weight = local("e"), n.minus(n.p, n.q), positive_constant(r"\epsilon")
     error, steep = (
         integral(r"\|e\|_Q^2", e**2, Q),
         integral(r"\|\nabla e\|_Q^2", dot(slope, slope), Q),

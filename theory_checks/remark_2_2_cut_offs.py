@@ -4,9 +4,10 @@ from typing import Any
 
 from dendrite_verify.finding import Finding
 
-from .prover.certificates import between, certified, equal, on
-from .prover.facts import Fact, local
+from .prover.certificates import between, certified, equal, resolve_cut_offs
+from .prover.facts import Fact
 from .prover.obligations import NON_NEGATIVE, REAL, UNIT
+from .prover.quantities import local
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import lemma
@@ -39,7 +40,9 @@ def cut_offs(f: Any) -> Finding:
     box = {k.C1: NON_NEGATIVE, k.C2: NON_NEGATIVE, c: REAL}
     between(finding, "the bounds", (k.C1 - k.C2, rate, k.C1, box), (0, share, 1, box))
     for name, value, low, high in (("m", rate, -k.C2, 0), ("D₁/D", share, 0, 1)):
-        branches = [on(value, box | {c: interval}) for interval in C_BRANCHES.values()]
+        branches = [
+            resolve_cut_offs(value, box | {c: interval}) for interval in C_BRANCHES.values()
+        ]
         slopes = ((low, branch.diff(c), high, box) for branch in branches)
         between(finding, f"the slope of {name} is bounded", *slopes)
         left, right = [[branches[end + side].subs(c, end) for end in UNIT] for side in (0, 1)]

@@ -61,7 +61,8 @@ def monotone(f: Any) -> Finding:
     correction=r"$\int A(\nabla w)\nabla w \cdot \nabla(w-v)$, as in (2.17). The order matters, "
     r"since $A$ is not symmetric: $A^Tp = a^2p$.",
     consequence="None. The proof of Lemma 3.6 uses the corrected form.",
-    readings=(lambda A, p, z: dot(p, A(z)), lambda A, p, z: dot(A(p), z)),
+    printed_formula=lambda A, p, z: dot(p, A(z)),
+    corrected_formula=lambda A, p, z: dot(A(p), z),
 )
 def transposed_flux(finding: Finding, f: Any, integrand: Any) -> None:
     def stated(p: list[Any], z: list[Any], k: Any) -> Any:

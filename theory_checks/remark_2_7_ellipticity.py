@@ -88,7 +88,8 @@ def _spectral_norm(A: Any, p: Any) -> Any:
     r"$C_A = \max a^2$.",
     correction=r"$\int A(\nabla w)\nabla w \cdot \nabla w$ belongs in the middle, as in (2.25).",
     consequence="None. Only the corrected form is used.",
-    readings=(_spectral_norm, lambda A, p: (A * p).dot(p)),
+    printed_formula=_spectral_norm,
+    corrected_formula=lambda A, p: (A * p).dot(p),
 )
 def matrix_norm(finding: Finding, f: Any, middle: Any) -> None:
     def stated(p: list[Any], k: Any) -> Any:

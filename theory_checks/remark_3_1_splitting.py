@@ -68,10 +68,8 @@ _FIRST = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
     r"$h_2 = 30(r-1)(\frac{s^4}{4} - \frac{s^3}{3})$. Formula (3.5) can go.",
     consequence="The functional (3.19) in Lemma 3.5 needs the corrected ones, or (3.1a) is not its "
     "Euler–Lagrange equation. Their sum is never used.",
-    readings=(
-        [15 * r * _FIRST + 5 * r / 4, 15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4],
-        [30 * r * _FIRST + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)],
-    ),
+    printed_formula=[15 * r * _FIRST + 5 * r / 4, 15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4],
+    corrected_formula=[30 * r * _FIRST + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)],
 )
 def antiderivatives(finding: Finding, f: Any, stated: list[Any]) -> None:
     slopes, used = [h.diff(s) for h in stated], [f.H1(s, r), f.H2(s, r)]

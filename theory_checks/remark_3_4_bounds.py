@@ -8,10 +8,11 @@ from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
 
 from .prover import entailment
-from .prover.certificates import between, certified, non_negative, on
+from .prover.certificates import between, certified, non_negative, resolve_cut_offs
 from .prover.entailment import Entailment
-from .prover.facts import at_most, bounded, equals, size
+from .prover.facts import at_most, bounded, equals
 from .prover.obligations import NON_NEGATIVE, REAL, UNIT
+from .prover.quantities import non_negative_constant
 from .remark_2_2_cut_offs import RATE, UNCUT
 from .shared import notation as n
 from .shared.declarations import lemma
@@ -72,7 +73,7 @@ def _reaction_bounds(finding: Finding, f: Any) -> None:
     between(finding, "|g′| ≤ √3/36", (0, f.g_prime(s) ** 2, well**2, SQUARE))
     for (where, interval), M in zip(RATE_SIGNS.items(), (m, -m), strict=True):
         box = SQUARE | {m: interval}
-        split = on(f.split_reaction(s, r, m), box)
+        split = resolve_cut_offs(f.split_reaction(s, r, m), box)
         R, slope = split - f.g_prime(s), bounds.reaction_slope(M)
         limits = {
             "|m⁻H₁ + m⁺H₂| ≤ 40M/9": (split, bounds.reaction_bound(M, sp.S.Zero)),
@@ -87,7 +88,11 @@ def _reaction_bounds(finding: Finding, f: Any) -> None:
 
 def _as_recalled(finding: Finding, f: Any) -> None:
     """The bounds in the very form in which the proofs take them."""
-    low, spread, root = size("low"), size("spread"), size("√3")
+    low, spread, root = (
+        non_negative_constant("low"),
+        non_negative_constant("spread"),
+        non_negative_constant("√3"),
+    )
     high, in_range = low + spread, dict.fromkeys((n.IN_RANGE, n.OLD_IN_RANGE), 1)
     constants = {n.D_min: low, n.sigma_min: low, n.D_max: high, n.sigma_max: high}
     constants[n.sigma_slope] = f.conductivity_slope(spread)

@@ -9,7 +9,7 @@ from dendrite_verify.finding import Finding
 from .prover.certificates import equal
 from .prover.obligations import UNIT
 from .shared import by_parts
-from .shared.by_parts import c, chi, in_range, jets, phi, t, total_flux, u, x
+from .shared.by_parts import at_a_point, c, chi, coefficient_at_u, phi, t, total_flux, u, x
 from .shared.declarations import erratum
 from .shared.formulas import parameters
 from .shared.symbols import s
@@ -26,12 +26,13 @@ _ELECTRODE, _ELECTROLYTE = (sp.Rational(5, 2), 10**7), (3, 100)
     "equation (2.2) whose weak form is (2.11b).",
     correction=r"$D(u)\nabla c \cdot n = -D_1(u,c)\nabla\phi \cdot n$: no total flux.",
     consequence="None. The proof works with the weak form, which imposes the corrected condition.",
-    readings=(+1, -1),
+    printed_formula=+1,
+    corrected_formula=-1,
 )
 def boundary_flux(finding: Finding, f: Any, sign: int) -> None:
-    flux, diffusive = total_flux(f), in_range(f.diffusivity) * c.diff(x)
+    flux, diffusive = total_flux(f), coefficient_at_u(f.diffusivity) * c.diff(x)
     drift = sign * (flux - diffusive)
-    k = by_parts.K
+    k = by_parts.MODEL
     steady = {u: 0, c: sp.exp(-x), phi: x, k.D_electrolyte: 1}
     total, left, right = (side.subs(steady).doit() for side in (flux, diffusive, drift))
     finding.require(
@@ -57,18 +58,24 @@ def boundary_flux(finding: Finding, f: Any, sign: int) -> None:
     r"paper sets to 1, and (2.5) then has $\phi = 0$ on both electrodes.",
     consequence="The theorem holds for the system as printed, but that system lacks the drift of "
     r"the applied field. The proof carries over with the drift, for any $\phi_-$.",
-    readings=(0, 1),
+    printed_formula=0,
+    corrected_formula=1,
 )
 def lifting(finding: Finding, f: Any, drift: int) -> None:
-    sigma, slope = in_range(f.conductivity), in_range(f.conductivity_prime)
+    sigma, slope = coefficient_at_u(f.conductivity), coefficient_at_u(f.conductivity_prime)
     # The lift is not assumed: its slope is the one for which (2.3) is the lifted equation.
     kappa = sp.Symbol("κ")
     lifted = (sigma * (phi + kappa * x).diff(x)).diff(x)
     printed = (sigma * phi.diff(x)).diff(x) + slope * u.diff(x)
-    found = sp.cancel(jets(printed - lifted.subs(kappa, 0)) / jets(lifted.diff(kappa)))
-    equal(finding, "(2.3) is the lifted equation", jets(lifted.subs(kappa, found)), jets(printed))
+    found = sp.cancel(at_a_point(printed - lifted.subs(kappa, 0)) / at_a_point(lifted.diff(kappa)))
+    equal(
+        finding,
+        "(2.3) is the lifted equation",
+        at_a_point(lifted.subs(kappa, found)),
+        at_a_point(printed),
+    )
     claimed, true = total_flux(f, phi + drift * x), total_flux(f, phi + found * x)
-    state = {u: 0, c: 1, phi: 0, by_parts.K.D_electrolyte: 1}
+    state = {u: 0, c: 1, phi: 0, by_parts.MODEL.D_electrolyte: 1}
     values = [flux.subs(state).doit() for flux in (claimed, true)]
     finding.require(
         "a uniform electrolyte drifts in the applied field",
@@ -76,7 +83,7 @@ def lifting(finding: Finding, f: Any, drift: int) -> None:
         witness=f"with the lift of slope {found} that (2.3) implies, u = 0, c = 1, D = 1 and "
         f"lifted φ = 0, it gives the flux {values[0]}, not {values[1]}",
     )
-    equal(finding, "it is the flux before the lifting", jets(claimed), jets(true))
+    equal(finding, "it is the flux before the lifting", at_a_point(claimed), at_a_point(true))
 
 
 @erratum(
@@ -89,7 +96,8 @@ def lifting(finding: Finding, f: Any, drift: int) -> None:
     correction=r"We read $\sigma^e$ and $D^e$ as (2.9) has them: the values at $u = 1$, in the "
     "metal. The superscripts in Table 1, and in the inequalities after (2.10), change places.",
     consequence="None for the analysis, which needs only that all four values are positive.",
-    readings=((_ELECTROLYTE, _ELECTRODE), (_ELECTRODE, _ELECTROLYTE)),
+    printed_formula=(_ELECTROLYTE, _ELECTRODE),
+    corrected_formula=(_ELECTRODE, _ELECTROLYTE),
 )
 def phase_labels(finding: Finding, f: Any, superscripts: Any) -> None:
     D, sigma = (e * f.h(s) + other * (1 - f.h(s)) for e, other in zip(*superscripts, strict=True))

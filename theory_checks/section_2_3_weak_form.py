@@ -81,7 +81,8 @@ def derivatives(f: Any) -> Finding:
     correction=r"(2.11b) has $-(\partial_t u, \chi)$ on the right, as (2.2) and the scheme do.",
     consequence="A slip of one sign, but Theorem 2.8 is about this equation. Its proof is for the "
     "corrected one.",
-    readings=(+1, -1),
+    printed_formula=+1,
+    corrected_formula=-1,
 )
 def concentration_sign(finding: Finding, f: Any, sign: int) -> None:
     u, c, chi, x, t = by_parts.u, by_parts.c, by_parts.chi, by_parts.x, by_parts.t

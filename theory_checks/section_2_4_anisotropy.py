@@ -84,7 +84,8 @@ def flux(f: Any) -> Finding:
     r"\sum_k p_k^4)$, for $a$ as in (2.15) with any $a_0 > 0$.",
     correction=r"They need a factor $a_0$.",
     consequence="None. The proof uses only the first line of (2.14), which is right.",
-    readings=(1, parameters().a0),
+    printed_formula=1,
+    corrected_formula=parameters().a0,
 )
 def tensor_factor(finding: Finding, f: Any, factor: Any) -> None:
     field = RationalFunctions(3)

@@ -111,7 +111,8 @@ growth_sign = Erratum(
         "The matrix (5.6) is not (2.14). Both give the same $A(p)p$, but different lagged schemes. "
         "We use (2.14).",
     ),
-    readings=(4 * delta, delta),
+    printed_formula=4 * delta,
+    corrected_formula=delta,
 )
 def polar_form(finding: Finding, f: Any, amplitude: Any) -> None:
     theta, k = sp.Symbol("θ", real=True), parameters(a0=1)

@@ -14,9 +14,10 @@ from .lemma_4_3_strong_convergence import LAGGING, NONLINEAR, strong_convergence
 from .lemma_4_4_weak_convergence import FLUXES, GRADIENTS, weak_convergence
 from .prover import textbook
 from .prover.certificates import non_negative
-from .prover.facts import Fact, equals, local
+from .prover.facts import Fact, equals
 from .prover.obligations import NON_POSITIVE, REAL, UNIT
 from .prover.proofs import Proof
+from .prover.quantities import local
 from .remark_3_1_splitting import REWRITTEN, consistent
 from .shared import by_parts
 from .shared import notation as n
@@ -63,13 +64,13 @@ def weak_solution(tables: Tables) -> Finding:
 
 
 _SOLVED = Fact(
-    r"$(u, c, \phi)$ solves the weak form for almost every $t$, for any $\kappa$ and $\beta$"
+    r"$(u, c, \phi)$ solves the weak form for almost every $t$, for any $\kappa$ and $b$"
 )
 _STARTED = Fact("$u(0) = u_0$ and $c(0) = c_0$")
 _CONTINUOUS = Fact(r"$c \in C([0,T];L^2)$")
 _ANY_VOLTAGE = Fact(r"the theorem holds for every $\phi_-$")
 _voltage, _length = sp.Symbol(r"\phi_-", real=True), sp.Symbol("L_1", positive=True)
-_LIFTED_DRIFT = equals(n.beta, -_voltage / _length)
+_LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
 
 
 @proof(
@@ -97,7 +98,9 @@ _LIFTED_DRIFT = equals(n.beta, -_voltage / _length)
     rests_on=(consistent, discrete_solution, compactness, strong_convergence, weak_convergence),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.DATA),
     gives=(_SOLVED, _STARTED, _CONTINUOUS, _ANY_VOLTAGE),
-    control=weakened("the lift's drift is left out, as printed", _LIFTED_DRIFT, equals(n.beta, 0)),
+    control=weakened(
+        "the lift's drift is left out, as printed", _LIFTED_DRIFT, equals(n.lift_drift, 0)
+    ),
 )
 def existence(steps: Proof, f: Any) -> None:
     steps.argue(r"Take $\tau = T/K$. For all large $K$:", n.SHORT_STEPS, n.HORIZON, using=[n.DATA])
@@ -157,14 +160,14 @@ def existence(steps: Proof, f: Any) -> None:
 
 
 def _lifting(steps: Proof, f: Any) -> None:
-    x, phi, eta, jets = by_parts.x, by_parts.phi, by_parts.chi, by_parts.jets
-    lift, sigma = _voltage * (1 - x / _length), by_parts.in_range(f.conductivity)
+    x, phi, eta, jets = by_parts.x, by_parts.phi, by_parts.chi, by_parts.at_a_point
+    lift, sigma = _voltage * (1 - x / _length), by_parts.coefficient_at_u(f.conductivity)
     steps.let(lifted_source := equals(n.kappa, -_voltage / _length), _LIFTED_DRIFT)
     whole, part = local(r"\partial_{x_1}(\phi + \ell)"), local(r"\partial_{x_1}\phi")
     field = steps.certify(
         r"Let $\ell = \phi_-(1 - x_1/L_1)$, which has the boundary values. The field $E$ is "
         r"$\nabla(\phi + \ell)$:",
-        equals(part + n.beta, whole),
+        equals(part + n.lift_drift, whole),
         [_LIFTED_DRIFT],
         where={whole: jets((phi + lift).diff(x)), part: jets(phi.diff(x))},
         supplied=True,
@@ -173,7 +176,7 @@ def _lifting(steps: Proof, f: Any) -> None:
         local(r"\sigma\,\partial_{x_1}\ell\,\partial_{x_1}\eta"): sigma
         * lift.diff(x)
         * eta.diff(x),
-        local(r"\sigma'\,\partial_{x_1}u\,\eta"): by_parts.in_range(f.conductivity_prime)
+        local(r"\sigma'\,\partial_{x_1}u\,\eta"): by_parts.coefficient_at_u(f.conductivity_prime)
         * by_parts.u.diff(x)
         * eta,
         local(r"\partial_{x_1}(\sigma\eta)"): (sigma * eta).diff(x),
@@ -203,7 +206,7 @@ def _lifting(steps: Proof, f: Any) -> None:
     )
     steps.argue(
         r"So $\phi + \ell$ solves the equations with no source term, and has the boundary values. "
-        r"The paper's own system is $\kappa = 1$, $\beta = 0$.",
+        r"The paper's own system is $\kappa = 1$, $b = 0$.",
         _ANY_VOLTAGE,
         using=[_SOLVED, field, by_parts_identity, boundary],
         supplied=True,
@@ -223,7 +226,8 @@ def _lifting(steps: Proof, f: Any) -> None:
     r"closed, so a bounded $u$ has a bounded $u_0$. For a bounded $u_0$ outside $[0,1]$ the "
     "theorem is not refuted, only unproved.",
     # The values that u₀ may take.
-    readings=(REAL, UNIT),
+    printed_formula=REAL,
+    corrected_formula=UNIT,
 )
 def initial_range(finding: Finding, f: Any, values: tuple[Any, Any]) -> None:
     u0 = x ** sp.Rational(-1, 4)

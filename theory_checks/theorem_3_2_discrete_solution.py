@@ -47,7 +47,7 @@ AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION
 @proof(
     "theorem-3-2",
     paper="Theorem 3.2",
-    statement=r"Under (3.6), and for any $\kappa$ and $\beta$, each step of (3.1) has exactly one "
+    statement=r"Under (3.6), and for any $\kappa$ and $b$, each step of (3.1) has exactly one "
     r"solution $(u^k, c^k, \phi^k) \in H^1 \times H^1 \times V$.",
     remarks=(
         r"It has $K = \lceil T/\tau \rceil$ steps, where Section 3 has $K\tau = T$. We take the "

@@ -39,7 +39,7 @@ _NOTATION = Prose(
     r"$R = -g' + m^-H_1 + m^+H_2$ is the scheme's reaction. To "
     r"cover any $\phi_-$, the scheme has the source "
     r"$f^k = -d_\tau u^k + \kappa\sigma'\partial_{x_1}u^k$ and the field "
-    r"$E^k = \nabla\phi^k + \beta e_1$: the paper's is $\kappa = 1$, $\beta = 0$. $V$ holds the "
+    r"$E^k = \nabla\phi^k + b e_1$: the paper's is $\kappa = 1$, $b = 0$. $V$ holds the "
     r"functions in $H^1$ that vanish on the electrodes. $M$, $C^*$ and $R_{\max}$ are under Remark "
     "3.4."
 )

@@ -83,12 +83,12 @@ def _released_baseline(results):
 
 
 @pytest.mark.parametrize(
-    ("readings", "verdict"), [((3, 2), "erratum"), ((2, 2), "fails"), ((3, 4), "fails")]
+    ("printed", "corrected", "verdict"), [(3, 2, "erratum"), (2, 2, "fails"), (3, 4, "fails")]
 )
-def test_an_erratum_needs_a_false_formula_and_a_true_correction(readings, verdict):
+def test_an_erratum_needs_a_false_formula_and_a_true_correction(printed, corrected, verdict):
     texts = {"printed": "", "correction": "2", "consequence": "", "grade": "misprint"}
 
-    @erratum("mine", "", readings=readings, **texts)
+    @erratum("mine", "", printed_formula=printed, corrected_formula=corrected, **texts)
     def mine(finding: Finding, _, number):
         finding.require("it is 1 + 1", number == 1 + 1, witness=f"{number} is not")
 

@@ -1,5 +1,7 @@
 """A proof must not go through with a wrong step, nor take what it does not have."""
 
+import pickle
+
 import pytest
 import sympy as sp
 from support import small
@@ -8,7 +10,8 @@ from dendrite_verify import Control, Scope
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.theory_checks import lemma_3_6_phase_energy as lemma_3_6
 from dendrite_verify.theory_checks.prover import certificates, smt, textbook
-from dendrite_verify.theory_checks.prover.facts import Fact, at_most, equals, integral
+from dendrite_verify.theory_checks.prover.facts import Fact, at_most, equals
+from dendrite_verify.theory_checks.prover.quantities import integral, is_local
 from dendrite_verify.theory_checks.runner import catalogue
 from dendrite_verify.theory_checks.runner.verification import check_claims
 from dendrite_verify.theory_checks.shared import notation as n
@@ -87,7 +90,10 @@ def test_a_step(steps, verdict, witness):
 
 @pytest.mark.parametrize(
     ("premise", "conclusion", "weight"),
-    [(equals(n.beta, 0), equals(0, 1), -1 / n.beta), (at_most(n.M, 0), at_most(1, 0), 1 / n.M)],
+    [
+        (equals(n.lift_drift, 0), equals(0, 1), -1 / n.lift_drift),
+        (at_most(n.M, 0), at_most(1, 0), 1 / n.M),
+    ],
 )
 def test_no_certificate_divides_by_what_may_be_zero(premise, conclusion, weight):
     result = outcome(lambda s: s.certify("", conclusion, {premise: weight}), assumes=(premise,))
@@ -119,6 +125,35 @@ def test_a_lemma_is_recalled_only_under_its_hypotheses():
     assert outcome(steps, rests_on=[source], assumes=n.AFTER_PHASE).verdict == "derived"
     result = outcome(steps, rests_on=[source], assumes=n.STANDING)
     assert result.verdict == "fails" and "the hypotheses of proof.lemma-3-6" in result.witness
+
+
+@pytest.mark.parametrize("other", [integral("(v, w)", n.v * n.u), integral("(v, w)", n.v**2)])
+def test_a_name_has_one_meaning_within_a_proof(other):
+    def steps(listed):
+        young(sp.Rational(1, 4))(listed)
+        listed.certify("", at_most(other, other + 1))
+
+    result = outcome(steps)
+    assert result.verdict == "inconclusive" and "(v, w) has two meanings" in result.witness
+
+
+def test_a_name_has_one_meaning_inside_a_sum_too():
+    other = n.summed(integral(n.du2.name, n.v**2))
+    result = outcome(lambda s: s.certify("", at_most(0, other + n.du2)))
+    assert result.verdict == "inconclusive" and "two meanings" in result.witness
+
+
+def test_sympys_cache_keeps_two_meanings_of_a_name_apart():
+    for integrand in (n.v**2, n.w**2):
+        (found,) = (2 * integral("N", integrand) + 1).expand().free_symbols
+        assert found.integrand == integrand
+
+
+def test_a_symbol_keeps_its_meaning_when_pickled():
+    for symbol in (n.u2, n.J, n.t, RATES, PAIRING, n.v):
+        assert pickle.loads(pickle.dumps(symbol)) == symbol
+    assert pickle.loads(pickle.dumps(RATES)).recurrence == RATES.recurrence
+    assert is_local(pickle.loads(pickle.dumps(n.v)))
 
 
 def test_a_proof_must_reach_its_statement():

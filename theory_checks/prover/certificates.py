@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
@@ -24,12 +23,6 @@ from .obligations import (
 )
 
 
-def typeset(text: object) -> str:
-    """SymPy's spelling of a formula, as people write it."""
-    spellings = {"**2": "²", "**": "^", "*": "·", "-": "−", "a0": "a₀"}
-    return re.sub("|".join(map(re.escape, spellings)), lambda found: spellings[found[0]], str(text))
-
-
 def describe(point: Point) -> str:
     return ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
 
@@ -49,11 +42,14 @@ def negative_point(expression: Any, box: Box) -> Point | None:
     return point
 
 
-def on(expression: Any, box: Box) -> Any:
+def resolve_cut_offs(expression: Any, box: Box) -> Any:
     """The expression with each cut-off replaced by the branch that provably holds on the box."""
 
     def branch(cut: Any) -> Any:
-        sign, choices = 1 if isinstance(cut, sp.Max) else -1, [on(one, box) for one in cut.args]
+        sign, choices = (
+            1 if isinstance(cut, sp.Max) else -1,
+            [resolve_cut_offs(one, box) for one in cut.args],
+        )
         for one in choices:
             if all(negative_point(sign * (one - other), box) is None for other in choices):
                 return one
@@ -77,7 +73,7 @@ def _branches(expression: Any, box: Box) -> Iterator[tuple[Any, Box]]:
         pieces[symbol] = list(itertools.pairwise(ends))
     for ranges in itertools.product(*pieces.values()):
         part = {**box, **dict(zip(pieces, ranges, strict=True))}
-        yield on(expression, part), part
+        yield resolve_cut_offs(expression, part), part
 
 
 @cache

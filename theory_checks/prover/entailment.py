@@ -67,7 +67,7 @@ class Entailment:
 
     def obligations(self) -> Iterator[Obligation]:
         identity = self.conclusion.is_equation
-        parts = [(self.premises[f], f.gap, f.is_equation) for f in self._algebraic]
+        parts = [(self.premises[f], f.slack, f.is_equation) for f in self._algebraic]
         parts += [(weight, base**2, False) for base, weight in self.squares.items()]
         terms = []
         for weight, term, is_zero in parts:
@@ -84,7 +84,7 @@ class Entailment:
 
     def counterexample(self) -> Point | None:
         """Values that meet the premises and not the conclusion."""
-        gaps = {fact: self.meant(fact.gap) for fact in self._algebraic}
+        gaps = {fact: self.meant(fact.slack) for fact in self._algebraic}
         given = [(sp.Eq if f.is_equation else sp.Ge)(g, 0, evaluate=False) for f, g in gaps.items()]
         for goal in self._goals:
             box = {**self.ranges(goal, *given)}

@@ -8,7 +8,9 @@ import sympy as sp
 
 from dendrite_verify.finding import Condition
 
-Box = Mapping[Any, tuple[Any, Any]]
+Expression = Any  # of SymPy
+Range = tuple[Expression, Expression]
+Box = Mapping[Expression, Range]
 Point = dict[Any, Any]
 
 UNIT, NON_NEGATIVE, NON_POSITIVE, REAL = (0, 1), (0, sp.oo), (-sp.oo, 0), (-sp.oo, sp.oo)

@@ -11,8 +11,9 @@ from dendrite_verify.finding import Finding
 
 from . import entailment
 from .entailment import Entailment
-from .facts import INTEGRANDS, LOCALS, RECURRENCES, Fact, Total, equals, latex
+from .facts import Fact, equals, latex
 from .obligations import Obligation
+from .quantities import Total, is_local
 from .steps import Premise, Step, count_steps
 from .textbook import Theorem
 
@@ -21,7 +22,7 @@ Using = Mapping[Fact, Any] | Sequence[Fact]
 
 
 @dataclass
-class Audit(Finding):
+class ProofFinding(Finding):
     """The finding of a proof."""
 
     premises: list[Premise] = field(default_factory=list)
@@ -52,10 +53,11 @@ class Proof:
     def __init__(
         self, claim: Statement, weakened: Mapping[Fact, Fact | None], place: Callable[[str], str]
     ) -> None:
-        self.audit, self._claim = Audit(), claim
+        self.finding, self._claim = ProofFinding(), claim
         self._weakened, self._place = weakened, place
         self._labels: dict[Fact, str] = {}
         self._definitions: dict[Any, Any] = {}
+        self._totals: dict[str, Total] = {}
         # Where each premise comes from. It is listed once a step has taken it.
         self._premises = dict.fromkeys(claim.assumes, ("assumed", tuple[str, ...]()))
 
@@ -63,7 +65,20 @@ class Proof:
         known = fact in self._labels or fact in self._premises
         return known and self._weakened.get(fact, fact) is not None
 
+    def _require_one_meaning(self, expression: Any) -> None:
+        """Refuse two integrals or sequences of one name, which a reader could not tell apart."""
+        for total in sp.S(expression).atoms(Total):
+            if total.name not in self._totals:
+                self._totals[total.name] = total
+                if total.recurrence:
+                    self._require_one_meaning(total.recurrence.before)
+                    self._require_one_meaning(total.recurrence.now or total)
+            elif self._totals[total.name] != total:
+                raise ValueError(f"{total.name} has two meanings")
+
     def _label(self, fact: Fact) -> str:
+        if fact.relation is not None:
+            self._require_one_meaning(fact.relation)
         if not self._has(fact):
             return ""
         return self._labels.setdefault(fact, f"premise {len(self._labels)}")
@@ -71,21 +86,24 @@ class Proof:
     def _require_known(self, name: str, needs: Mapping[str, Fact]) -> None:
         missing = [need for need, fact in needs.items() if not self._has(fact)]
         witness = f"no step supplies this: {missing[0]}" if missing else ""
-        self.audit.require(name, not missing, "no" if missing else "yes", witness=witness)
+        self.finding.require(name, not missing, "no" if missing else "yes", witness=witness)
 
     def _add(self, kind: str, text: str, gives: Sequence[Fact], uses: Any, **more: Any) -> Fact:
         """Record the step that the last condition decided."""
-        label = str(len(self.audit.steps) + 1)
+        label = str(len(self.finding.steps) + 1)
+        for fact in gives:
+            if fact.relation is not None:
+                self._require_one_meaning(fact.relation)
         taken = dict.fromkeys(filter(None, map(self._label, uses)))
         said = tuple(fact.text for fact in gives)
-        met = self.audit.conditions[-1].met
-        self.audit.steps.append(Step(label, kind, text, said, (*taken,), met, **more))
+        met = self.finding.conditions[-1].met
+        self.finding.steps.append(Step(label, kind, text, said, (*taken,), met, **more))
         self._labels |= dict.fromkeys(gives, label)
         return gives[0]
 
     @property
     def _next(self) -> str:
-        return f"step {len(self.audit.steps) + 1}"
+        return f"step {len(self.finding.steps) + 1}"
 
     def recall(self, source: Statement, *facts: Fact) -> None:
         """Take these of an earlier claim's results. Its hypotheses must have been supplied."""
@@ -128,7 +146,7 @@ class Proof:
     ) -> Fact:
         """Algebra. `squares` holds what is squared, and its weight; `where`, what symbols mean."""
         step = self._entailment(conclusion, using, squares, where)
-        entailment.require(self.audit, self._next, step)
+        entailment.require(self.finding, self._next, step)
         return self._add("certified", text, [conclusion], using, supplied=supplied)
 
     def integrate(
@@ -143,7 +161,7 @@ class Proof:
         """A linear relation between integrals, certified for their integrands at each point."""
         pointwise, box = _pointwise(conclusion)
         step = replace(self._entailment(pointwise, using, squares, where), box=box)
-        entailment.require(self.audit, self._next, step)
+        entailment.require(self.finding, self._next, step)
         return self._add("certified", text, [conclusion], using, supplied=supplied)
 
     def test(
@@ -160,8 +178,8 @@ class Proof:
         if equation.form is None or not conclusion.is_equation:
             raise ValueError("only an equation in weak form can be tested")
         if all(map(self._has, uses)):
-            same = equals(-pointwise.gap, equation.form(*function), conclusion.text)
-            entailment.require(self.audit, self._next, self._entailment(same, (), None))
+            same = equals(-pointwise.slack, equation.form(*function), conclusion.text)
+            entailment.require(self.finding, self._next, self._entailment(same, (), None))
         else:
             self._require_known(self._next, {fact.text: fact for fact in uses})
         # That these belong together is for the reader to see, so they are printed.
@@ -175,10 +193,11 @@ class Proof:
 
     def induct(self, text: str, conclusion: Fact, using: Using, supplied: bool = False) -> Fact:
         """The conclusion holds at k = 0, and at k if it does at k − 1, with the weight 1."""
-        varying = {x for x in conclusion.gap.free_symbols if _varies(x)}
-        if not varying <= {*RECURRENCES}:
-            raise ValueError(f"{varying - {*RECURRENCES}} has no value at the step before")
-        rules = {x: RECURRENCES[x] for x in sorted(varying, key=str)}
+        varying = {x for x in conclusion.slack.free_symbols if _varies(x)}
+        if unknown := {x for x in varying if is_local(x) or x.recurrence is None}:
+            raise ValueError(f"{unknown} has no value at the step before")
+        rules = {x: x.recurrence for x in sorted(varying, key=str)}
+        rules = {x: replace(rule, now=x) if rule.now is None else rule for x, rule in rules.items()}
 
         def at(moment: str) -> Fact:
             values = {x: getattr(rule, moment) for x, rule in rules.items()}
@@ -194,7 +213,7 @@ class Proof:
         finite = [pair for pair in pairs if not any(side.is_infinite for side in pair)]
         kept = [Obligation.of(*pair, step.ranges(*pair)) for pair in finite]
         base = self._entailment(at("start"), (), None)
-        entailment.require(self.audit, self._next, base, step, also=kept)
+        entailment.require(self.finding, self._next, base, step, also=kept)
         return self._add("certified", text, [conclusion], using, supplied=supplied)
 
     def cite(
@@ -212,7 +231,7 @@ class Proof:
         self._require_known(f"{self._next}: what it takes", {fact.text: fact for fact in using})
         return self._add("argued", text, gives, using, supplied=supplied)
 
-    def concluded(self) -> Audit:
+    def concluded(self) -> ProofFinding:
         self._require_known("the statement is reached", {f.text: f for f in self._claim.gives})
         # Only now is it known which premises were taken. They are lettered in the order they came.
         taken = [fact for fact in self._premises if fact in self._labels]
@@ -221,33 +240,33 @@ class Proof:
         }
         for fact in taken:
             source, after = self._premises[fact]
-            self.audit.premises.append(
+            self.finding.premises.append(
                 Premise(letters[self._labels[fact]], source, fact.text, after)
             )
-        for index, step in enumerate(self.audit.steps):
+        for index, step in enumerate(self.finding.steps):
             uses = [letters.get(label, label) for label in step.uses]
             pointers = {need: letters.get(label, label) for need, label in step.hypotheses.items()}
             in_order = tuple(sorted(uses, key=lambda label: (label.isdigit(), len(label), label)))
-            self.audit.steps[index] = replace(step, uses=in_order, hypotheses=pointers)
-        self.audit.summary = count_steps(self.audit.steps)
-        return self.audit
+            self.finding.steps[index] = replace(step, uses=in_order, hypotheses=pointers)
+        self.finding.summary = count_steps(self.finding.steps)
+        return self.finding
 
 
 def _varies(symbol: Any) -> bool:
     """From point to point, or from step to step. The measure of a region does not."""
-    return (symbol in LOCALS or isinstance(symbol, Total)) and INTEGRANDS.get(symbol, [0])[0] != 1
+    return is_local(symbol) or (isinstance(symbol, Total) and symbol.integrand != 1)
 
 
 def _pointwise(fact: Fact) -> tuple[Fact, Any]:
     """The relation between the integrands that gives this one, and the region's ranges."""
-    integrals = {x: INTEGRANDS[x] for x in fact.gap.free_symbols if x in INTEGRANDS}
+    integrals = {x: (x.integrand, x.region) for x in fact.slack.atoms(Total) if x.region}
     regions = {region for _, region in integrals.values()}
-    factors = [fact.gap.diff(x) for x in integrals]
+    factors = [fact.slack.diff(x) for x in integrals]
     if (
         len(regions) != 1
-        or sp.expand(fact.gap.xreplace(dict.fromkeys(integrals, sp.S.Zero))) != 0
+        or sp.expand(fact.slack.xreplace(dict.fromkeys(integrals, sp.S.Zero))) != 0
         or any(
-            x in LOCALS or isinstance(x, Total) for factor in factors for x in factor.free_symbols
+            is_local(x) or isinstance(x, Total) for factor in factors for x in factor.free_symbols
         )
     ):
         raise ValueError(f"{fact.text} is not linear in integrals over one region")

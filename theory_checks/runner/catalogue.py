@@ -5,6 +5,7 @@ import importlib
 import re
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
 
 from dendrite_verify.solver.errors import InputError
@@ -31,13 +32,24 @@ def _position(claim: Claim) -> int:
     return [*paper.TITLES, ""].index(paper.place(claim.paper))
 
 
+@cache
+def _claims_by_id() -> dict[str, Claim]:
+    """The suite's claims, found on first use. `register` adds the user's to this same dict."""
+    claims: dict[str, Claim] = {}
+    for claim in sorted(_declared(), key=_position):
+        if claims.setdefault(claim.id, claim) is not claim:
+            raise InputError(f"two claims have the id {claim.id}")
+    return claims
+
+
 def register(claim: Claim) -> Claim:
     """Add a claim to those that `verify` checks in this process."""
-    if claim.id in _claims:
+    claims = _claims_by_id()
+    if claim.id in claims:
         raise InputError(f"there is already a claim {claim.id}")
-    if unknown := [name for name in claim.rests_on if name not in _claims]:
+    if unknown := [name for name in claim.rests_on if name not in claims]:
         raise InputError(f"claim {claim.id} rests on {unknown[0]}, which is not a claim")
-    _claims[claim.id] = claim
+    claims[claim.id] = claim
     return claim
 
 
@@ -59,19 +71,14 @@ def matches(claim_id: str, reference: str, patterns: Sequence[str]) -> bool:
 
 def select(patterns: Sequence[str] = ()) -> list[Claim]:
     """The claims that match any pattern, by id or printed number, or all. Errata come last."""
+    claims = _claims_by_id()
     for pattern in patterns:
-        if not any(matches(c.id, c.paper, [pattern]) for c in _claims.values()):
-            families = (f"{name.partition('.')[0]}.*" for name in _claims)
-            nearest = difflib.get_close_matches(pattern, [*_claims, *families, *paper.TITLES], n=1)
+        if not any(matches(c.id, c.paper, [pattern]) for c in claims.values()):
+            families = (f"{name.partition('.')[0]}.*" for name in claims)
+            nearest = difflib.get_close_matches(pattern, [*claims, *families, *paper.TITLES], n=1)
             hint = (
                 f"Did you mean {nearest[0]}?" if nearest else "`dendrite-verify list` shows them."
             )
             raise InputError(f"no claim matches {pattern!r}. {hint}")
-    chosen = [c for c in _claims.values() if matches(c.id, c.paper, patterns)]
+    chosen = [c for c in claims.values() if matches(c.id, c.paper, patterns)]
     return sorted(chosen, key=lambda c: (isinstance(c, Withdrawn), isinstance(c, Erratum)))
-
-
-_claims: dict[str, Claim] = {}
-for _claim in sorted(_declared(), key=_position):
-    if _claims.setdefault(_claim.id, _claim) is not _claim:
-        raise InputError(f"two claims have the id {_claim.id}")

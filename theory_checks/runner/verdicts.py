@@ -5,7 +5,7 @@ from dataclasses import replace
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 
-from ..prover.proofs import Audit
+from ..prover.proofs import ProofFinding
 from .claims import Claim, Derivation, Erratum, Withdrawn
 from .results import Result
 
@@ -54,7 +54,7 @@ def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -
         result = replace(
             result, correction=claim.correction, consequence=claim.consequence, grade=claim.grade
         )
-    if isinstance(finding, Audit):
+    if isinstance(finding, ProofFinding):
         result = replace(
             result,
             premises=tuple(finding.premises),

@@ -1,4 +1,8 @@
-"""The decorators with which a statement's file declares its claims."""
+"""The decorators with which a statement's file declares its claims.
+
+Each replaces the function under it by a claim, which the catalogue finds among the file's globals.
+Every claim has a negative control: a false variant on which its check must fail.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -6,96 +10,320 @@ from typing import Any
 from dendrite_verify.finding import Finding
 from dendrite_verify.studies.problems.scope import Scope
 
-from ..prover.certificates import typeset
 from ..prover.facts import Fact
 from ..prover.proofs import Proof
-from ..runner import paper
-from ..runner.claims import Claim, Control, Derivation, Erratum, Lemma
+from ..runner.claims import Claim, Control, Derivation, Erratum, Hypothesis, Lemma
+from ..runner.paper import place
 from .formulas import formulas
+from .printing import typeset
 
-Check = Callable[[Any], Finding]
-Evidence = Callable[[Scope], Any]
 AS_CORRECTED = "the correction stands in place of what is printed"
 
 
-def own_formulas(_: Scope) -> Any:
+def _own_formulas(_: Scope) -> Any:
     return formulas()
 
 
-def claim(id: str, *, evidence: Evidence = own_formulas, **fields: Any) -> Callable[[Check], Claim]:
-    """Make a Claim of a check. With no `evidence` it is exact, on the solver's own formulas."""
-    fields |= {"evidence": evidence, "exact": evidence is own_formulas}
-    return lambda check: Claim(id=id, check=check, **fields)
+def claim(
+    id: str,
+    *,
+    statement: str,
+    control: Control,
+    evidence: Callable[[Scope], Any] = _own_formulas,
+    paper: str = Claim.paper,
+    method: str = "",
+    hypotheses: tuple[Hypothesis, ...] = (),
+    rests_on: tuple[str, ...] = (),
+    remarks: tuple[str, ...] = (),
+    revision: int = 1,
+) -> Callable[[Callable[[Any], Finding]], Claim]:
+    """Make a claim of the function `check(evidence)`, which returns a `Finding`.
+
+    Args:
+        id: The claim's name, as `--only` takes it.
+        statement: What is claimed. Text between $ signs is LaTeX.
+        control: Evidence on which the check must fail.
+        evidence: Makes the check's argument, or a plan of the runs that make it. If it is left out,
+            the claim is exact and its check is given the solver's own formulas.
+        paper: Where the paper states it, as in "Lemma 3.5, (3.22)".
+        method: How it is checked, for the report.
+        hypotheses: What the case must satisfy for the claim to apply.
+        rests_on: The ids of the claims that it depends on.
+        remarks: Points for the report that no check decides.
+        revision: Raised when the claim comes to measure other things than a baseline holds.
+
+    Returns:
+        The decorator.
+
+    Example:
+        >>> flat = Control("h is 0", lambda _: formulas(h=lambda s: 0))
+        >>> @claim("mine.h", statement="$h(1) = 1$.", control=flat)
+        ... def h_ends_at_one(formulas):
+        ...     finding = Finding()
+        ...     finding.require("h(1) = 1", formulas.h(1) == 1)
+        ...     return finding
+        >>> h_ends_at_one.exact, h_ends_at_one.check(formulas()).met
+        (True, True)
+    """
+
+    def decorate(check: Callable[[Any], Finding]) -> Claim:
+        return Claim(
+            id=id,
+            statement=statement,
+            evidence=evidence,
+            check=check,
+            control=control,
+            paper=paper,
+            method=method,
+            hypotheses=hypotheses,
+            rests_on=rests_on,
+            exact=evidence is _own_formulas,
+            remarks=remarks,
+            revision=revision,
+        )
+
+    return decorate
 
 
-def lemma(id: str, **fields: Any) -> Callable[[Check], Lemma]:
-    """Make an exact claim that proofs can recall."""
-    return lambda check: Lemma(id=id, check=check, evidence=own_formulas, exact=True, **fields)
+def lemma(
+    id: str,
+    *,
+    paper: str,
+    statement: str,
+    method: str,
+    control: Control,
+    gives: tuple[Fact, ...],
+    assumes: tuple[Fact, ...] = (),
+    hypotheses: tuple[Hypothesis, ...] = (),
+    rests_on: tuple[str, ...] = (),
+    remarks: tuple[str, ...] = (),
+    revision: int = 1,
+) -> Callable[[Callable[[Any], Finding]], Lemma]:
+    """Make an exact claim that proofs can recall, of the function `check(formulas)`.
+
+    Args:
+        id: The claim's name, as `--only` takes it.
+        paper: Where the paper states it.
+        statement: What is claimed. Text between $ signs is LaTeX.
+        method: How it is checked, for the report.
+        control: Formulas on which the check must fail.
+        gives: The facts that a proof may recall. That the check shows them is taken on trust.
+        assumes: The facts that a proof must have before it recalls any.
+        hypotheses: What the case must satisfy for the claim to apply.
+        rests_on: The ids of the claims that it depends on.
+        remarks: Points for the report that no check decides.
+        revision: Raised when the claim comes to measure other things than a baseline holds.
+
+    Returns:
+        The decorator.
+
+    Example:
+        >>> flat, end = Control("h is 0", lambda _: formulas(h=lambda s: 0)), Fact("$h(1) = 1$")
+        >>> @lemma("mine.h", paper="", statement=end.text, method="", control=flat, gives=(end,))
+        ... def h_ends_at_one(formulas):
+        ...     finding = Finding()
+        ...     finding.require("h(1) = 1", formulas.h(1) == 1)
+        ...     return finding
+        >>> end in h_ends_at_one.gives
+        True
+    """
+
+    def decorate(check: Callable[[Any], Finding]) -> Lemma:
+        return Lemma(
+            id=id,
+            statement=statement,
+            evidence=_own_formulas,
+            check=check,
+            control=control,
+            paper=paper,
+            method=method,
+            hypotheses=hypotheses,
+            rests_on=rests_on,
+            exact=True,
+            remarks=remarks,
+            revision=revision,
+            assumes=assumes,
+            gives=gives,
+        )
+
+    return decorate
 
 
 def refutation(printed: Finding, corrected: Finding) -> Finding:
-    """Of one test, made of both formulas: the printed one must fail it, and the other pass."""
-    finding = Finding()
-    wrong = next((each for each in printed.conditions if each.met is False), None)
-    witness = typeset(wrong.witness or printed.witness) if wrong else "nothing refutes it"
+    """Combine the outcomes of one test on two formulas: the printed must fail, and the other pass.
+
+    Args:
+        printed: What the test found of the printed formula.
+        corrected: What it found of the corrected one.
+
+    Returns:
+        A finding whose first condition holds the witness against the printed formula. The
+        conditions on the corrected formula follow it.
+
+    Example:
+        >>> printed, corrected = Finding(), Finding()
+        >>> printed.require("it is 1 + 1", False, witness="3 is not")
+        >>> corrected.require("it is 1 + 1", True)
+        >>> finding = refutation(printed, corrected)
+        >>> finding.met, finding.conditions[0].observed
+        (True, '3 is not')
+    """
+    violated = [condition for condition in printed.conditions if condition.met is False]
+    witness = "nothing refutes it"
+    if violated:
+        witness = typeset(violated[0].witness or printed.witness)
     refuted = None if printed.met is None else not printed.met
+    finding = Finding()
     finding.require("the printed statement is refuted", refuted, witness, witness=printed.witness)
     finding.conditions += corrected.conditions
     return finding
 
 
 def erratum(
-    name: str, paper: str, *, printed: str, readings: tuple[Any, Any], **fields: Any
+    name: str,
+    paper: str,
+    *,
+    grade: str,
+    printed: str,
+    correction: str,
+    consequence: str,
+    printed_formula: Any,
+    corrected_formula: Any,
+    remarks: tuple[str, ...] = (),
 ) -> Callable[[Callable[[Finding, Any, Any], None]], Erratum]:
-    """Make an Erratum of `test(finding, formulas, reading)`, which cannot tell who wrote `reading`.
+    """Make the claim erratum.<name> of the function `test(finding, formulas, stated)`.
 
-    `readings` are the printed formula and the corrected one, in whatever form the test takes.
+    The test is run with each of the two formulas as `stated`, and is not told which it has. The
+    printed one must fail it and the corrected one pass. The control uses the corrected one twice.
+
+    Args:
+        name: The end of the claim's id.
+        paper: Where the mistake is, as in "Lemma 3.5, (3.22)".
+        grade: How much it matters: "statement", "step" or "misprint".
+        printed: What the paper says, in words. Text between $ signs is LaTeX.
+        correction: What it should say.
+        consequence: What follows for the rest of the paper.
+        printed_formula: The part that is wrong, in whatever form the test takes.
+        corrected_formula: Its correction, in the same form.
+        remarks: Points for the report that no check decides.
+
+    Returns:
+        The decorator.
+
+    Example:
+        >>> @erratum(
+        ...     "sum", "Section 2.1", grade="misprint", printed="1 + 1 = 3.", correction="It is 2.",
+        ...     consequence="None.", printed_formula=3, corrected_formula=2,
+        ... )
+        ... def wrong_sum(finding, formulas, stated):
+        ...     finding.require("it is 1 + 1", stated == 1 + 1)
+        >>> wrong_sum.id, wrong_sum.check((3, 2)).met, wrong_sum.check((2, 2)).met
+        ('erratum.sum', True, False)
     """
 
-    def made(test: Callable[[Finding, Any, Any], None]) -> Erratum:
+    def decorate(test: Callable[[Finding, Any, Any], None]) -> Erratum:
+        def tested(stated: Any) -> Finding:
+            finding = Finding()
+            test(finding, formulas(), stated)
+            return finding
+
         def check(pair: tuple[Any, Any]) -> Finding:
-            findings = Finding(), Finding()
-            for finding, reading in zip(findings, pair, strict=True):
-                test(finding, formulas(), reading)
-            return refutation(*findings)
+            as_printed, as_corrected = pair
+            return refutation(tested(as_printed), tested(as_corrected))
 
         return Erratum(
             id=f"erratum.{name}",
             paper=paper,
             statement=printed,
-            evidence=lambda _: readings,
+            evidence=lambda _: (printed_formula, corrected_formula),
             check=check,
-            control=Control(AS_CORRECTED, lambda _: (readings[1], readings[1])),
+            control=Control(AS_CORRECTED, lambda _: (corrected_formula, corrected_formula)),
             exact=True,
-            **fields,
+            remarks=remarks,
+            grade=grade,
+            correction=correction,
+            consequence=consequence,
         )
 
-    return made
+    return decorate
 
 
 def proof(
-    name: str, *, rests_on: Sequence[Claim], **fields: Any
+    name: str,
+    *,
+    statement: str,
+    rests_on: Sequence[Claim],
+    control: Control,
+    paper: str = Claim.paper,
+    assumes: tuple[Fact, ...] = (),
+    gives: tuple[Fact, ...] = (),
+    remarks: tuple[str, ...] = (),
 ) -> Callable[[Callable[[Proof, Any], None]], Derivation]:
-    """Make the claim proof.<name> of a function that lists the steps, given the formulas."""
+    """Make the claim proof.<name> of the function `list_steps(steps, formulas)`.
 
-    def made(steps: Callable[[Proof, Any], None]) -> Derivation:
-        def check(f: Any) -> Finding:
-            steps(listed := Proof(derivation, getattr(f, "weakened", {}), paper.place), f)
-            return listed.concluded()
+    Args:
+        name: The end of the claim's id.
+        statement: What is proved. Text between $ signs is LaTeX.
+        rests_on: The lemmas and proofs whose results it may recall.
+        control: Formulas, or a `weakened` fact, with which a step must fail.
+        paper: The statement that it proves, as in "Lemma 3.6".
+        assumes: The facts that it starts from.
+        gives: The facts that its steps must reach, and that later proofs may recall.
+        remarks: Points for the report that no check decides.
+
+    Returns:
+        The decorator.
+
+    Example:
+        >>> given, shown = Fact("$u$ is continuous"), Fact("$u$ is measurable")
+        >>> control = weakened("u need not be continuous", given)
+        >>> @proof(
+        ...     "mine", statement="", rests_on=(), control=control, assumes=(given,), gives=(shown,)
+        ... )
+        ... def measurable(steps, formulas):
+        ...     steps.argue("Preimages of open sets are open.", shown, using=[given])
+        >>> measurable.check(formulas()).summary
+        '1 steps: 0 certified, 0 cited, 1 argued'
+    """
+
+    def decorate(list_steps: Callable[[Proof, Any], None]) -> Derivation:
+        def check(formulas: Any) -> Finding:
+            steps = Proof(derivation, getattr(formulas, "weakened", {}), place)
+            list_steps(steps, formulas)
+            return steps.concluded()
 
         derivation = Derivation(
             id=f"proof.{name}",
-            evidence=own_formulas,
+            statement=statement,
+            evidence=_own_formulas,
             check=check,
-            exact=True,
+            control=control,
+            paper=paper,
             rests_on=tuple(source.id for source in rests_on),
-            **fields,
+            exact=True,
+            remarks=remarks,
+            assumes=assumes,
+            gives=gives,
         )
         return derivation
 
-    return made
+    return decorate
 
 
 def weakened(description: str, fact: Fact, weaker: Fact | None = None) -> Control:
-    """The proof must do with a weaker fact in the place of this one, or with none."""
+    """Make a control in which a proof must do with a weaker fact, or without one.
+
+    Args:
+        description: What is changed, for the report.
+        fact: A fact that the proof assumes, recalls or concludes.
+        weaker: What later steps get in its place. With None they get nothing.
+
+    Returns:
+        The control. Some step must fail under it, which shows that the proof needs the fact.
+
+    Example:
+        >>> bounded = Fact("$u$ is bounded")
+        >>> weakened("u may be unbounded", bounded).evidence(None).weakened == {bounded: None}
+        True
+    """
     return Control(description, lambda _: formulas(weakened={fact: weaker}))

@@ -17,9 +17,10 @@ from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model.algebra import dot
 
 from ..prover import polynomials
-from ..prover.certificates import equal, non_negative, require, require_all, typeset
+from ..prover.certificates import equal, non_negative, require, require_all
 from ..prover.obligations import Obligation
 from .formulas import parameters
+from .printing import typeset
 from .symbols import delta
 
 Matrix = list[list[Any]]

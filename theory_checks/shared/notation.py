@@ -7,30 +7,28 @@ import sympy as sp
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.algebra import dot
 
-from ..prover.facts import (
-    RECURRENCES,
-    Fact,
-    Recurrence,
-    at_most,
-    carried,
-    constant,
+from ..prover.facts import Fact, at_most
+from ..prover.obligations import REAL, UNIT
+from ..prover.quantities import (
     integral,
     local,
-    size,
+    non_negative_constant,
+    positive_constant,
+    recursive_sequence,
     vector,
+    with_previous_value,
 )
-from ..prover.obligations import UNIT
 from .symbols import delta
 
-tau, T, C_star, R_max = map(constant, (r"\tau", "T", "C^*", r"R_{\max}"))
-c_A, C_f, lowest, highest = map(constant, ("c_A", "C_f", r"\lambda", r"\Lambda"))
-D_min, D_max = constant(r"D_{\min}"), constant(r"D_{\max}")
-sigma_min, sigma_max = constant(r"\sigma_{\min}"), constant(r"\sigma_{\max}")
-M, sigma_slope = size("M"), size(r"{\sigma'_{\max}}")
-# The paper's system has κ = 1 and β = 0. Lifting φ₋ gives κ = β = −φ₋/L₁.
-kappa, beta = sp.Symbol(r"\kappa", real=True), sp.Symbol(r"\beta", real=True)
+tau, T, C_star, R_max = map(positive_constant, (r"\tau", "T", "C^*", r"R_{\max}"))
+c_A, C_f, lowest, highest = map(positive_constant, ("c_A", "C_f", r"\lambda", r"\Lambda"))
+D_min, D_max = positive_constant(r"D_{\min}"), positive_constant(r"D_{\max}")
+sigma_min, sigma_max = positive_constant(r"\sigma_{\min}"), positive_constant(r"\sigma_{\max}")
+M, sigma_slope = non_negative_constant("M"), non_negative_constant(r"{\sigma'_{\max}}")
+# The paper's system has κ = 1 and b = 0. Lifting φ₋ gives κ = b = −φ₋/L₁.
+kappa, lift_drift = sp.Symbol(r"\kappa", real=True), sp.Symbol(r"b", real=True)
 # τ < 1/(4C*) is a range of ϑ = 2τC*.
-theta = constant(r"\vartheta")
+theta = positive_constant(r"\vartheta")
 
 # Values at a point. F and j are taken at p, which is ∇uᵏ, and at a second slope q.
 u, u_old, c, c_old, phi = map(local, ("u^k", "u^{k-1}", "c^k", "c^{k-1}", r"\phi^k"))
@@ -47,14 +45,14 @@ def minus(one: list[Any], other: list[Any]) -> list[Any]:
     return [a - b for a, b in zip(one, other, strict=True)]
 
 
-def squared(name: str, value: Any) -> Any:
+def squared_norm(name: str, value: Any) -> Any:
     """‖·‖² over Ω, of a number or a vector."""
     return integral(rf"\|{name}\|^2", dot(value, value) if isinstance(value, list) else value**2)
 
 
 def summed(term: Any) -> Any:
     """τΣ over the steps up to k."""
-    return carried(rf"\tau\Sigma{term.name}", lambda before: before + tau * term, 0)
+    return recursive_sequence(rf"\tau\Sigma{term.name}", lambda before: before + tau * term, 0)
 
 
 def reaction(f: Any, value: Any = u) -> Any:
@@ -62,19 +60,27 @@ def reaction(f: Any, value: Any = u) -> Any:
     return f.split_reaction(value, u_old, m) - f.g_prime(value)
 
 
-volume, t = integral(r"|\Omega|", 1), carried("t_k", lambda before: before + tau, 0)
-u2, u2_old, du2 = squared("u^k", u), squared("u^{k-1}", u_old), squared(r"d_\tau u^k", du)
-c2, c2_old, dc2 = squared("c^k", c), squared("c^{k-1}", c_old), squared(r"d_\tau c^k", dc)
-grad_u2, grad_c2 = squared(r"\nabla u^k", p), squared(r"\nabla c^k", grad_c)
-phi2, grad_phi2 = squared(r"\phi^k", phi), squared(r"\nabla\phi^k", grad_phi)
-v2, grad_v2 = squared("v", v), squared(r"\nabla v", grad_v)
-w2, grad_w2 = squared("w", w), squared(r"\nabla w", grad_w)
-E2, source2 = squared("E^k", E), squared("f^k", source)
+volume, t = integral(r"|\Omega|", 1), recursive_sequence("t_k", lambda before: before + tau, 0)
+u2, u2_old, du2 = (
+    squared_norm("u^k", u),
+    squared_norm("u^{k-1}", u_old),
+    squared_norm(r"d_\tau u^k", du),
+)
+c2, c2_old, dc2 = (
+    squared_norm("c^k", c),
+    squared_norm("c^{k-1}", c_old),
+    squared_norm(r"d_\tau c^k", dc),
+)
+grad_u2, grad_c2 = squared_norm(r"\nabla u^k", p), squared_norm(r"\nabla c^k", grad_c)
+phi2, grad_phi2 = squared_norm(r"\phi^k", phi), squared_norm(r"\nabla\phi^k", grad_phi)
+v2, grad_v2 = squared_norm("v", v), squared_norm(r"\nabla v", grad_v)
+w2, grad_w2 = squared_norm("w", w), squared_norm(r"\nabla w", grad_w)
+E2, source2 = squared_norm("E^k", E), squared_norm("f^k", source)
 J, J_old = integral("J(u^k)", j), integral("J(u^{k-1})", j_q)
-u2_start, c2_start, J_start = map(size, (r"\|u_0\|^2", r"\|c_0\|^2", "J(u_0)"))
-RECURRENCES[u2] = Recurrence(u2_old, u2, u2_start)
-RECURRENCES[c2] = Recurrence(c2_old, c2, c2_start)
-RECURRENCES[J] = Recurrence(J_old, J, J_start, (-sp.oo, sp.oo))
+u2_start, c2_start, J_start = map(non_negative_constant, (r"\|u_0\|^2", r"\|c_0\|^2", "J(u_0)"))
+u2 = with_previous_value(u2, u2_old, u2_start)
+c2 = with_previous_value(c2, c2_old, c2_start)
+J = with_previous_value(J, J_old, J_start, within=REAL)
 
 BOX = Fact(r"$\Omega$ is a box, and $d = 2$ or $3$")
 WEAK_ANISOTROPY = Fact(r"$0 \le \delta < 1/15$", box={delta: (0, sp.S(bounds.CONVEXITY_THRESHOLD))})

@@ -105,8 +105,10 @@ def survey(part: str, path: Path) -> dict[str, Any]:
 
 
 def _import_everything() -> None:
-    import dendrite_verify.solver.fem.simulation
-    import dendrite_verify.theory_checks.runner.catalogue  # noqa: F401
+    import dendrite_verify.solver.fem.simulation  # noqa: F401
+    from dendrite_verify.theory_checks.runner import catalogue
+
+    catalogue.select()
 
 
 def _survey_claims(noting: Any, found: Survey) -> list[str]:
