@@ -76,6 +76,7 @@ def simulate(
     `start_from` is the folder of another run, or a snapshot: its state replaces the initial data.
     """
     from .solver.runs import driver
+    from .solver.runs.folder import HISTORY
 
     case, source = load_case(case), None if start_from is None else Path(start_from)
     if out is None:
@@ -83,7 +84,7 @@ def simulate(
             raise InputError("resume needs the folder of the run")
         return pd.DataFrame(driver.in_memory(case, source))
     driver.run(case, Path(out), resume, progress, source=source)
-    return pd.read_csv(Path(out) / driver.HISTORY)
+    return pd.read_csv(Path(out) / HISTORY)
 
 
 def study(

@@ -13,6 +13,7 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.mesh.snapshot import Snapshot
 from dendrite_verify.solver.runs import driver
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
+from dendrite_verify.solver.runs.folder import snapshot_path, snapshot_steps
 from dendrite_verify.solver.runs.pictures import draw_surface
 
 from .dendrite import sweeps
@@ -40,8 +41,8 @@ def count(reach: Any) -> int:
 def _grow(case: Case, folder: Path, progress: bool) -> Tables:
     driver.run(case, folder, resume=True, progress=progress, alone=True)
     rows = []
-    for step in driver.snapshot_steps(case):
-        stored = Checkpoint.load(path := driver.snapshot_path(folder, step))
+    for step in snapshot_steps(case):
+        stored = Checkpoint.load(path := snapshot_path(folder, step))
         row = {"t": round(stored.row["time"], 12), "solid volume": stored.row["u_mass"]}
         rows.append(row | arms(stored.snapshot) | {"unknowns": stored.row["dofs"], "file": path})
     return {"shapes": pd.DataFrame(rows)}

@@ -17,12 +17,10 @@ from ..system.progress import progress_bar
 from ..system.runtime import communicator, launched_ranks, on_first_rank, require_agreement
 from . import folder, history, origin
 from .checkpoint import CHECKPOINT, Checkpoint, Origin
-from .folder import HISTORY, Opening, snapshot_path, snapshot_steps
+from .folder import HISTORY, Opening, snapshot_steps
 
 if TYPE_CHECKING:
     from ..fem.storable import StorableSimulation
-
-__all__ = ["HISTORY", "in_memory", "run", "snapshot_path", "snapshot_steps"]
 
 # Seconds for which a step may go on after a signal, before it is given up.
 _PATIENCE = 1.0

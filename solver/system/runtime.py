@@ -11,6 +11,7 @@ from ..errors import DendriteError, FiredrakeMissingError, InputError
 from . import signals
 
 T = TypeVar("T")
+Communicator = Any  # of mpi4py
 
 HOW_TO_GET_FIREDRAKE = (
     "Firedrake is not installed for this Python. In a checkout of dendrite-verify, `make setup` "

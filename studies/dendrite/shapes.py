@@ -14,6 +14,7 @@ from dendrite_verify.solver.mesh.snapshot import Snapshot
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.runs import driver
 from dendrite_verify.solver.runs.checkpoint import CHECKPOINT, Checkpoint
+from dendrite_verify.solver.runs.folder import HISTORY, snapshot_path, snapshot_steps
 from dendrite_verify.solver.runs.pictures import flat_triangles
 
 from ..instruments.jobs import Tables
@@ -98,10 +99,10 @@ def grow(case: Case, folder: Path, progress: bool) -> Tables:
         names = "tip", "tip speed", "solid area", *_OUTLINE, "unknowns"
         row = {"t": case.time.end} | dict.fromkeys(names, np.nan) | {"file": folder / CHECKPOINT}
         return {"shapes": pd.DataFrame([row])}
-    tips = pd.read_csv(folder / driver.HISTORY)["tip"]
+    tips = pd.read_csv(folder / HISTORY)["tip"]
     rows = []
-    for step in driver.snapshot_steps(case):
-        path = driver.snapshot_path(folder, step)
+    for step in snapshot_steps(case):
+        path = snapshot_path(folder, step)
         stored, window = Checkpoint.load(path), max(1, round(_SPEED_WINDOW * step))
         speed = (tips[step] - tips[max(0, step - window)]) / (window * case.time.step)
         row = {"t": round(stored.row["time"], 12), "tip": tips[step], "tip speed": speed}
