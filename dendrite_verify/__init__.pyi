@@ -1,3 +1,5 @@
+"""The public names. __init__.py reads this list, and imports each name on its first use."""
+
 from .api import compare as compare
 from .api import simulate as simulate
 from .api import study as study

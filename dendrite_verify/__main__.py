@@ -1,4 +1,4 @@
-"""`python -m dendrite_verify`."""
+"""Run the command as `python -m dendrite_verify`."""
 
 from .cli import main
 

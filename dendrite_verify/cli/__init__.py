@@ -1,4 +1,4 @@
-"""The dendrite-verify command: its exit status, and how an error ends it."""
+"""The dendrite-verify command: its exit status, and how an error or a signal ends it."""
 
 import io
 import os
@@ -9,6 +9,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from types import ModuleType
 
 from ..solver.errors import DendriteError, InputError
 from ..solver.system import signals
@@ -16,39 +17,55 @@ from ..solver.system.runtime import is_first_rank, launched_ranks, limit_threads
 from .parser import build_parser
 from .watchdog import watching
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-# How long a rank that has failed waits to learn that the others have too, in seconds.
-_GRACE = 3
+# The exit statuses.
+SUCCEEDED = 0
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# How long a rank that has failed waits to learn that the others have failed too.
+_SECONDS_TO_WAIT_FOR_RANKS = 3
+_SECONDS_BETWEEN_POLLS = 0.01
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line, and report any error on standard error.
+
+    Args:
+        arguments: The words after `dendrite-verify`. By default, those of this process.
+
+    Returns:
+        The exit status: 0 for success, 1 for a failure, 2 for bad input, and 130 after Ctrl-C or
+        SIGTERM.
+
+    Example:
+        >>> main(["new", "mine.toml"])
+        Wrote mine.toml. Next: dendrite-verify verify mine.toml
+        0
+    """
     options = build_parser().parse_args(arguments)
     limit_threads()
+    # A warning is for the user, so it needs no file name and no line of our source.
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that cannot show τ gets a question mark, and not an exception.
         sys.stdout.reconfigure(errors="replace")
+    # Here a signal is only noted, so that it cannot cut short the report of an error.
     with signals.listening(), signals.patience(), watching():
-        return _run(options)
+        return _run_and_report_errors(options)
 
 
-def _run(options: Namespace) -> int:
+def _run_and_report_errors(options: Namespace) -> int:
     try:
-        with (
-            signals.patience(0),
-            redirect_stdout(sys.stdout if is_first_rank() else io.StringIO()),
-        ):
-            signals.check()
-            from . import commands
-
-            succeeded = commands.COMMANDS[options.command](options)
-            signals.check()
-        sys.stdout.flush()
+        succeeded = _run(options)
+    except InputError as error:
+        return _report(BAD_INPUT, f"error: {error}")
     except DendriteError as error:
-        return _end(BAD_INPUT if isinstance(error, InputError) else FAILED, f"error: {error}")
+        return _report(FAILED, f"error: {error}")
     except KeyboardInterrupt as interrupt:
-        return _end(INTERRUPTED, str(interrupt) or "interrupted")
+        return _report(INTERRUPTED, str(interrupt) or "interrupted")
     except MemoryError:
-        return _end(FAILED, "error: out of memory. Use a coarser mesh, or fewer --workers.")
+        return _report(FAILED, "error: out of memory. Use a coarser mesh, or fewer --workers.")
     except BrokenPipeError:
         # The reader has gone, as with `| head`; Python would complain again at its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -56,22 +73,45 @@ def _run(options: Namespace) -> int:
     except Exception:
         # A library may turn an interrupt into an error of its own.
         if signals.requested():
-            return _end(INTERRUPTED, "interrupted")
-        return _end(FAILED, traceback.format_exc())
-    return 0 if succeeded else FAILED
+            return _report(INTERRUPTED, "interrupted")
+        return _report(FAILED, traceback.format_exc())
+    return SUCCEEDED if succeeded else FAILED
 
 
-def _end(status: int, message: str) -> int:
-    """Report once if every rank has failed. If one has failed alone, take the others with it."""
+def _run(options: Namespace) -> bool:
+    """Run the chosen command. A signal interrupts it at once, and only the first rank prints."""
+    output = sys.stdout if is_first_rank() else io.StringIO()
+    with signals.patience(0), redirect_stdout(output):
+        signals.check()
+        # This import is slow, so it comes after the signal handlers are in place.
+        from .commands import COMMANDS
+
+        succeeded = COMMANDS[options.command](options)
+        signals.check()
+    sys.stdout.flush()
+    return succeeded
+
+
+def _report(status: int, message: str) -> int:
+    """Print the message once, however many ranks have failed, and return the status."""
     mpi = sys.modules.get("mpi4py.MPI")
-    if launched_ranks() > 1 and mpi is not None:
-        together, deadline = mpi.COMM_WORLD.Ibarrier(), time.monotonic() + _GRACE
-        while not together.Test():
-            if time.monotonic() > deadline:
-                print(f"rank {mpi.COMM_WORLD.rank}: {message}", file=sys.stderr, flush=True)
-                mpi.COMM_WORLD.Abort(status)
-            time.sleep(0.01)
-    # Before MPI has started, the launcher may stop rank 0 as soon as another rank exits.
+    if launched_ranks() > 1 and mpi is not None and not _all_ranks_have_failed(mpi):
+        # The other ranks would wait for this one for ever, so the whole job is aborted.
+        print(f"rank {mpi.COMM_WORLD.rank}: {message}", file=sys.stderr, flush=True)
+        mpi.COMM_WORLD.Abort(status)
+    # Before MPI has started, every rank prints: the launcher may stop rank 0 as soon as another
+    # rank exits.
     if is_first_rank() or mpi is None:
         print(message, file=sys.stderr, flush=True)
     return status
+
+
+def _all_ranks_have_failed(mpi: ModuleType) -> bool:
+    """Wait a few seconds at a barrier that only a rank with an error reaches."""
+    barrier = mpi.COMM_WORLD.Ibarrier()
+    deadline = time.monotonic() + _SECONDS_TO_WAIT_FOR_RANKS
+    while not barrier.Test():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(_SECONDS_BETWEEN_POLLS)
+    return True

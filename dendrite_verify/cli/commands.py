@@ -1,6 +1,7 @@
-"""What each command does. Each returns whether it succeeded.
+"""What each command does, given the options that `parser.py` has read.
 
-Input is checked before the slow imports, so that a mistake is reported at once.
+Each command checks its input before it makes its slow imports, so that a mistake is reported at
+once. That is why some imports stand inside the functions.
 """
 
 from __future__ import annotations
@@ -8,6 +9,7 @@ from __future__ import annotations
 import hashlib
 import os
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,24 +20,38 @@ from ..solver.system.files import prepare_folder, write_text
 from ..solver.system.runtime import is_first_rank
 from ..studies import summaries
 from ..studies.problems.suite_cases import default_case
-from .simulate import run_simulate
 
 if TYPE_CHECKING:
     from ..theory_checks.runner.baseline import Comparison
     from ..theory_checks.runner.results import Results
 
+# The columns of the history's last row that `simulate` prints.
+_PRINTED_COLUMNS = ("step", "time", "u_min", "u_max", "u_mass", "c_mass", "tip", "reach_x")
+# `study` leaves a longer table to its report.
+_MOST_PRINTED_ROWS = 30
+
 
 def run_verify(options: Namespace) -> bool:
-    changes, case = parse_assignments(options.set), None
+    """Check the chosen claims, write the reports, and print a line for each claim.
+
+    Args:
+        options: `case`, `set`, `only`, `out`, `baseline`, `full` and `workers`.
+
+    Returns:
+        Whether no claim failed or was inconclusive, and nothing regressed against the baseline.
+    """
+    changes = parse_assignments(options.set)
     if options.case:
         case = load_case(options.case, changes)
     elif changes:
         case = default_case().updated(changes)
+    else:
+        case = None  # The built-in suite.
     from .. import api
     from ..rendering import opening, terminal, writing
     from ..theory_checks.runner.results import load_results
 
-    baseline = options.baseline and load_results(options.baseline)
+    baseline = load_results(options.baseline) if options.baseline else None
     results = api.verify(
         case,
         only=options.only,
@@ -46,50 +62,97 @@ def run_verify(options: Namespace) -> bool:
     )
     print(terminal.verdicts(results))
     print(f"\n{opening.tally(results)}. Report: {options.out / 'report.html'}")
-    if (summary := os.environ.get("GITHUB_STEP_SUMMARY")) and is_first_rank():
-        writing.append_opening(results, Path(summary))
+    job_summary = os.environ.get("GITHUB_STEP_SUMMARY")
+    if job_summary and is_first_rank():
+        writing.append_opening(results, Path(job_summary))
     if baseline is None:
         return results.ok
-    chosen = _chosen(baseline, results, options.only)
-    return _show(api.compare(chosen, results), str(options.baseline)) and results.ok
+    comparison = api.compare(_part_to_compare(baseline, results, options.only), results)
+    _print_comparison(comparison, options.baseline)
+    return comparison.ok and results.ok
 
 
-def _chosen(baseline: Results, results: Results, only: list[str]) -> Results:
-    """The baseline's claims that ran, and those that --only would have chosen had they remained."""
+def _part_to_compare(baseline: Results, results: Results, only: list[str]) -> Results:
+    """Drop the baseline's claims that --only has left out, since they have not vanished.
+
+    A claim that no longer exists is kept if --only matches it, so that its loss is reported.
+    """
     from ..theory_checks.runner import catalogue
 
-    present, ran = {claim.id for claim in catalogue.select()}, {r.id for r in results.claims}
-    kept = (
-        r
-        for r in baseline.claims
-        if r.id in ran or (r.id not in present and catalogue.matches(r.id, r.paper, only))
-    )
+    existing = {claim.id for claim in catalogue.select()}
+    checked = {result.id for result in results.claims}
+    kept = []
+    for old in baseline.claims:
+        has_vanished = old.id not in existing and catalogue.matches(old.id, old.paper, only)
+        if old.id in checked or has_vanished:
+            kept.append(old)
     return replace(baseline, claims=tuple(kept))
 
 
+def run_simulate(options: Namespace) -> bool:
+    """Run a case into a folder, and print the last row of its history.
+
+    Args:
+        options: `case`, `set`, `out`, `resume` and `source`.
+
+    Returns:
+        True. A run that breaks down raises an error.
+    """
+    case = load_case(options.case, parse_assignments(options.set))
+    from ..solver.runs import driver
+    from ..solver.runs.folder import HISTORY
+
+    last = driver.run(case, options.out, options.resume, progress=True, source=options.source)
+    # A finished run in a folder of format 1 has no reach_x.
+    print(", ".join(f"{name} {last[name]:.6g}" for name in _PRINTED_COLUMNS if name in last))
+    print(f"History: {options.out / HISTORY}")
+    return True
+
+
 def run_study(options: Namespace) -> bool:
-    changes, out = parse_assignments(options.set), options.out or Path("reports") / options.name
+    """Run a study, write its folder, and print its short tables.
+
+    Args:
+        options: `name`, `case`, `set`, `out`, `full` and `workers`.
+
+    Returns:
+        Whether the study's conditions are met. A study without conditions succeeds.
+    """
+    changes = parse_assignments(options.set)
     case = load_case(options.case, changes) if options.case else None
+    out = options.out or Path("reports") / options.name
     from .. import api
     from ..rendering import terminal
     from ..rendering.document import Table
     from ..studies.analysis.study import Request
 
     request = Request(
-        out, changes, "full" if options.full else "standard", options.workers, True, case
+        out=out,
+        changes=changes,
+        depth="full" if options.full else "standard",
+        workers=options.workers,
+        progress=True,
+        case=case,
     )
     finding = api.run_study(options.name, request)
     for table in finding.tables.values():
-        if len(table) <= 30:
+        if len(table) <= _MOST_PRINTED_ROWS:
             print(terminal.aligned(Table(table).rows()), end="\n\n")
     passed = not finding.conditions or bool(finding.met)
-    print(
-        finding.summary if passed else f"Not met: {finding.witness}", f"Report: {out / 'report.md'}"
-    )
+    outcome = finding.summary if passed else f"Not met: {finding.witness}"
+    print(f"{outcome} Report: {out / 'report.md'}")
     return passed
 
 
 def run_search(options: Namespace) -> bool:
+    """Try random cases, and write the smallest one that breaks a theorem as a case file.
+
+    Args:
+        options: `examples`, `seed`, `set` and `out`.
+
+    Returns:
+        Whether no counterexample was found.
+    """
     changes = parse_assignments(options.set)
     prepare_folder(options.out)
     from ..solver.system.pool import carry_out
@@ -100,11 +163,9 @@ def run_search(options: Namespace) -> bool:
     if not found["witness"]:
         print(f"No counterexample among {found['passed']} drawn cases.")
         return True
-    # Named by its content, so that one counterexample never replaces another.
-    path = (
-        options.out
-        / f"counterexample-{hashlib.sha256(found['case'].encode()).hexdigest()[:8]}.toml"
-    )
+    # The file is named by its content, so that one counterexample never replaces another.
+    digest = hashlib.sha256(found["case"].encode()).hexdigest()[:8]
+    path = options.out / f"counterexample-{digest}.toml"
     if is_first_rank():
         write_text(path, f"# {found['witness']}\n{found['case']}")
     print(f"{found['witness']}\nTo reproduce it: dendrite-verify verify {path}")
@@ -112,23 +173,42 @@ def run_search(options: Namespace) -> bool:
 
 
 def run_compare(options: Namespace) -> bool:
+    """Print what has moved between two folders of results.
+
+    Args:
+        options: `old` and `new`.
+
+    Returns:
+        Whether there is no regression.
+    """
     from .. import api
 
-    return _show(api.compare(options.old, options.new), str(options.old))
-
-
-def _show(comparison: Comparison, old: str) -> bool:
-    print(f"No regression against {old}." if comparison.ok else f"Regressions against {old}:")
-    for line in (*comparison.regressions, *(f"note: {note}" for note in comparison.notes)):
-        print(f"  {line}")
+    comparison = api.compare(options.old, options.new)
+    _print_comparison(comparison, options.old)
     return comparison.ok
 
 
-def run_list(_: Namespace) -> bool:
+def _print_comparison(comparison: Comparison, old: Path) -> None:
+    print(f"No regression against {old}." if comparison.ok else f"Regressions against {old}:")
+    for regression in comparison.regressions:
+        print(f"  {regression}")
+    for note in comparison.notes:
+        print(f"  note: {note}")
+
+
+def run_list(options: Namespace) -> bool:
+    """Print the claims, the studies and the built-in cases.
+
+    Args:
+        options: Unused, since the command has none.
+
+    Returns:
+        True.
+    """
     from ..rendering.terminal import aligned
     from ..theory_checks.runner import catalogue
 
-    claims = [(c.id, c.kind, c.paper) for c in catalogue.select()]
+    claims = [(claim.id, claim.kind, claim.paper) for claim in catalogue.select()]
     print(aligned([("claim", "kind", "in the paper"), *claims]), end="\n\n")
     print(aligned([("study", "what it runs"), *summaries().items()]), end="\n\n")
     print("built-in cases:", ", ".join(builtin_names()))
@@ -136,6 +216,14 @@ def run_list(_: Namespace) -> bool:
 
 
 def run_new(options: Namespace) -> bool:
+    """Write the commented template of a case to a new file, or print it.
+
+    Args:
+        options: `file`, which is None for standard output.
+
+    Returns:
+        True. A file that exists already raises an error.
+    """
     text = TEMPLATE.read_text(encoding="utf-8")
     if options.file is None:
         print(text, end="")
@@ -147,7 +235,12 @@ def run_new(options: Namespace) -> bool:
     return True
 
 
-COMMANDS = {
-    run.__name__.removeprefix("run_"): run
-    for run in (run_verify, run_simulate, run_study, run_search, run_compare, run_list, run_new)
+COMMANDS: dict[str, Callable[[Namespace], bool]] = {
+    "verify": run_verify,
+    "simulate": run_simulate,
+    "study": run_study,
+    "search": run_search,
+    "compare": run_compare,
+    "list": run_list,
+    "new": run_new,
 }

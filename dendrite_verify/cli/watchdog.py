@@ -1,8 +1,11 @@
 """A small second process, which makes sure that a signal ends the command and its children.
 
 Python acts on a signal only between its own instructions, and a factorisation or a mesh can keep it
-inside PETSc for minutes. But it writes each signal's number to a pipe at once, and this reads them.
-Run as a script, it uses the standard library alone.
+inside PETSc for minutes. But Python writes each signal's number to a pipe at once, and the watchdog
+reads that pipe. If the command has not ended a few seconds after a signal, the watchdog kills it.
+
+`watching` runs in the command, and starts this file as a script. The rest runs in that script,
+which uses the standard library alone.
 """
 
 import os
@@ -12,90 +15,149 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-# Seconds for the command to end by itself: to leave a step, write checkpoints and stop its workers.
-_GRACE = 6
 _SIGNALS = {signal.SIGINT, signal.SIGTERM}
+# The time that the command has to leave a step, write its checkpoints and stop its workers.
+_SECONDS_TO_STOP = 6
+_SECONDS_BETWEEN_POLLS = 0.1
+# No signal has this number, so on the pipe it says that the command has ended.
+_ENDED = 0
+_STDIN = 0
+_STDERR = 2
+_KILLED = b"stopped by force, in the middle of a long call. What was stored is intact.\n"
+# Positions among the fields of /proc/PID/stat that follow the program's name.
+_PARENT_FIELD = 1
+_START_TIME_FIELD = 19
 
 
 @contextmanager
 def watching() -> Iterator[None]:
+    """Keep a watchdog beside this process for the length of a `with` block.
+
+    Outside the main thread, which alone handles signals, this does nothing.
+
+    Example:
+        >>> with watching():
+        ...     print("Ctrl-C would end this within seconds, even inside PETSc.")
+        Ctrl-C would end this within seconds, even inside PETSc.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
     reader, writer = os.pipe()
     os.set_blocking(writer, False)
-    # Blocked signals stay so in the child, which must outlast one sent to the whole job.
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
+    # The watchdog inherits the blocked signals, and so survives one that is sent to the whole job.
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
     try:
+        # -I and -S start Python without any installed package or setting of the user's.
         command = [sys.executable, "-I", "-S", __file__, str(os.getpid())]
         watchdog = subprocess.Popen(command, stdin=reader, stdout=subprocess.DEVNULL)
-        previous = signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+        previous_pipe = signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
     finally:
         os.close(reader)
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
     try:
         yield
     finally:
-        signal.set_wakeup_fd(previous)
-        # A zero, since a forked child may hold the pipe open.
+        signal.set_wakeup_fd(previous_pipe)
+        # Closing the pipe is not enough, since a forked child may hold it open.
         with suppress(OSError):
-            os.write(writer, b"\0")
+            os.write(writer, bytes([_ENDED]))
         os.close(writer)
         watchdog.wait()
 
 
-def _processes() -> dict[int, tuple[int, int]]:
-    """By process id: its parent, and when it began. Empty on a system without /proc."""
+class _Process(NamedTuple):
+    """The start time tells a process from a later one that was given the same id."""
+
+    parent: int
+    start_time: int
+
+
+def _processes() -> dict[int, _Process]:
+    """List the machine's processes by id. The list is empty on a system without /proc."""
     found = {}
     for path in Path("/proc").glob("[0-9]*"):
         with suppress(OSError, IndexError):
-            fields = (path / "stat").read_bytes().rpartition(b")")[2].split()
-            found[int(path.name)] = int(fields[1]), int(fields[19])
+            # The program's name stands in brackets, and may itself hold spaces and brackets.
+            _, _, after_name = (path / "stat").read_bytes().rpartition(b")")
+            fields = after_name.split()
+            found[int(path.name)] = _Process(
+                parent=int(fields[_PARENT_FIELD]), start_time=int(fields[_START_TIME_FIELD])
+            )
     return found
 
 
-def _descendants(command: int, known: dict[int, int]) -> dict[int, int]:
-    """When each began. Those `known` stay so as orphans; those older than us are not ours."""
+def _descendants(command: int, known: dict[int, _Process]) -> dict[int, _Process]:
+    """Find the living processes that the command has started, directly or through others.
+
+    Those in `known` still count after their parent has died. Those older than the watchdog do not
+    count: they belong to the program that called the command.
+    """
     processes = _processes()
-    _, since = processes.pop(os.getpid(), (0, 0))
-    family = {pid: began for pid, (_, began) in processes.items() if known.get(pid) == began}
-    while born := {
-        pid: began
-        for pid, (parent, began) in processes.items()
-        if (parent == command or parent in family) and began >= since and pid not in family
-    }:
-        family |= born
-    return family
+    watchdog = processes.pop(os.getpid(), _Process(parent=0, start_time=0))
+    found = {
+        pid: process
+        for pid, process in processes.items()
+        if pid in known and known[pid].start_time == process.start_time
+    }
+    while True:
+        parents = {command, *found}
+        children = {
+            pid: process
+            for pid, process in processes.items()
+            if pid not in found
+            and process.parent in parents
+            and process.start_time >= watchdog.start_time
+        }
+        if not children:
+            return found
+        found |= children
 
 
-def _heard() -> set[int]:
-    """Signals' numbers, and 0 once the command has ended."""
-    return set(os.read(0, 256) or b"\0")
+def _read_pipe() -> set[int]:
+    """Wait for the numbers of signals, or for `_ENDED`. A closed pipe counts as `_ENDED`."""
+    return set(os.read(_STDIN, 256)) or {_ENDED}
+
+
+def _wait_for_signal() -> bool:
+    """Return True at the first Ctrl-C or SIGTERM, and False if the command ends before one."""
+    while True:
+        numbers = _read_pipe()
+        if _ENDED in numbers:
+            return False
+        if numbers & _SIGNALS:
+            return True
+
+
+def _send(number: signal.Signals, pids: Iterable[int]) -> None:
+    for pid in pids:
+        with suppress(OSError):
+            os.kill(pid, number)
 
 
 def _watch(command: int) -> None:
-    heard: set[int] = set()
-    while not heard & _SIGNALS:
-        if 0 in (heard := _heard()):
-            return
-    deadline, family = time.monotonic() + _GRACE, _descendants(command, {})
-    while 0 not in heard and time.monotonic() < deadline:
-        if select.select([0], [], [], 0.1)[0]:
-            heard = _heard()
-        family = _descendants(command, family)
-    overdue = 0 not in heard
-    if overdue:
-        with suppress(OSError):
-            os.write(
-                2, b"stopped by force, in the middle of a long call. What was stored is intact.\n"
-            )
-    for pid in [*family, command] if overdue else family:
-        with suppress(OSError):
-            os.kill(pid, signal.SIGKILL if overdue else signal.SIGTERM)
+    """After a signal, give the command time to end, and then stop whatever is left of it."""
+    if not _wait_for_signal():
+        return
+    deadline = time.monotonic() + _SECONDS_TO_STOP
+    descendants = _descendants(command, known={})
+    has_ended = False
+    while not has_ended and time.monotonic() < deadline:
+        readable, _, _ = select.select([_STDIN], [], [], _SECONDS_BETWEEN_POLLS)
+        if readable:
+            has_ended = _ENDED in _read_pipe()
+        descendants = _descendants(command, descendants)
+    if has_ended:
+        _send(signal.SIGTERM, descendants)
+        return
+    with suppress(OSError):
+        os.write(_STDERR, _KILLED)
+    _send(signal.SIGKILL, [*descendants, command])
 
 
 if __name__ == "__main__":
