@@ -1,10 +1,16 @@
-"""A report as a list of blocks, from which each format is rendered."""
+"""A report as a list of blocks, from which each format is rendered.
+
+The text inside a block is a string, or a tuple of strings that follow one another. The class of
+each string gives its style: `Prose`, `Aside`, `Verdict`, `Reference` or `Strong`. A plain `str` is
+shown as it is in every format, so it is safe for text that a user wrote.
+"""
 
 import math
 import numbers
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -22,34 +28,72 @@ COLOURS = {
     "cited": "#e6e0f5",
     "argued": "#fde9c8",
 }
+# A number below this is taken for a round-off error, of which only the size means anything.
+_ROUND_OFF = 1e-10
 
 
 class Prose(str):
-    """Text of ours in which $…$ is mathematics. A plain str is shown as it is, in every format."""
+    """Text in which $…$ is mathematics.
 
-
-class Verdict(str):
-    """A word that is coloured where the format has colour."""
-
-
-class Reference(str):
-    """A claim's id or a printed number, linked to its place where the format has links."""
-
-
-class Strong(str):
-    """Bold."""
+    Example:
+        >>> [span.text for span in split_mathematics(Prose("if $u > 0$"))]
+        ['if ', 'u > 0']
+    """
 
 
 class Aside(Prose):
-    """Prose that a reader may skip, and that is set fainter or smaller."""
+    """Prose that a reader may skip, and that is set fainter or smaller.
+
+    Example:
+        >>> isinstance(Aside("From step 2."), Prose)
+        True
+    """
 
 
-# A tuple's pieces follow one another with nothing between them.
+class Verdict(str):
+    """A verdict or a kind of step, which is coloured where the format has colour.
+
+    Example:
+        >>> COLOURS[Verdict("holds")]
+        '#c9ecc4'
+    """
+
+
+class Reference(str):
+    """A claim's id or a printed number. Where the format has links, it links to that anchor.
+
+    Example:
+        >>> Paragraph(("See ", Reference("Lemma 3.6"), ".")).text
+        ('See ', 'Lemma 3.6', '.')
+    """
+
+
+class Strong(str):
+    """Text that is set in bold.
+
+    Example:
+        >>> Paragraph((Strong("Printed:"), " u ≤ 1")).text
+        ('Printed:', ' u ≤ 1')
+    """
+
+
 Text = str | tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of the report, or the heading of one of its parts.
+
+    Attributes:
+        level: 1 for the title, 2 for a section, and 3 for a part of a section.
+        text: The heading, as plain text.
+        anchor: The name by which a `Reference` links here.
+
+    Example:
+        >>> Heading(2, "Lemma 2.5: convexity", anchor="Lemma 2.5").level
+        2
+    """
+
     level: int
     text: str
     anchor: str = ""
@@ -57,6 +101,18 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A paragraph of running text.
+
+    Attributes:
+        text: What it says.
+        label: A word or two in bold that open it, such as "Method".
+        anchor: The name by which a `Reference` links here. Only a claim's first paragraph has one.
+
+    Example:
+        >>> Paragraph("No claim failed.", label="Outcome").label
+        'Outcome'
+    """
+
     text: Text
     label: str = ""
     anchor: str = ""
@@ -64,14 +120,31 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Formula:
-    """LaTeX, on a line of its own."""
+    """A formula on a line of its own.
+
+    Attributes:
+        latex: Its source, without $ signs.
+
+    Example:
+        >>> Formula("u^2 - u").latex
+        'u^2 - u'
+    """
 
     latex: str
 
 
 @dataclass(frozen=True)
 class Items:
-    """Each item is a few lines."""
+    """A list with bullets or numbers.
+
+    Attributes:
+        items: The lines of each item.
+        numbered: Whether the items are numbered from 1.
+
+    Example:
+        >>> len(Items([["Test with u.", "⇒ the estimate"], ["Sum over k."]], numbered=True).items)
+        2
+    """
 
     items: Sequence[Sequence[Text]]
     numbered: bool = False
@@ -79,14 +152,34 @@ class Items:
 
 @dataclass(frozen=True)
 class Listing:
+    """Lines in a fixed-width font, such as a case file or a traceback.
+
+    Attributes:
+        text: The lines, which are kept as they are.
+
+    Example:
+        >>> Listing("delta = 0.05").text
+        'delta = 0.05'
+    """
+
     text: str
 
 
 @dataclass(frozen=True)
 class Table:
-    """`folded` asks a format that can fold a long table away to do so.
+    """A table of numbers and text.
 
-    One that cannot leaves it out, if there is a `file` that holds it.
+    Attributes:
+        frame: Its columns and rows. The index is not shown.
+        caption: Plain text that stands above it.
+        folded: Whether a format that can fold the table away should do so. A format that cannot
+            leaves the table out, if there is a `file` that holds it.
+        file: The path of its CSV file, relative to the report.
+
+    Example:
+        >>> table = Table(pd.DataFrame({"field": ["u"], "order": [0.98765]}))
+        >>> table.rows(), table.numeric()
+        ([['field', 'order'], ['u', '0.9877']], [False, True])
     """
 
     frame: pd.DataFrame
@@ -95,17 +188,29 @@ class Table:
     file: str = ""
 
     def rows(self) -> list[list[str]]:
-        """The header, then the cells."""
-        body = self.frame.to_numpy(dtype=object)
-        return [list(map(str, self.frame.columns)), *(list(map(cell_text, row)) for row in body)]
+        """Return the header and then each row, with every cell as text."""
+        rows = [[str(column) for column in self.frame.columns]]
+        for values in self.frame.to_numpy(dtype=object):
+            rows.append([_cell_text(value) for value in values])
+        return rows
 
     def numeric(self) -> list[bool]:
-        return [dtype.kind in "if" for dtype in self.frame.dtypes]
+        """Say for each column whether it holds numbers, which are aligned to the right."""
+        return [dtype.kind in ("i", "f") for dtype in self.frame.dtypes]
 
 
 @dataclass(frozen=True)
 class Image:
-    """`path` is relative to the report."""
+    """A picture that has been saved as a PNG file.
+
+    Attributes:
+        path: The file, relative to the report.
+        caption: Plain text that stands below it.
+
+    Example:
+        >>> Image("figures/errors.png", "The errors against τ.").path
+        'figures/errors.png'
+    """
 
     path: str
     caption: str
@@ -113,7 +218,16 @@ class Image:
 
 @dataclass(frozen=True)
 class Details:
-    """What folds away on a screen, and goes to the appendix on paper."""
+    """Blocks that fold away on a screen, and go to the appendix on paper.
+
+    Attributes:
+        title: What they are details of. It follows the words "Details of".
+        blocks: The blocks that are folded away.
+
+    Example:
+        >>> Details("phase.energy", [Paragraph("By quadrature.", label="Method")]).title
+        'phase.energy'
+    """
 
     title: str
     blocks: Sequence["Block"]
@@ -123,23 +237,65 @@ Block = Heading | Paragraph | Formula | Items | Listing | Table | Image | Detail
 
 
 def pieces(text: Text) -> tuple[str, ...]:
+    """Give either form of a text as a tuple.
+
+    Args:
+        text: One string, or a tuple of them.
+
+    Returns:
+        The strings in order, each with its own style.
+
+    Example:
+        >>> pieces("holds"), pieces(("holds", "."))
+        (('holds',), ('holds', '.'))
+    """
     return text if isinstance(text, tuple) else (text,)
 
 
 def joined(parts: Iterable[Text], separator: str) -> tuple[str, ...]:
-    return tuple(piece for part in parts for piece in (separator, *pieces(part)))[1:]
+    """Join texts as `str.join` would, but keep the style of each piece.
+
+    Args:
+        parts: The texts to join.
+        separator: What stands between two of them.
+
+    Returns:
+        The pieces of all the parts, with the separators among them.
+
+    Example:
+        >>> joined([Reference("Lemma 3.5"), Reference("Lemma 3.6")], ", ")
+        ('Lemma 3.5', ', ', 'Lemma 3.6')
+    """
+    together: list[str] = []
+    for index, part in enumerate(parts):
+        if index > 0:
+            together.append(separator)
+        together += pieces(part)
+    return tuple(together)
 
 
-def prose(text: str, label: str = "") -> Iterator[Block]:
-    """A paragraph for each line of the text. A later line that is one formula is displayed."""
+def prose(text: str) -> Iterator[Block]:
+    r"""Turn a statement of several lines into blocks.
+
+    Args:
+        text: Lines in which $…$ is mathematics.
+
+    Yields:
+        A paragraph for each line. A line after the first that is a single formula is displayed.
+
+    Example:
+        >>> [type(block).__name__ for block in prose("At every step\n$u^k > 0$")]
+        ['Paragraph', 'Formula']
+    """
     for index, line in enumerate(text.splitlines()):
-        if index and re.fullmatch(r"\$[^$]+\$", line):
-            yield Formula(line[1:-1])
+        if index > 0 and re.fullmatch(r"\$[^$]+\$", line):
+            yield Formula(line.strip("$"))
         else:
-            yield Paragraph(Prose(line), "" if index else label)
+            yield Paragraph(Prose(line))
 
 
-def cell_text(value: object) -> str:
+def _cell_text(value: object) -> str:
+    """Format one cell of a table. A string is passed on as it is, so that it keeps its style."""
     if isinstance(value, str):
         return value
     if value is None or (isinstance(value, float) and math.isnan(value)):
@@ -149,13 +305,41 @@ def cell_text(value: object) -> str:
     if isinstance(value, numbers.Integral):
         return str(value)
     if isinstance(value, float):
-        # Digits of a round-off error mean nothing.
-        return f"{value + 0.0:.{1 if 0 < abs(value) < 1e-10 else 4}g}"
+        if value == 0:
+            return "0"  # And never "-0".
+        digits = 1 if abs(value) < _ROUND_OFF else 4
+        return f"{value:.{digits}g}"
     return str(value)
 
 
-def split_mathematics(text: str) -> list[tuple[bool, str]]:
-    """(is mathematics, piece) along the text."""
-    if not isinstance(text, Prose) or text.count("$") % 2:
-        return [(False, text)]
-    return [(index % 2 == 1, piece) for index, piece in enumerate(text.split("$")) if piece]
+class Span(NamedTuple):
+    """A stretch of a string that is either all mathematics or all words.
+
+    Attributes:
+        text: The words, or the LaTeX without its $ signs.
+        is_mathematics: Which of the two it is.
+    """
+
+    text: str
+    is_mathematics: bool
+
+
+def split_mathematics(text: str) -> list[Span]:
+    """Split a string at its $ signs, if it is `Prose` and they come in pairs.
+
+    Args:
+        text: One piece of a text.
+
+    Returns:
+        Its spans, in order. Any other string is a single span of words.
+
+    Example:
+        >>> split_mathematics(Prose("$u$ is bounded"))
+        [Span(text='u', is_mathematics=True), Span(text=' is bounded', is_mathematics=False)]
+        >>> split_mathematics("$u$ is bounded")
+        [Span(text='$u$ is bounded', is_mathematics=False)]
+    """
+    if not isinstance(text, Prose) or text.count("$") % 2 == 1:
+        return [Span(text, is_mathematics=False)]
+    parts = text.split("$")
+    return [Span(part, is_mathematics=index % 2 == 1) for index, part in enumerate(parts) if part]

@@ -1,4 +1,8 @@
-"""A finding's conditions, tables and plots: as blocks of a report, and as files beside it."""
+"""A finding's conditions, tables and plots: as blocks of a report, and as files beside it.
+
+The files are called attachments. Their names begin with a prefix, which is the claim's id, or is
+empty for a study, since that has a folder to itself.
+"""
 
 import re
 from collections.abc import Iterator
@@ -6,56 +10,120 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..finding import Finding
+from ..finding import Finding, Plot
 from ..solver.system.files import write_csv
 from . import figures
 from .document import Block, Image, Listing, Paragraph, Table
 
-# Longer tables are folded away, and raw numbers beyond this are left to their CSV file.
-_SHORT, _PRINTABLE = 20, 60
+# A table with more rows than this is folded away.
+_MOST_UNFOLDED_ROWS = 20
+# A plotted table with more rows than this is left to its plot and its CSV file.
+_MOST_ROWS_BESIDE_A_PLOT = 60
 _STATES = {True: "met", False: "violated", None: "undecided"}
 
 
-def _file(prefix: str, name: str, kind: str) -> str:
-    stem = re.sub(r"[^A-Za-z0-9.-]+", "-", f"{prefix}.{name}" if prefix else name)
-    return f"tables/{stem}.csv" if kind == "csv" else f"figures/{stem}.png"
+def _file_stem(prefix: str, table: str) -> str:
+    """Replace each character that is unsafe in a file name, since a user may name a table."""
+    name = f"{prefix}.{table}" if prefix else table
+    return re.sub(r"[^A-Za-z0-9.-]+", "-", name)
+
+
+def _table_file(prefix: str, table: str) -> str:
+    return f"tables/{_file_stem(prefix, table)}.csv"
+
+
+def _plot_file(prefix: str, plot: Plot) -> str:
+    return f"figures/{_file_stem(prefix, plot.table)}.png"
 
 
 def attachments(prefix: str, finding: Finding) -> list[str]:
-    tables = [_file(prefix, name, "csv") for name in finding.tables]
-    return tables + [_file(prefix, plot.table, "png") for plot in finding.plots]
+    """List the files that `write_attachments` writes.
+
+    Args:
+        prefix: What their names begin with.
+        finding: The finding whose tables and plots they hold.
+
+    Returns:
+        Their paths, relative to the report.
+
+    Example:
+        >>> attachments("rate.time", Finding(tables={"errors": pd.DataFrame()}))
+        ['tables/rate.time.errors.csv']
+    """
+    tables = [_table_file(prefix, name) for name in finding.tables]
+    plots = [_plot_file(prefix, plot) for plot in finding.plots]
+    return tables + plots
 
 
 def write_attachments(prefix: str, finding: Finding, folder: Path) -> None:
+    """Write each table of a finding as a CSV file, and each plot as a PNG file.
+
+    Args:
+        prefix: What the files' names begin with.
+        finding: The finding whose tables and plots are written.
+        folder: The report's folder. The files go into its tables/ and figures/.
+
+    Example:
+        >>> finding = Finding(tables={"errors": pd.DataFrame({"error": [0.5]})})
+        >>> write_attachments("rate.time", finding, Path("report"))
+        >>> Path("report/tables/rate.time.errors.csv").read_text().split()
+        ['error', '0.5']
+    """
     for name, table in finding.tables.items():
-        write_csv(folder / _file(prefix, name, "csv"), table)
+        write_csv(folder / _table_file(prefix, name), table)
     for plot in finding.plots:
-        figures.draw(plot, finding.tables[plot.table], folder / _file(prefix, plot.table, "png"))
+        figures.draw(plot, finding.tables[plot.table], folder / _plot_file(prefix, plot))
+
+
+def _conditions_table(finding: Finding) -> Table:
+    rows = [
+        {
+            "condition": condition.name,
+            "observed": condition.observed,
+            "required": condition.required,
+            "margin": condition.margin,
+            "state": _STATES[condition.met],
+            "witness": condition.witness,
+        }
+        for condition in finding.conditions
+    ]
+    frame = pd.DataFrame(rows)
+    is_filled = frame.notna() & (frame != "")
+    frame = frame.loc[:, is_filled.any()]
+    if len(rows) > _MOST_UNFOLDED_ROWS and finding.met:
+        return Table(frame, f"{len(rows)} conditions, all met", folded=True)
+    return Table(frame)
 
 
 def evidence_blocks(prefix: str, finding: Finding) -> Iterator[Block]:
+    """Show a finding in a report.
+
+    Args:
+        prefix: What the names of its attachments begin with.
+        finding: The finding to show.
+
+    Yields:
+        A table of its conditions, and then its notes, its plots and its tables.
+
+    Example:
+        >>> finding = Finding()
+        >>> finding.at_most("greatest u", 0.75, 1)
+        >>> [table] = evidence_blocks("phase.max-principle", finding)
+        >>> table.rows()
+        [['condition', 'observed', 'required', 'margin', 'state'],
+         ['greatest u', '0.75', '≤ 1', '0.25', 'met']]
+    """
     if finding.conditions:
-        rows = [
-            (c.name, c.observed, c.required, c.margin, _STATES[c.met], c.witness)
-            for c in finding.conditions
-        ]
-        table = pd.DataFrame(
-            rows, columns=["condition", "observed", "required", "margin", "state", "witness"]
-        )
-        table = table.loc[:, (table.notna() & (table != "")).any()]
-        folded = len(rows) > _SHORT and bool(finding.met)
-        yield Table(table, f"{len(rows)} conditions, all met" if folded else "", folded)
+        yield _conditions_table(finding)
     for note in finding.notes:
-        first, _, rest = note.partition("\n")
-        yield Paragraph(first)
-        if rest:
-            yield Listing(rest)
+        first_line, _, other_lines = note.partition("\n")
+        yield Paragraph(first_line)
+        if other_lines:
+            yield Listing(other_lines)
     for plot in finding.plots:
-        yield Image(
-            _file(prefix, plot.table, "png"), f"Drawn from {_file(prefix, plot.table, 'csv')}."
-        )
+        yield Image(_plot_file(prefix, plot), f"Drawn from {_table_file(prefix, plot.table)}.")
     plotted = {plot.table for plot in finding.plots}
     for name, table in finding.tables.items():
-        if name not in plotted or len(table) <= _PRINTABLE:
-            file = _file(prefix, name, "csv")
-            yield Table(table, file, folded=len(table) > _SHORT, file=file)
+        if name not in plotted or len(table) <= _MOST_ROWS_BESIDE_A_PLOT:
+            file = _table_file(prefix, name)
+            yield Table(table, caption=file, folded=len(table) > _MOST_UNFOLDED_ROWS, file=file)

@@ -1,8 +1,9 @@
-"""Which of the paper's statements rests on which, laid out by igraph and coloured by verdict."""
+"""The picture of which of the paper's statements rests on which, coloured by verdict."""
 
-import itertools
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,118 +11,147 @@ from ..theory_checks.runner import paper
 from ..theory_checks.runner.results import Result, Results
 from .document import COLOURS
 from .figures import new_figure, save
-from .statements import by_statement, is_sound, leading, unsupported
+from .graph_layout import layout
+from .statements import by_statement, is_sound, leading_claim, unsound_beneath
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Relative to the report.
+FILE = "figures/dependencies.png"
 CAPTION = (
     "Each statement stands below those that it rests on; an arrow that others imply is left out. A "
     "dashed white box has passed, but rests on a claim that has not, or that was not checked."
 )
-# In inches: from one column to the next, from one row to the next, and a box's height.
-_COLUMN, _ROW, _BOX = 1.7, 0.72, 0.37
-# The width of a passing arrow, in columns.
-_LANE = 0.12
-_STARTS = 200
+# In inches.
+_COLUMN_WIDTH = 1.7
+_ROW_HEIGHT = 0.72
+_BOX_WIDTH = _COLUMN_WIDTH - 0.1
+_BOX_HEIGHT = 0.37
+_DPI = 130
 
 
-def arrows(results: Results) -> list[tuple[str, str]]:
-    """(statement, one that rests on it), by the proofs and certificates if there are any."""
+class Arrow(NamedTuple):
+    """A dependence between two of the paper's statements.
+
+    Attributes:
+        used: The printed number of the statement that is used.
+        user: The printed number of the statement that rests on it.
+    """
+
+    used: str
+    user: str
+
+
+def arrows(results: Results) -> list[Arrow]:
+    """Find which statement rests on which, from the `rests_on` of their claims.
+
+    If the results include a proof, only proofs and certificates count, and numerical checks do not.
+
+    Args:
+        results: The results of a verification.
+
+    Returns:
+        The arrows, without any that a chain of the others implies.
+
+    Example:
+        >>> passed = {"verdict": "proved", "control": "caught"}
+        >>> lemma = Result(id="a", paper="Lemma 3.5", **passed)
+        >>> theorem = Result(id="b", paper="Theorem 3.2", rests_on=("a",), **passed)
+        >>> arrows(Results(claims=(lemma, theorem), case={}, versions={}))
+        [Arrow(used='Lemma 3.5', user='Theorem 3.2')]
+    """
+    statement_of = {}
+    for name, group in by_statement(results).items():
+        if name in paper.STATEMENTS:
+            statement_of.update({result.id: name for result in group})
+    claims = [result for result in results.claims if result.id in statement_of]
+    if any(result.steps for result in claims):
+        claims = [result for result in claims if result.steps or result.certificates]
+    found: list[Arrow] = []
+    for result in claims:
+        for used_id in result.rests_on:
+            if used_id not in statement_of:
+                continue
+            arrow = Arrow(used=statement_of[used_id], user=statement_of[result.id])
+            if arrow.used != arrow.user and arrow not in found:
+                found.append(arrow)
+    return [arrow for arrow in found if not _is_implied(arrow, found)]
+
+
+def _is_implied(arrow: Arrow, all_arrows: list[Arrow]) -> bool:
+    """Say whether the other arrows also lead from this one's tail to its head."""
     import igraph
 
-    groups = {n: g for n, g in by_statement(results).items() if n in paper.STATEMENTS}
-    places = {r.id: name for name, group in groups.items() for r in group}
-    claims = [r for r in results.claims if r.id in places]
-    exact = [r for r in claims if r.steps or r.certificates]
-    pairs = dict.fromkeys(
-        (places[lower], places[r.id])
-        for r in (exact if any(r.steps for r in claims) else claims)
-        for lower in r.rests_on
-        if places.get(lower, places[r.id]) != places[r.id]
-    )
-
-    def is_implied(pair: tuple[str, str]) -> bool:
-        others = igraph.Graph(directed=True)
-        others.add_vertices(list(groups))
-        others.add_edges([other for other in pairs if other != pair])
-        return others.vs.find(pair[1]).index in others.subcomponent(pair[0], mode="out")
-
-    return [pair for pair in pairs if not is_implied(pair)]
-
-
-def layout(pairs: list[tuple[str, str]]) -> tuple[dict[str, Any], list[Any]]:
-    """Each statement's column and row, and the points that each arrow passes through."""
-    import igraph
-
-    graph = igraph.Graph.TupleList(pairs, directed=True)
-    rows = [int(row) for _, row in graph.layout_sugiyama()][: graph.vcount()]
-    # A statement that rests on nothing moves down to just above its first use.
-    for vertex in graph.vs.select(_indegree=0):
-        rows[vertex.index] = min(rows[use.index] for use in vertex.successors()) - 1
-    # An arrow that passes a row gets a point of its own there, which the layout keeps clear.
-    routes = []
-    for start, end in graph.get_edgelist():
-        passed = range(rows[start] + 1, rows[end])
-        routes.append([start, *range(len(rows), len(rows) + len(passed)), end])
-        rows += passed
-    edges = np.array([edge for route in routes for edge in itertools.pairwise(route)])
-
-    def placed(seed: int) -> Any:
-        order = np.random.default_rng(seed).permutation(len(rows))
-        shuffled = igraph.Graph(len(rows), order[edges].tolist(), directed=True)
-        layers = np.array(rows)[order.argsort()].tolist()
-        return np.array(shuffled.layout_sugiyama(layers=layers).coords)[order]
-
-    # igraph improves on the order that it is given, and stops at the first local optimum.
-    points = min(map(placed, range(_STARTS)), key=lambda points: _untidiness(points[edges]))
-    points[:, 0] = _narrowed(points, graph.vcount())
-    return dict(zip(graph.vs["name"], points, strict=False)), [points[route] for route in routes]
-
-
-def _narrowed(points: Any, boxes: int) -> Any:
-    """igraph gives a passing arrow a whole column. Close that up, and keep every order."""
-    (old, rows), new = points.T, np.zeros(len(points))
-    widths = np.where(np.arange(len(points)) < boxes, 1, _LANE)
-    for column in np.unique(old)[1:]:
-        here, left = old == column, old < column
-        clear = new[left, None] + (widths[left, None] + widths[here]) / 2
-        new[here] = clear[rows[left, None] == rows[here]].max(initial=new[left].max() + _LANE)
-    return new
-
-
-def _untidiness(segments: Any) -> tuple[int, float]:
-    """The crossings, and then how far the arrows run sideways."""
-    (top, bottom), row = segments[:, :, 0].T, segments[:, 0, 1]
-    crossed = (top[:, None] - top) * (bottom[:, None] - bottom) < 0
-    return (crossed & (row[:, None] == row)).sum(), ((top - bottom) ** 2).sum()
-
-
-def _box(axes: Any, name: str, point: Any, lead: Result, results: Results) -> None:
-    from matplotlib.patches import FancyBboxPatch
-
-    shaky = is_sound(lead) and bool(unsupported(lead, results))
-    width, (x, y) = _COLUMN - 0.1, point
-    style = {"fc": "white" if shaky else COLOURS[lead.verdict], "ls": "--" if shaky else "-"}
-    corner, shape = (x - width / 2, y - _BOX / 2), "round,pad=0,rounding_size=0.06"
-    axes.add_patch(FancyBboxPatch(corner, width, _BOX, shape, ec="0.3", lw=0.8, **style))
-    centred = {"ha": "center", "va": "center"}
-    axes.text(x, y - 0.075, f"{name}: {lead.verdict}", size=9.5, **centred)
-    axes.text(x, y + 0.09, paper.TITLES[name], size=8.5, style="italic", **centred)
+    others = igraph.Graph(directed=True)
+    others.add_vertices(list(paper.STATEMENTS))
+    others.add_edges([other for other in all_arrows if other != arrow])
+    reachable = others.subcomponent(arrow.used, mode="out")
+    return others.vs.find(arrow.user).index in reachable
 
 
 def draw(results: Results, path: Path) -> None:
-    groups, inches = by_statement(results), np.array([_COLUMN, _ROW])
-    places, routes = layout(arrows(results))
-    every = np.concatenate(routes) * inches
-    low, high = every.min(axis=0) - inches / 2, every.max(axis=0) + inches / 2
-    figure = new_figure(high[0] - low[0], high[1] - low[1], layout=None)
-    limits = {"xlim": (low[0], high[0]), "ylim": (high[1], low[1])}
-    axes = figure.add_axes((0, 0, 1, 1), frameon=False, xticks=[], yticks=[], **limits)
-    half = np.array([0, _BOX / 2])
+    """Draw the graph, with a box for each statement that an arrow touches.
+
+    Args:
+        results: The results of a verification. They must have at least one arrow.
+        path: The PNG file to write.
+
+    Example:
+        >>> passed = {"verdict": "proved", "control": "caught"}
+        >>> lemma = Result(id="a", paper="Lemma 3.5", **passed)
+        >>> theorem = Result(id="b", paper="Theorem 3.2", rests_on=("a",), **passed)
+        >>> draw(Results(claims=(lemma, theorem), case={}, versions={}), Path("graph.png"))
+        >>> Path("graph.png").exists()
+        True
+    """
+    boxes, routes = layout(arrows(results))
+    spacing = np.array([_COLUMN_WIDTH, _ROW_HEIGHT])
+    points = np.concatenate(routes) * spacing
+    left, top = points.min(axis=0) - spacing / 2
+    right, bottom = points.max(axis=0) + spacing / 2
+    figure = new_figure(right - left, bottom - top, layout=None)
+    # The axes fill the figure. Their unit is an inch, and y grows downwards.
+    axes = figure.add_axes(
+        (0, 0, 1, 1), frameon=False, xticks=[], yticks=[], xlim=(left, right), ylim=(bottom, top)
+    )
     for route in routes:
-        # An arrow slants only between rows, so it never crosses a box.
-        points = [p * inches + side * half for p in route for side in (-1, 1)][1:-1]
-        axes.plot(*np.transpose(points[:-1]), color="0.35", linewidth=0.9, zorder=0)
-        head = {"arrowstyle": "-|>", "color": "0.35", "lw": 0.9, "shrinkA": 0, "shrinkB": 0}
-        axes.annotate("", points[-1], points[-2], arrowprops=head, zorder=0)
-    for name, point in places.items():
-        _box(axes, name, point * inches, leading(groups[name]), results)
-    save(figure, path, dpi=130)
+        _draw_arrow(axes, route * spacing)
+    groups = by_statement(results)
+    for name, position in boxes.items():
+        _draw_box(axes, name, position * spacing, leading_claim(groups[name]), results)
+    save(figure, path, dpi=_DPI)
+
+
+def _draw_arrow(axes: Axes, route: np.ndarray) -> None:
+    """Draw an arrow that is vertical within each row and slants only between rows."""
+    half_box = np.array([0, _BOX_HEIGHT / 2])
+    start, *waypoints, end = route
+    corners = [start + half_box]
+    for waypoint in waypoints:
+        corners += [waypoint - half_box, waypoint + half_box]
+    x, y = np.transpose(corners)
+    axes.plot(x, y, color="0.35", linewidth=0.9, zorder=0)
+    style = {"arrowstyle": "-|>", "color": "0.35", "lw": 0.9, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", xy=end - half_box, xytext=corners[-1], arrowprops=style, zorder=0)
+
+
+def _draw_box(axes: Axes, name: str, centre: np.ndarray, claim: Result, results: Results) -> None:
+    """Draw a statement's box, with the verdict of the claim that stands for it."""
+    from matplotlib.patches import FancyBboxPatch
+
+    lacks_support = is_sound(claim) and bool(unsound_beneath(claim, results))
+    x, y = centre
+    box = FancyBboxPatch(
+        (x - _BOX_WIDTH / 2, y - _BOX_HEIGHT / 2),
+        _BOX_WIDTH,
+        _BOX_HEIGHT,
+        boxstyle="round,pad=0,rounding_size=0.06",
+        facecolor="white" if lacks_support else COLOURS[claim.verdict],
+        edgecolor="0.3",
+        linestyle="--" if lacks_support else "-",
+        linewidth=0.8,
+    )
+    axes.add_patch(box)
+    axes.text(x, y - 0.075, f"{name}: {claim.verdict}", size=9.5, ha="center", va="center")
+    axes.text(x, y + 0.09, paper.TITLES[name], size=8.5, style="italic", ha="center", va="center")

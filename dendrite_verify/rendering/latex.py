@@ -1,7 +1,11 @@
-"""Blocks as a pdfLaTeX article. Its tables need only booktabs and array, so can be pasted."""
+"""Blocks as a pdfLaTeX article.
+
+Its tables need only the packages booktabs and array, so they can be pasted into a paper.
+"""
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import assert_never
 
 from .document import (
     Aside,
@@ -20,7 +24,7 @@ from .document import (
     pieces,
     split_mathematics,
 )
-from .symbols import escape, mathematics
+from .latex_symbols import escape, mathematics
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[T1]{fontenc}
@@ -37,10 +41,115 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \makeatother
 \begin{document}
 """
-# Roughly how many characters of small type fill a line.
-_LINE = 112
+_APPENDIX_HEADING = r"\clearpage\section*{Appendix: methods, negative controls and numbers}\small"
+# The widths of a table are estimated in characters of its small type.
+_LINE_WIDTH = 112
+_COLUMN_SPACING = 3
+_LEAST_WRAPPED_WIDTH = 5
 # A longer table goes on in a second one, so that a page can break between them.
-_ROWS = 36
+_MOST_ROWS = 36
+
+
+def render(blocks: Sequence[Block]) -> str:
+    r"""Render a report as a whole LaTeX file, with its `Details` moved to an appendix.
+
+    Args:
+        blocks: The report.
+
+    Returns:
+        The text of report.tex.
+
+    Example:
+        >>> print(render([Paragraph("50% of the steps", label="Outcome")]))
+        \documentclass[10pt]{article}
+        ...
+        \textbf{Outcome.} 50\% of the steps
+        \end{document}
+    """
+    appendix: list[Details] = []
+    body = [_block(block, appendix) for block in blocks]
+    if appendix:
+        body.append(_APPENDIX_HEADING)
+    for number, details in enumerate(appendix, start=1):
+        body += _appendix_entry(number, details, appendix)
+    return _PREAMBLE + "\n\n".join(body) + "\n\\end{document}\n"
+
+
+def _appendix_entry(number: int, details: Details, appendix: list[Details]) -> list[str]:
+    """Render one entry. To save pages, consecutive labelled paragraphs are run together."""
+    title = escape(details.title)
+    paragraphs = [rf"\medskip\pagebreak[1]\textbf{{A.{number}\quad {title}}}\nopagebreak"]
+    for have_labels, blocks in groupby(details.blocks, key=_has_label):
+        rendered = [_block(block, appendix) for block in blocks]
+        if have_labels:
+            paragraphs.append(" ".join(_with_full_stop(text) for text in rendered))
+        else:
+            paragraphs += rendered
+    return paragraphs
+
+
+def _has_label(block: Block) -> bool:
+    return isinstance(block, Paragraph) and bool(block.label)
+
+
+def _with_full_stop(text: str) -> str:
+    return text if text.endswith(".") else f"{text}."
+
+
+def _block(block: Block, appendix: list[Details]) -> str:
+    """Render one block. `Details` are added to `appendix`, and leave a pointer to it."""
+    match block:
+        case Heading(level=1, text=text):
+            return rf"{{\Large\bfseries {escape(text)}\par}}\medskip"
+        case Heading(level=2, text=text):
+            return rf"\subsection*{{{escape(text)}}}"
+        case Heading(text=text):
+            return rf"\emph{{{escape(text)}}}\nopagebreak"
+        case Paragraph():
+            return _paragraph(block)
+        case Formula(latex):
+            return rf"{{\centering${mathematics(latex)}$\par}}"
+        case Items():
+            return _items(block)
+        case Details():
+            appendix.append(block)
+            pointer = rf"{{\footnotesize Details in A.{len(appendix)}.}}"
+            return rf"\nopagebreak\vspace{{-\parskip}}{pointer}"
+        case Listing(text):
+            lines = [rf"\mbox{{}}{escape(line)}\par" for line in text.splitlines()]
+            return "\n".join([r"{\small\ttfamily\raggedright\parskip=0pt", *lines, "}"])
+        case Image(path, caption):
+            size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
+            picture = rf"\includegraphics[{size}]{{{path}}}"
+            legend = rf"\par{{\footnotesize {escape(caption)}}}"
+            return rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
+        case Table():
+            return _table(block)
+    assert_never(block)
+
+
+def _paragraph(paragraph: Paragraph) -> str:
+    source = _inline(paragraph.text)
+    if paragraph.label:
+        source = rf"\textbf{{{paragraph.label}.}} {source}"
+    if paragraph.anchor:
+        # Such a paragraph opens a claim, and must not be the last thing on a page.
+        source += r"\nopagebreak"
+    return source
+
+
+def _items(block: Items) -> str:
+    environment = "enumerate" if block.numbered else "itemize"
+    source = [rf"\begin{{{environment}}}\raggedright"]
+    for lines in block.items:
+        # \relax keeps \item from taking an opening bracket for its argument.
+        source.append(r"\item\relax " + r"\newline ".join(_inline(line) for line in lines))
+    source.append(rf"\end{{{environment}}}")
+    return "\n".join(source)
+
+
+def _inline(text: Text) -> str:
+    return "".join(_piece(piece) for piece in pieces(text))
 
 
 def _piece(text: str) -> str:
@@ -48,102 +157,68 @@ def _piece(text: str) -> str:
         return rf"\textsc{{{text}}}"
     if isinstance(text, Strong):
         return rf"\textbf{{{escape(text)}}}"
-    parts = split_mathematics(text)
-    source = "".join(f"${mathematics(x)}$" if is_math else escape(x) for is_math, x in parts)
+    source = "".join(
+        f"${mathematics(span.text)}$" if span.is_mathematics else escape(span.text)
+        for span in split_mathematics(text)
+    )
     return rf"{{\footnotesize {source}}}" if isinstance(text, Aside) else source
 
 
-def _inline(text: Text) -> str:
-    return "".join(map(_piece, pieces(text)))
+def _table(table: Table) -> str:
+    if table.folded and table.file:
+        return rf"{{\footnotesize The {len(table.frame)} rows are in {escape(table.file)}.}}"
+    rows = table.rows()
+    columns = _column_specification(rows, table.numeric())
+    header, *body = (_row(cells) for cells in rows)
+    source = [r"{\footnotesize"]
+    if table.caption:
+        source.append(rf"\emph{{{escape(table.caption)}}}\par\nopagebreak")
+    for start in range(0, len(body), _MOST_ROWS):
+        source += [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule"]
+        source += body[start : start + _MOST_ROWS]
+        source += [r"\bottomrule", r"\end{tabular}\par"]
+    source.append("}")
+    return "\n".join(source)
 
 
-def _columns(block: Table, rows: list[list[str]]) -> str:
-    """Natural widths if the table fits the line; or else headers wrap, then the widest columns."""
-    columns, room = list(zip(*rows, strict=True)), _LINE - 3 * len(rows[0])
-    widths = natural = [max(map(len, column)) + 1 for column in columns]
-    between = ""
-    if sum(natural) > room:
-        between, room = r"@{\hspace{6pt}}", _LINE - 3 * len(natural) // 2
-        widths = [max(map(len, ["", *head.split(), *cells])) + 1 for head, *cells in columns]
-    cap = next((c for c in range(max(widths), 4, -1) if sum(min(w, c) for w in widths) <= room), 5)
-    return between.join(
-        rf">{{\raggedright\arraybackslash}}p{{{min(width, cap) / _LINE:.2f}\linewidth}}"
-        if whole > min(width, cap)
-        else "lr"[numeric]
-        for whole, width, numeric in zip(natural, widths, block.numeric(), strict=True)
-    )
+def _row(cells: list[str]) -> str:
+    return " & ".join(_inline(cell) for cell in cells) + r" \\"
 
 
-def _table(block: Table) -> str:
-    rows = block.rows()
-    if block.folded and block.file:
-        return rf"{{\footnotesize The {len(block.frame)} rows are in {escape(block.file)}.}}"
-    head, *body = (" & ".join(map(_inline, row)) + r" \\" for row in rows)
-    caption = [rf"\emph{{{escape(block.caption)}}}\par\nopagebreak"] * bool(block.caption)
-    opening = [
-        rf"\begin{{tabular}}{{@{{}}{_columns(block, rows)}@{{}}}}",
-        r"\toprule",
-        head,
-        r"\midrule",
-    ]
-    parts = [
-        "\n".join([*opening, *body[start : start + _ROWS], r"\bottomrule", r"\end{tabular}\par"])
-        for start in range(0, len(body), _ROWS)
-    ]
-    return "\n".join([r"{\footnotesize", *caption, *parts, "}"])
+def _column_specification(rows: list[list[str]], numeric: list[bool]) -> str:
+    """Choose the columns of a tabular, so that it fits the line.
+
+    Columns keep their natural widths if those fit. If not, the columns move closer together and
+    their headers wrap. If that is not enough, the cells of the widest columns wrap too.
+    """
+    columns = list(zip(*rows, strict=True))
+    natural_widths = [_width(column) for column in columns]
+    spacing = _COLUMN_SPACING * len(columns)
+    if sum(natural_widths) <= _LINE_WIDTH - spacing:
+        separator = ""
+        widths = natural_widths
+    else:
+        # 6pt is half of LaTeX's usual space between columns.
+        separator = r"@{\hspace{6pt}}"
+        widths = [_width([*header.split(), *cells]) for header, *cells in columns]
+        widths = _capped(widths, room=_LINE_WIDTH - spacing // 2)
+    specifications = []
+    for natural_width, width, is_numeric in zip(natural_widths, widths, numeric, strict=True):
+        if width < natural_width:
+            share = width / _LINE_WIDTH
+            specifications.append(rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}")
+        else:
+            specifications.append("r" if is_numeric else "l")
+    return separator.join(specifications)
 
 
-def _block(block: Block, appendix: list[Details]) -> str:
-    match block:
-        case Heading(1, text):
-            return rf"{{\Large\bfseries {escape(text)}\par}}\medskip"
-        case Heading(2, text):
-            return rf"\subsection*{{{escape(text)}}}"
-        case Heading(_, text):
-            return rf"\emph{{{escape(text)}}}\nopagebreak"
-        case Paragraph(text, label, anchor):
-            # A paragraph with an anchor heads a claim.
-            return (
-                rf"\textbf{{{label}.}} " * bool(label)
-                + _inline(text)
-                + r"\nopagebreak" * bool(anchor)
-            )
-        case Formula(latex):
-            return rf"{{\centering${mathematics(latex)}$\par}}"
-        case Items(items, numbered):
-            kind = "enumerate" if numbered else "itemize"
-            entries = (r"\item\relax " + r"\newline ".join(map(_inline, x)) for x in items)
-            opening = rf"\begin{{{kind}}}\raggedright"
-            return "\n".join([opening, *entries, rf"\end{{{kind}}}"])
-        case Details():
-            appendix.append(block)
-            return (
-                rf"\nopagebreak\vspace{{-\parskip}}{{\footnotesize Details in A.{len(appendix)}.}}"
-            )
-        case Listing(text):
-            lines = (rf"\mbox{{}}{escape(line)}\par" for line in text.splitlines())
-            return "\n".join([r"{\small\ttfamily\raggedright\parskip=0pt", *lines, "}"])
-        case Image(path, caption):
-            size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
-            picture = rf"\includegraphics[{size}]{{{path}}}"
-            legend = rf"\par{{\footnotesize {escape(caption)}}}"
-            return rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
-    return _table(block)
+def _width(texts: Sequence[str]) -> int:
+    return max((len(text) for text in texts), default=0) + 1
 
 
-def render(blocks: Sequence[Block]) -> str:
-    appendix: list[Details] = []
-    body = [_block(block, appendix) for block in blocks]
-    body += [r"\clearpage\section*{Appendix: methods, controls and numbers}\small"] * bool(appendix)
-    for number, details in enumerate(appendix, start=1):
-        body.append(
-            rf"\medskip\pagebreak[1]\textbf{{A.{number}\quad {escape(details.title)}}}\nopagebreak"
-        )
-        for is_labelled, run in groupby(details.blocks, lambda b: bool(getattr(b, "label", ""))):
-            parts = [_block(block, appendix) for block in run]
-            body += (
-                [" ".join(p if p.endswith(".") else f"{p}." for p in parts)]
-                if is_labelled
-                else parts
-            )
-    return _PREAMBLE + "\n\n".join(body) + "\n\\end{document}\n"
+def _capped(widths: list[int], room: int) -> list[int]:
+    """Narrow the widest columns until all fit the room, or until they can be no narrower."""
+    cap = max(*widths, _LEAST_WRAPPED_WIDTH)
+    while cap > _LEAST_WRAPPED_WIDTH and sum(min(width, cap) for width in widths) > room:
+        cap -= 1
+    return [min(width, cap) for width in widths]

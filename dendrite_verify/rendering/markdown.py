@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
+from typing import assert_never
 
 from .document import (
     Block,
@@ -21,29 +22,34 @@ from .document import (
     split_mathematics,
 )
 
-
-def _escape(text: str) -> str:
-    text = " ".join(text.splitlines())
-    # An underscore inside a word, and < or & before a space, are already plain text.
-    return re.sub(r"[\\`*\[\]|$~]|(?<!\w)_|_(?!\w)|[<&](?! )|^[#>+-](?=\D)", r"\\\g<0>", text)
-
-
-def _piece(text: str) -> str:
-    if isinstance(text, Verdict | Strong):
-        return f"**{_escape(text)}**"
-    # The form $`…`$ keeps Markdown's own syntax out of a formula.
-    parts = split_mathematics(text)
-    return "".join(f"$`{part}`$" if is_math else _escape(part) for is_math, part in parts)
+# The characters that Markdown would take for its own syntax.
+_SYNTAX = re.compile(
+    r"""
+    [\\`*\[\]|$~]        # These are syntax anywhere.
+    | (?<!\w)_ | _(?!\w) # An underscore is, unless it stands inside a word.
+    | [<&](?![ ])        # These are, unless a space follows.
+    | ^[#>+-](?=\D)      # These are at the start of the text, except as the sign of a number.
+    """,
+    re.VERBOSE,
+)
 
 
-def _inline(text: Text) -> str:
-    return "".join(map(_piece, pieces(text)))
+def render(blocks: Sequence[Block]) -> str:
+    """Render a report as Markdown.
 
+    Args:
+        blocks: The report, or a part of it.
 
-def table(block: Table) -> str:
-    rows = [list(map(_inline, row)) for row in block.rows()]
-    rows.insert(1, ["--:" if numeric else "---" for numeric in block.numeric()])
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    Returns:
+        The text, with a blank line between two blocks.
+
+    Example:
+        >>> print(render([Heading(2, "Lemma 3.3"), Paragraph((Verdict("holds"), ": u ≤ 1"))]))
+        ## Lemma 3.3
+        <BLANKLINE>
+        **holds**: u ≤ 1
+    """
+    return "\n\n".join(_block(block) for block in blocks) + "\n"
 
 
 def _block(block: Block) -> str:
@@ -51,15 +57,11 @@ def _block(block: Block) -> str:
         case Heading(level, text):
             return f"{'#' * level} {_escape(text)}"
         case Paragraph(text, label):
-            return (f"**{label}.** " if label else "") + _inline(text)
+            return f"**{label}.** {_inline(text)}" if label else _inline(text)
         case Formula(latex):
             return f"```math\n{latex}\n```"
-        case Items(items, numbered):
-            marks = (f"{n}. " if numbered else "- " for n in range(1, len(items) + 1))
-            return "\n".join(
-                mark + f"\\\n{' ' * len(mark)}".join(map(_inline, lines))
-                for mark, lines in zip(marks, items, strict=True)
-            )
+        case Items():
+            return _items(block)
         case Details(title, blocks):
             summary = f"<summary>Details of {html.escape(title)}</summary>"
             return f"<details>{summary}\n\n{render(blocks)}\n</details>"
@@ -67,11 +69,52 @@ def _block(block: Block) -> str:
             return "\n".join(f"    {line}".rstrip() for line in text.splitlines())
         case Image(path, caption):
             return f"![{_escape(caption)}]({path})"
-        case Table(_, caption, True):
-            summary = f"<summary>{html.escape(caption)}</summary>"
-            return f"<details>{summary}\n\n{table(block)}\n\n</details>"
-    return (f"*{_escape(block.caption)}*\n\n" if block.caption else "") + table(block)
+        case Table():
+            return _table(block)
+    assert_never(block)
 
 
-def render(blocks: Sequence[Block]) -> str:
-    return "\n\n".join(map(_block, blocks)) + "\n"
+def _items(block: Items) -> str:
+    items = []
+    for number, lines in enumerate(block.items, start=1):
+        mark = f"{number}. " if block.numbered else "- "
+        # A backslash breaks the line, and the indent keeps the next line in the same item.
+        line_break = "\\\n" + " " * len(mark)
+        items.append(mark + line_break.join(_inline(line) for line in lines))
+    return "\n".join(items)
+
+
+def _table(table: Table) -> str:
+    header, *body = table.rows()
+    alignments = ["--:" if is_numeric else "---" for is_numeric in table.numeric()]
+    lines = [_row(header), f"| {' | '.join(alignments)} |"]
+    lines += [_row(cells) for cells in body]
+    text = "\n".join(lines)
+    if table.folded:
+        return f"<details><summary>{html.escape(table.caption)}</summary>\n\n{text}\n\n</details>"
+    if table.caption:
+        return f"*{_escape(table.caption)}*\n\n{text}"
+    return text
+
+
+def _row(cells: list[str]) -> str:
+    return f"| {' | '.join(_inline(cell) for cell in cells)} |"
+
+
+def _inline(text: Text) -> str:
+    return "".join(_piece(piece) for piece in pieces(text))
+
+
+def _piece(text: str) -> str:
+    if isinstance(text, Verdict | Strong):
+        return f"**{_escape(text)}**"
+    # The form $`…`$ keeps Markdown's own syntax out of a formula.
+    return "".join(
+        f"$`{span.text}`$" if span.is_mathematics else _escape(span.text)
+        for span in split_mathematics(text)
+    )
+
+
+def _escape(text: str) -> str:
+    """Put the text on one line, with a backslash before each character that is syntax."""
+    return _SYNTAX.sub(r"\\\g<0>", " ".join(text.splitlines()))

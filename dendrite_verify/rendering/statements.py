@@ -1,45 +1,148 @@
-"""The results, grouped by the paper's statements, and what each group comes to."""
+"""The results grouped by the paper's statements, and the verdict that each group comes to.
+
+A statement is a numbered lemma, remark, theorem or section. Several claims may belong to it: its
+proof, exact checks, numerical checks and errata.
+"""
 
 from collections.abc import Iterable, Sequence
 
 from ..theory_checks.runner import paper
 from ..theory_checks.runner.results import FAILING, PASSING, Result, Results
 
+# The group of the claims that belong to none of the paper's statements.
 BEYOND = "Beyond the paper"
 
 
+def statement_of(result: Result) -> str:
+    """Name the group that a claim belongs to.
+
+    Args:
+        result: The claim's result.
+
+    Returns:
+        The printed number of its statement, or `BEYOND`.
+
+    Example:
+        >>> statement_of(Result(id="a", verdict="holds", control=None, paper="Lemma 3.5, (3.22)"))
+        'Lemma 3.5'
+    """
+    return paper.place(result.paper) or BEYOND
+
+
 def by_statement(results: Results) -> dict[str, list[Result]]:
-    """In the paper's order, and then the rest. Each has its proof first, and its errata last."""
+    """Group the claims by statement, and leave out the withdrawn ones.
+
+    Args:
+        results: The results of a verification.
+
+    Returns:
+        The groups in the paper's order, and then `BEYOND`. None is empty. Each has its proof first,
+        then the proved claims, then the others, and its errata last.
+
+    Example:
+        >>> mine = Result(id="mine", verdict="holds", control="caught")
+        >>> energy = Result(id="energy", verdict="holds", control="caught", paper="Lemma 3.6")
+        >>> list(by_statement(Results(claims=(mine, energy), case={}, versions={})))
+        ['Lemma 3.6', 'Beyond the paper']
+    """
     groups: dict[str, list[Result]] = {name: [] for name in (*paper.TITLES, BEYOND)}
-    ranked = sorted(
-        results.claims, key=lambda r: (bool(r.correction), not r.steps, r.verdict != "proved")
-    )
-    for result in ranked:
+    for result in sorted(results.claims, key=_order_in_group):
         if result.verdict != "withdrawn":
-            groups[paper.place(result.paper) or BEYOND].append(result)
+            groups[statement_of(result)].append(result)
     return {name: group for name, group in groups.items() if group}
 
 
+def _order_in_group(result: Result) -> tuple[bool, bool, bool]:
+    """Give a sort key, in which False comes before True."""
+    is_erratum = bool(result.correction)
+    is_proof = bool(result.steps)
+    is_proved = result.verdict == "proved"
+    return is_erratum, not is_proof, not is_proved
+
+
 def is_sound(result: Result) -> bool:
-    """A certificate covers its own range of parameters, even if the case lies outside it."""
-    outside = result.verdict == "not-applicable" and bool(result.certificates)
-    return result.verdict in PASSING or (outside and bool(result.finding.met))
+    """Say whether other claims may rest on this one.
+
+    Args:
+        result: The claim's result.
+
+    Returns:
+        True if it has passed. Also True if its certificates hold and only the case lies outside
+        its hypotheses, since a certificate covers its own range of parameters whatever the case is.
+
+    Example:
+        >>> is_sound(Result(id="a", verdict="inconclusive", control="caught"))
+        False
+    """
+    if result.verdict == "not-applicable":
+        return bool(result.certificates) and bool(result.finding.met)
+    return result.verdict in PASSING
 
 
-def unsupported(result: Result, results: Results) -> list[str]:
-    """The claims beneath this one, at any depth, that have not passed or were not checked."""
-    known, beneath = {r.id: r for r in results.claims}, list(result.rests_on)
-    for name in beneath:
-        if name in known:
-            beneath += [lower for lower in known[name].rests_on if lower not in beneath]
-    return [name for name in beneath if name not in known or not is_sound(known[name])]
+def unsound_beneath(result: Result, results: Results) -> list[str]:
+    """Find the claims that this one rests on, at any depth, and that do not support it.
+
+    Args:
+        result: The claim's result.
+        results: All the results of the same verification.
+
+    Returns:
+        The ids of those that are not sound or were not checked, the nearest first.
+
+    Example:
+        >>> theorem = Result(id="theorem", verdict="derived", control="caught", rests_on=("lemma",))
+        >>> unsound_beneath(theorem, Results(claims=(theorem,), case={}, versions={}))
+        ['lemma']
+    """
+    checked = {each.id: each for each in results.claims}
+    beneath = list(result.rests_on)
+    # This is a breadth-first search: the list grows as the loop goes through it.
+    for claim_id in beneath:
+        if claim_id in checked:
+            beneath += [lower for lower in checked[claim_id].rests_on if lower not in beneath]
+    sound = {claim_id for claim_id, each in checked.items() if is_sound(each)}
+    return [claim_id for claim_id in beneath if claim_id not in sound]
 
 
-def leading(group: Sequence[Result]) -> Result:
-    """The claim that speaks for a statement: one that has not passed, or else its proof."""
-    failing = (r for verdict in reversed(FAILING) for r in group if r.verdict == verdict)
-    return next(failing, group[0])
+def leading_claim(group: Sequence[Result]) -> Result:
+    """Choose the claim whose verdict is shown for a whole statement.
+
+    Args:
+        group: The statement's claims, as `by_statement` orders them.
+
+    Returns:
+        The first that fails, or else the first that is inconclusive, or else the first of all,
+        which is the proof if there is one.
+
+    Example:
+        >>> proof = Result(id="proof", verdict="derived", control="caught")
+        >>> leading_claim([proof, Result(id="runs", verdict="fails", control="caught")]).id
+        'runs'
+    """
+    # FAILING has the worst verdict last.
+    for verdict in reversed(FAILING):
+        for result in group:
+            if result.verdict == verdict:
+                return result
+    return group[0]
 
 
 def errata(results: Iterable[Result], grade: str | None = None) -> list[Result]:
-    return [r for r in results if r.verdict == "erratum" and grade in (None, r.grade)]
+    """Pick out the errata that the checks have confirmed.
+
+    Args:
+        results: The results of any claims.
+        grade: "statement", "step" or "misprint", or None for every grade.
+
+    Returns:
+        Those errata, in the order given.
+
+    Example:
+        >>> sign = Result(id="erratum.sign", verdict="erratum", control="caught", grade="misprint")
+        >>> len(errata([sign])), len(errata([sign], "statement"))
+        (1, 0)
+    """
+    confirmed = [result for result in results if result.verdict == "erratum"]
+    if grade is None:
+        return confirmed
+    return [result for result in confirmed if result.grade == grade]

@@ -7,8 +7,10 @@ import textwrap
 from collections.abc import Sequence
 
 from ..theory_checks.runner.results import FAILING, Results
+from .document import Verdict
 
-_ANSI = {
+# ANSI codes: 1 is bold, 31 red, 32 green, 33 yellow and 36 cyan.
+_COLOURS = {
     "proved": "1;32",
     "derived": "1;32",
     "holds": "32",
@@ -16,28 +18,78 @@ _ANSI = {
     "inconclusive": "1;33",
     "fails": "1;31",
 }
+_SEPARATOR = "  "
+# In characters. The last column keeps this width even if the terminal is too narrow for it.
+_LEAST_WRAPPED_WIDTH = 30
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """Columns two spaces apart. On a terminal the last one wraps, and verdicts have colour."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
-    indent, terminal = sum(widths) + 2 * len(widths), sys.stdout.isatty()
-    room = max(30, shutil.get_terminal_size().columns - indent) if terminal else sys.maxsize
+    """Set rows of text in columns.
+
+    If standard output is a terminal, the last column wraps, and a `Verdict` in any other column is
+    coloured unless the variable NO_COLOR is set.
+
+    Args:
+        rows: The cells of each row, the header first.
+
+    Returns:
+        The lines of the table.
+
+    Example:
+        >>> print(aligned([("claim", "verdict"), ("phase.energy", "holds")]))
+        claim         verdict
+        phase.energy  holds
+    """
+    *padded_columns, _ = zip(*rows, strict=True)
+    widths = [max(map(len, column)) for column in padded_columns]
+    indent = sum(widths) + len(_SEPARATOR) * len(widths)
+    if sys.stdout.isatty():
+        last_width = max(_LEAST_WRAPPED_WIDTH, shutil.get_terminal_size().columns - indent)
+        use_colour = "NO_COLOR" not in os.environ
+    else:
+        last_width = sys.maxsize
+        use_colour = False
+    line_break = "\n" + " " * indent
     lines = []
     for *cells, last in rows:
-        padded = [cell.ljust(width) for cell, width in zip(cells, widths, strict=True)]
-        if terminal and "NO_COLOR" not in os.environ:
-            padded = [
-                f"\033[{_ANSI[p.strip()]}m{p}\033[0m" if p.strip() in _ANSI else p for p in padded
-            ]
-        lines.append(
-            "  ".join([*padded, f"\n{' ' * indent}".join(textwrap.wrap(last, room))]).rstrip()
-        )
+        parts = [
+            _padded(cell, width, use_colour) for cell, width in zip(cells, widths, strict=True)
+        ]
+        parts.append(line_break.join(textwrap.wrap(last, last_width)))
+        lines.append(_SEPARATOR.join(parts).rstrip())
     return "\n".join(lines)
 
 
+def _padded(cell: str, width: int, use_colour: bool) -> str:
+    padded = cell.ljust(width)
+    if use_colour and isinstance(cell, Verdict) and cell in _COLOURS:
+        return f"\033[{_COLOURS[cell]}m{padded}\033[0m"
+    return padded
+
+
 def verdicts(results: Results) -> str:
+    """Tabulate each claim's verdict, and whether its negative control was caught.
+
+    Args:
+        results: The results of a verification.
+
+    Returns:
+        A line for each claim, and then the ids of any that failed or were inconclusive.
+
+    Example:
+        >>> from dendrite_verify import Result
+        >>> claim = Result(id="phase.energy", verdict="fails", control="caught", witness="step 3")
+        >>> print(verdicts(Results(claims=(claim,), case={}, versions={})))
+        claim         verdict  control  finding
+        phase.energy  fails    caught   step 3
+        <BLANKLINE>
+        Not passed: phase.energy
+    """
     rows = [("claim", "verdict", "control", "finding")]
-    rows += [(r.id, r.verdict, r.control or "-", r.headline) for r in results.claims]
+    for result in results.claims:
+        rows.append((result.id, Verdict(result.verdict), result.control or "-", result.headline))
+    table = aligned(rows)
     failing = [result.id for result in results.claims if result.verdict in FAILING]
-    return aligned(rows) + f"\n\nNot passed: {', '.join(failing)}" * bool(failing)
+    if failing:
+        return f"{table}\n\nNot passed: {', '.join(failing)}"
+    return table

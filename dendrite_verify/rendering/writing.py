@@ -1,121 +1,128 @@
-"""The report's outline, and writing it in every format."""
+"""Writing the folder of a verification: the results, and the report in every format."""
 
 import os
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-import tomli_w
-
 from ..solver.errors import InputError
 from ..solver.system.files import write_text, writing
-from ..theory_checks.runner import results as stored
-from ..theory_checks.runner.results import Results
-from . import graph, junit, latex, markdown, opening, sections, webpage
-from .document import Block, Details, Heading, Image, Listing, Paragraph, Prose, Table
+from ..theory_checks.runner.results import Results, load_results, save
+from . import graph, junit, latex, markdown, opening, webpage
+from .document import Block, Details, Image
 from .evidence import attachments, write_attachments
-from .statements import by_statement
-
-_GRAPH = "figures/dependencies.png"
-_STEPS = (
-    "A verdict is for the statement as corrected. A derived one has a proof whose steps are all "
-    "listed. A certified step is an exact "
-    "certificate for all admissible parameters, on the solver's own formulas; if it relates "
-    "integrals, it is certified for their integrands. A cited step applies a textbook theorem, and "
-    "says what supplies each hypothesis. An argued step is for you to read."
-)
-_VERDICTS = (
-    "Proved means one exact certificate over the whole range of the hypotheses. Holds means "
-    "observed on the runs shown: evidence, not proof. An erratum is a printed formula with a "
-    "witness against it. Each check is also run on a control, a deliberate change that it must "
-    "notice. Numbers such as (3.6) are the paper's."
-)
-_NOTATION = Prose(
-    r"$\|\cdot\|$ and $(\cdot,\cdot)$ are those of $L^2(\Omega)$, and $L^2(X)$ is $L^2(0,T;X)$. "
-    r"$\Sigma$ is the sum over the steps up to $k$. $F(p) = A(p)p$ and "
-    r"$j(p) = \frac12 a^2(p)|p|^2$ are taken at $p = \nabla u^k$ unless a step says otherwise. "
-    r"$R = -g' + m^-H_1 + m^+H_2$ is the scheme's reaction. To "
-    r"cover any $\phi_-$, the scheme has the source "
-    r"$f^k = -d_\tau u^k + \kappa\sigma'\partial_{x_1}u^k$ and the field "
-    r"$E^k = \nabla\phi^k + b e_1$: the paper's is $\kappa = 1$, $b = 0$. $V$ holds the "
-    r"functions in $H^1$ that vanish on the electrodes. $M$, $C^*$ and $R_{\max}$ are under Remark "
-    "3.4."
-)
-
-
-def _blocks(results: Results) -> Iterator[Block]:
-    yield from opening.blocks(results)
-    groups, has_proofs = by_statement(results), any(result.steps for result in results.claims)
-    if groups:
-        yield Heading(2, "The statements")
-        yield sections.contents(groups)
-        yield Paragraph(f"{_STEPS} " * has_proofs + _VERDICTS, "How to read this")
-        yield from [Paragraph(_NOTATION, "Notation")] * has_proofs
-    if graph.arrows(results):
-        yield Heading(2, "What rests on what")
-        yield Image(_GRAPH, graph.CAPTION)
-    for name, group in groups.items():
-        yield from sections.blocks(name, group)
-    if retracted := [result for result in results.claims if result.verdict == "withdrawn"]:
-        yield from sections.withdrawn(retracted)
-    yield Heading(2, "Case and versions")
-    companions = ", with its companions in 3D and with rough data" * results.builtin
-    commit = (
-        f" The commit was {results.versions['commit']}." if "commit" in results.versions else ""
-    )
-    yield Paragraph(f"The runs were of one case{companions}, at the {results.depth} depth.{commit}")
-    versions = Table(pd.DataFrame(results.versions.items(), columns=["component", "version"]))
-    yield Details("the case and the versions", [Listing(tomli_w.dumps(results.case)), versions])
-
-
-def _attachments(results: Results) -> set[str]:
-    files = {name for result in results.claims for name in attachments(result.id, result.finding)}
-    # The names may come from a file that someone has edited, and are about to be deleted.
-    scripts = (Path(opinion.file).name for r in results.claims for opinion in r.certificates)
-    files |= {f"certificates/{name}" for name in scripts if name.endswith(".smt2")}
-    return files | ({_GRAPH} if graph.arrows(results) else set())
-
-
-def _without_plots(block: Block) -> list[Block]:
-    if isinstance(block, Details):
-        return [replace(block, blocks=[b for each in block.blocks for b in _without_plots(each)])]
-    return [] if isinstance(block, Image) and block.path != _GRAPH else [block]
-
-
-def write_markdown(results: Results, folder: Path, plots: bool = True) -> None:
-    """report.md, and the graph that it shows. The other pictures are `plots`."""
-    if graph.arrows(results):
-        graph.draw(results, folder / _GRAPH)
-    blocks = [b for each in _blocks(results) for b in ([each] if plots else _without_plots(each))]
-    write_text(folder / "report.md", markdown.render(blocks))
-
-
-def append_opening(results: Results, path: Path) -> None:
-    """Add the first screen to a Markdown file that others write to as well."""
-    with writing(path), path.open("a", encoding="utf-8") as file:
-        file.write(f"\n{markdown.render(list(opening.blocks(results)))}")
+from .outline import report_blocks
 
 
 def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
-    """Write results.json, the three reports, junit.xml, tables/, figures/ and certificates/."""
+    """Write results.json, report.html, report.md, report.tex and junit.xml into a folder.
+
+    The tables, figures and certificates go into folders of those names. An earlier report in the
+    same folder is replaced, and those of its files that the new one lacks are deleted. Any other
+    file is left alone.
+
+    Args:
+        results: What `verify` or `load_results` returned. results.json does not keep the scripts of
+            the certificates, so results that were loaded write none.
+        out: The folder, which is made if it is missing.
+
+    Raises:
+        OutputError: A file cannot be written.
+
+    Example:
+        >>> from dendrite_verify import Result
+        >>> claim = Result(id="phase.energy", verdict="holds", control="caught")
+        >>> write_reports(Results(claims=(claim,), case={}, versions={}), "report")
+        >>> sorted(os.listdir("report"))
+        ['junit.xml', 'report.html', 'report.md', 'report.tex', 'results.json']
+    """
     folder = Path(out)
-    # An earlier report's own files must not pass for this one's.
-    stale: set[str] = set()
-    with suppress(InputError):
-        stale = _attachments(stored.load_results(folder)) - _attachments(results)
-    stored.save(results, folder)
+    # A file of the earlier report must not be mistaken for one of this report.
+    stale = _files_of_earlier_report(folder) - _supporting_files(results)
+    save(results, folder)
     for result in results.claims:
         write_attachments(result.id, result.finding, folder)
         for opinion in result.certificates:
             if opinion.script:
                 write_text(folder / opinion.file, opinion.script)
+    # This also draws the graph, which the page embeds.
     write_markdown(results, folder)
-    blocks = list(_blocks(results))
+    blocks = list(report_blocks(results))
     write_text(folder / "report.html", webpage.render(blocks, opening.TITLE, folder))
     write_text(folder / "report.tex", latex.render(blocks))
     write_text(folder / "junit.xml", junit.render(results))
     with writing(folder):
         for name in stale:
             (folder / name).unlink(missing_ok=True)
+
+
+def write_markdown(results: Results, folder: Path, plots: bool = True) -> None:
+    """Write report.md, and the graph of the statements that it shows.
+
+    Args:
+        results: The results of a verification.
+        folder: The report's folder.
+        plots: Whether the report also shows the claims' plots, which the caller must then write.
+
+    Example:
+        >>> write_markdown(Results(claims=(), case={}, versions={}), Path("short"), plots=False)
+        >>> os.listdir("short")
+        ['report.md']
+    """
+    if graph.arrows(results):
+        graph.draw(results, folder / graph.FILE)
+    blocks = list(report_blocks(results))
+    if not plots:
+        blocks = _without_plots(blocks)
+    write_text(folder / "report.md", markdown.render(blocks))
+
+
+def append_opening(results: Results, path: Path) -> None:
+    """Add the report's first screen to a Markdown file, and keep what the file holds already.
+
+    Args:
+        results: The results of a verification.
+        path: The file, such as the summary of a GitHub Actions job.
+
+    Example:
+        >>> append_opening(Results(claims=(), case={}, versions={}), Path("summary.md"))
+        >>> "No claim failed." in Path("summary.md").read_text(encoding="utf-8")
+        True
+    """
+    first_screen = markdown.render(list(opening.blocks(results)))
+    with writing(path), path.open("a", encoding="utf-8") as file:
+        file.write(f"\n{first_screen}")
+
+
+def _supporting_files(results: Results) -> set[str]:
+    """List a report's tables, figures and certificates, by their paths in its folder."""
+    files = set()
+    for result in results.claims:
+        files.update(attachments(result.id, result.finding))
+        for opinion in result.certificates:
+            # The path may come from a results.json that someone has edited, and the file may be
+            # deleted. So only a .smt2 file directly inside certificates/ is accepted.
+            name = Path(opinion.file).name
+            if name.endswith(".smt2"):
+                files.add(f"certificates/{name}")
+    if graph.arrows(results):
+        files.add(graph.FILE)
+    return files
+
+
+def _files_of_earlier_report(folder: Path) -> set[str]:
+    try:
+        return _supporting_files(load_results(folder))
+    except InputError:
+        return set()  # The folder holds no results that can be read.
+
+
+def _without_plots(blocks: Iterable[Block]) -> list[Block]:
+    """Remove every image but the graph of the statements."""
+    kept: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Details):
+            kept.append(replace(block, blocks=_without_plots(block.blocks)))
+        elif not isinstance(block, Image) or block.path == graph.FILE:
+            kept.append(block)
+    return kept

@@ -18,6 +18,7 @@ from dendrite_verify import Finding, InputError, Result, Results, compare, load_
 from dendrite_verify.finding import Within
 from dendrite_verify.rendering import graph, markdown, opening
 from dendrite_verify.rendering.evidence import evidence_blocks
+from dendrite_verify.rendering.graph_layout import layout
 from dendrite_verify.rendering.writing import write_reports
 from dendrite_verify.theory_checks.runner import paper
 from dendrite_verify.theory_checks.runner.results import save
@@ -161,7 +162,7 @@ def test_the_first_screen_says_no_more_than_was_found():
 
 def test_the_graph_keeps_its_boxes_apart_and_its_arrows_clear_of_them():
     arrows = graph.arrows(BASELINE)
-    places, routes = graph.layout(arrows)
+    places, routes = layout(arrows)
     assert ("Lemma 4.4", "Theorem 2.8") in arrows and ("Lemma 4.2", "Theorem 2.8") not in arrows
     assert all((np.diff(route[:, 1]) == 1).all() for route in routes)
     boxes = np.array([*places.values()])
