@@ -7,8 +7,6 @@ The forms and the quadrature are the suite's, so that only the way of solving di
 import json
 import sys
 import time
-from dataclasses import asdict
-from types import SimpleNamespace
 
 from dendrite_verify.solver.cases.reading import load_case, parse_assignments
 from dendrite_verify.solver.model import forms
@@ -20,18 +18,18 @@ case = load_case(sys.argv[1], parse_assignments(sys.argv[2:]))
 domain = case.domain
 mesh = (fd.RectangleMesh if domain.dimension == 2 else fd.BoxMesh)(*domain.cells, *domain.size)
 V = fd.FunctionSpace(mesh, "CG", 1)
-f = forms.Fields(*(fd.Function(V) for _ in range(6)))
+f = forms.Fields(*(fd.Function(V) for _ in range(6)), tau=case.time.step)
 for name in ("u", "c"):
     getattr(f, name).dat.data[:] = case.initial_values(name, mesh.coordinates.dat.data_ro.T)
 
-k = SimpleNamespace(**asdict(case.model), tau=case.time.step)
+model, scheme = case.model.parameters, case.time_scheme
 lumped, gauss = fd.dx(scheme="KMV", degree=1), fd.dx(degree=2)
-integrands = (forms.PHASE[case.scheme], forms.potential, forms.concentration)
+integrands = (scheme.phase, scheme.potential, scheme.concentration)
 phase, potential, concentration = (
     plain * lumped + with_gradient * gauss
-    for plain, with_gradient in (form(f, fd.TestFunction(V), k) for form in integrands)
+    for plain, with_gradient in (form(f, fd.TestFunction(V), model) for form in integrands)
 )
-electrodes = [fd.DirichletBC(V, k.phi_left, 1), fd.DirichletBC(V, 0, 2)]
+electrodes = [fd.DirichletBC(V, model.phi_left, 1), fd.DirichletBC(V, 0, 2)]
 phase_linear, potential_linear, concentration_linear = (
     fd.replace(form, {unknown: fd.TrialFunction(V)})
     for form, unknown in ((phase, f.u), (potential, f.phi), (concentration, f.c))
@@ -41,7 +39,7 @@ for _ in range(case.time.steps):
     started = time.perf_counter()
     f.u_old.assign(f.u)
     f.c_old.assign(f.c)
-    if case.scheme == "rothe":
+    if not scheme.is_linear:
         fd.solve(phase == 0, f.u)
     else:
         fd.solve(fd.lhs(phase_linear) == fd.rhs(phase_linear), f.u)

@@ -8,8 +8,9 @@ import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding, Plot
-from dendrite_verify.solver.cases.case import Case, Model
-from dendrite_verify.solver.model import constitutive as law
+from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.cases.sections import Model
+from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .analysis.quadrature import Quadrature, SourceRule
 from .analysis.serial_run import serial_space, started
@@ -76,7 +77,7 @@ def _solution(model: Model) -> tuple[Any, Any]:
     )
     u = (1 - sp.tanh((y - height) / (2**0.5 * model.a0))) / 2
     laplacian = u.diff(x, 2) + u.diff(y, 2)
-    source = u.diff(t) + model.gamma * law.g(s).diff(s).subs(s, u) - model.a0**2 * laplacian
+    source = u.diff(t) + model.gamma * PAPER_LAWS.g(s).diff(s).subs(s, u) - model.a0**2 * laplacian
     return sp.lambdify((t, x, y), u), sp.lambdify((t, x, y), source, cse=True)
 
 

@@ -24,7 +24,7 @@ from .problems.suite_cases import smooth_case
 def drift(case: Case, direction: tuple[float, ...], fault: Fault = ()) -> Tables:
     """How far the stationary profile 1/(1 + exp(n·x/(√2·a(n)))) drifts, with the boundary held."""
     normal = np.array(direction) / np.linalg.norm(direction)
-    width = np.sqrt(2) * anisotropy.a(list(normal), case.model)
+    width = np.sqrt(2) * anisotropy.a(list(normal), case.model.parameters)
 
     def profile(points: Any) -> np.ndarray:
         return 1 / (1 + np.exp(normal @ (np.array(points) - 0.5) / width))

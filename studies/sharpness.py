@@ -8,7 +8,7 @@ import pandas as pd
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy, bounds
-from dendrite_verify.solver.model import constitutive as law
+from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .analysis import plans, single_step
 from .analysis.serial_run import started
@@ -71,15 +71,17 @@ def _plan(request: Request) -> Plan:
 def _least_curvature(sweep: str, value: float) -> float:
     """Of the energy density over all directions, or of the step's functional over all states."""
     if sweep == "δ":
-        k, angle, nudge = _ramp(value).model, np.linspace(0, np.pi / 4, 91), 1e-6
+        k, angle, nudge = _ramp(value).model.parameters, np.linspace(0, np.pi / 4, 91), 1e-6
         p = np.array([np.cos(angle), np.sin(angle)])
         columns = [
             np.subtract(anisotropy.flux(list(p + e), k), anisotropy.flux(list(p - e), k))
             for e in nudge * np.eye(2)[:, :, None]
         ]
         return float(np.linalg.eigvalsh(np.transpose(columns) / (2 * nudge)).min() / k.a0**2)
-    s, M = np.linspace(0, 1, 3001), bounds.largest_rate(_bare(value).model)
-    reactions = [law.split_reaction(s, r, m) - law.g_prime(s) for r in (0, 1) for m in (-M, M)]
+    s, M = np.linspace(0, 1, 3001), bounds.largest_rate(_bare(value).model.parameters)
+    reactions = [
+        PAPER_LAWS.split_reaction(s, r, m) - PAPER_LAWS.g_prime(s) for r in (0, 1) for m in (-M, M)
+    ]
     return float(1 - value * np.gradient(reactions, s, axis=1).max())
 
 

@@ -24,7 +24,7 @@ from .section_2_4_anisotropy import GRADIENT, flux
 from .shared import hessian
 from .shared import notation as n
 from .shared.declarations import claim, erratum, lemma, proof, weakened
-from .shared.formulas import formulas, parameters
+from .shared.formulas import Formulas, parameters
 from .shared.hessian import TYPICAL, RationalFunctions, require_convex
 from .shared.hypotheses import CONVEX
 from .shared.printing import typeset
@@ -42,7 +42,7 @@ _LISTED_QUADRATICS = [
     (1, 6, -315),
     (1, 18, -15),
 ]
-BEYOND = Control("it is claimed up to δ = 1/10", lambda _: formulas(threshold=sp.Rational(1, 10)))
+BEYOND = Control("it is claimed up to δ = 1/10", lambda _: Formulas(threshold=sp.Rational(1, 10)))
 
 
 def _polar_table(f: Any) -> pd.DataFrame:
@@ -211,10 +211,10 @@ SPECTRUM = Fact(r"for $p \ne 0$ the eigenvalues of the Hessian $H(p)$ lie in $[\
     gives=(SPECTRUM,),
     control=Control(
         "λ is a₀²(1 + δ)(1 − 14δ)",
-        lambda _: formulas(
+        lambda _: Formulas(
             monotonicity=lambda k: (
                 k.a0**2 * (1 + k.delta) * (1 - 14 * k.delta),
-                formulas().monotonicity(k)[1],
+                Formulas().monotonicity(k)[1],
             )
         ),
     ),

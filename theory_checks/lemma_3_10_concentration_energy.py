@@ -28,7 +28,7 @@ from .shared import notation as n
 from .shared.declarations import claim, proof
 from .shared.energy_checks import THREE_WAYS, UPTAKE_SIGN, energy_lemma
 from .shared.energy_constants import Estimates, Sides, gronwall
-from .shared.formulas import formulas
+from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
 
 
@@ -112,7 +112,7 @@ DUAL_NORM = at_most(_duals, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_max))
     rests_on=(useful_inequalities, phase_estimates, potential_estimate),
     assumes=n.AFTER_STEP,
     gives=(ENERGY, CONCENTRATION_NORM, DUAL_NORM),
-    control=Control("the Gronwall factor is 3^T", lambda _: formulas(GROWTH_BASE=3)),
+    control=Control("the Gronwall factor is 3^T", lambda _: Formulas(GROWTH_BASE=3)),
 )
 def concentration_estimates(steps: Proof, f: Any) -> None:
     steps.recall(useful_inequalities, DIFFUSIVE, DIFFUSIVITY, MOBILITY)

@@ -19,7 +19,7 @@ from .shared import notation as n
 from .shared.declarations import claim, proof
 from .shared.energy_checks import THREE_WAYS, broken, energy_lemma
 from .shared.energy_constants import Estimates, Sides, gronwall
-from .shared.formulas import formulas
+from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
 
 
@@ -108,7 +108,7 @@ PHASE_NORM = at_most(_sizes + slopes, bounds.phase_bound(_slope_bound, n.T, n.vo
     gives=(RATES, SLOPES, ONE_STEP, HEIGHT, PHASE_NORM),
     control=Control(
         "K_u has J(u₀) in place of 2J(u₀)",
-        lambda _: formulas(rate_bound=lambda J0, *rest: bounds.rate_bound(J0 / 2, *rest)),
+        lambda _: Formulas(rate_bound=lambda J0, *rest: bounds.rate_bound(J0 / 2, *rest)),
     ),
 )
 def phase_estimates(steps: Proof, f: Any) -> None:

@@ -25,7 +25,7 @@ from .shared import notation as n
 from .shared.declarations import claim, erratum, proof
 from .shared.energy_checks import THREE_WAYS, broken, energy_lemma
 from .shared.energy_constants import Estimates, Sides
-from .shared.formulas import formulas, parameters
+from .shared.formulas import Formulas, parameters
 from .shared.hypotheses import ASSUMPTIONS
 from .shared.symbols import s
 
@@ -86,7 +86,7 @@ DRIFTS = at_most(drifts, K_E)
     gives=(POTENTIAL_NORM, DRIFTS),
     control=Control(
         "K_φ loses its factor 2",
-        lambda _: formulas(field_bound=lambda *data: bounds.field_bound(*data) / 2),
+        lambda _: Formulas(field_bound=lambda *data: bounds.field_bound(*data) / 2),
     ),
 )
 def potential_estimate(steps: Proof, f: Any) -> None:

@@ -11,14 +11,14 @@ from .prover.quantities import local
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import lemma
-from .shared.formulas import formulas, parameters
+from .shared.formulas import Formulas, parameters
 from .shared.symbols import C_BRANCHES, c, s
 
 _share = local("m/M")
 RATE = Fact(r"$|m| \le M$", box={_share: (-1, 1)}, meaning={n.m: n.M * _share})
 CONTINUOUS = Fact("$m$ and $D_1/D$ are bounded and Lipschitz functions of $c$")
 UNCUT = Control(
-    "m loses its cut-off", lambda _: formulas(reaction_rate=lambda x, k: k.C1 - k.C2 * x)
+    "m loses its cut-off", lambda _: Formulas(reaction_rate=lambda x, k: k.C1 - k.C2 * x)
 )
 
 

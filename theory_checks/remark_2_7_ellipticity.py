@@ -14,7 +14,7 @@ from .prover.facts import at_most, equals
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import erratum, lemma
-from .shared.formulas import formulas, parameters
+from .shared.formulas import Formulas, parameters
 from .shared.hessian import TYPICAL, RationalFunctions
 from .shared.hypotheses import CONVEX
 from .shared.symbols import delta
@@ -37,7 +37,7 @@ EULER = equals(dot(n.F, n.p), 2 * n.j, r"$F(p)\cdot p = 2j(p)$")
     gives=(ELLIPTIC, EULER),
     control=Control(
         "δ is doubled in a",
-        lambda _: formulas(a=lambda p, k: anisotropy.a(p, parameters(a0=k.a0, delta=2 * k.delta))),
+        lambda _: Formulas(a=lambda p, k: anisotropy.a(p, parameters(a0=k.a0, delta=2 * k.delta))),
     ),
 )
 def elliptic(f: Any) -> Finding:

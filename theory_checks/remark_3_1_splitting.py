@@ -5,21 +5,21 @@ from typing import Any
 import sympy as sp
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.solver.model import constitutive
+from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .prover.certificates import certified, equal
 from .prover.facts import Fact
 from .runner.claims import Control
 from .shared.declarations import erratum, lemma
-from .shared.formulas import formulas
+from .shared.formulas import Formulas
 from .shared.symbols import RATE_SIGNS, m, r, s
 
 
 def swapped(s: Any, r: Any, m: Any) -> Any:
-    return sp.Max(m, 0) * constitutive.H1(s, r) + sp.Min(m, 0) * constitutive.H2(s, r)
+    return sp.Max(m, 0) * PAPER_LAWS.H1(s, r) + sp.Min(m, 0) * PAPER_LAWS.H2(s, r)
 
 
-SWAP = Control("H₁ and H₂ change places", lambda _: formulas(split_reaction=swapped))
+SWAP = Control("H₁ and H₂ change places", lambda _: Formulas(split_reaction=swapped))
 
 REWRITTEN = Fact(r"(4.3): $m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$")
 

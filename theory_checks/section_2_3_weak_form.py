@@ -5,14 +5,14 @@ from typing import Any
 import sympy as sp
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.solver.model import constitutive
+from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .prover.certificates import certified, equal
 from .prover.obligations import REAL, UNIT
 from .runner.claims import Control
 from .shared import by_parts
 from .shared.declarations import claim, erratum
-from .shared.formulas import formulas, parameters
+from .shared.formulas import Formulas, parameters
 from .shared.symbols import C_BRANCHES, c, s
 
 
@@ -29,7 +29,7 @@ from .shared.symbols import C_BRANCHES, c, s
     method="The solver's own functions are differentiated symbolically, and compared with the "
     "printed ones on each branch of the cut-offs.",
     control=Control(
-        "g′ is doubled", lambda _: formulas(g_prime=lambda x: 2 * constitutive.g_prime(x))
+        "g′ is doubled", lambda _: Formulas(g_prime=lambda x: 2 * PAPER_LAWS.g_prime(x))
     ),
 )
 def derivatives(f: Any) -> Finding:

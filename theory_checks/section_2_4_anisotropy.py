@@ -15,7 +15,7 @@ from .prover.facts import Fact
 from .prover.obligations import UNIT
 from .runner.claims import Control
 from .shared.declarations import erratum, lemma
-from .shared.formulas import formulas, parameters
+from .shared.formulas import Formulas, parameters
 from .shared.hessian import TYPICAL, RationalFunctions
 from .shared.symbols import delta
 
@@ -35,7 +35,7 @@ def _isotropic_flux(p: Any, k: Any) -> list[Any]:
     gives=(GRADIENT,),
     method=r"Identities of rational functions in $p$, $a_0$ and $\delta$, on the solver's own "
     "formulas.",
-    control=Control("the ∇a term is dropped from F", lambda _: formulas(flux=_isotropic_flux)),
+    control=Control("the ∇a term is dropped from F", lambda _: Formulas(flux=_isotropic_flux)),
 )
 def flux(f: Any) -> Finding:
     finding = Finding()

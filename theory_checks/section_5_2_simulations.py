@@ -12,7 +12,7 @@ from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from .prover.certificates import equal
 from .runner.claims import Control, Erratum
 from .shared.declarations import AS_CORRECTED, claim, erratum, refutation
-from .shared.formulas import formulas, parameters
+from .shared.formulas import Formulas, parameters
 from .shared.symbols import delta
 
 # u and c are solved to 1e-7 of a step's change, and the changes sum to less than the total.
@@ -65,7 +65,7 @@ def grows(tables: Tables) -> Finding:
 
 def _grows_with(sign: int, gain: float) -> Finding:
     finding = Finding()
-    rate = formulas().reaction_rate(1, parameters("physical", C1=_C1, C2=_C2, growth_sign=sign))
+    rate = Formulas().reaction_rate(1, parameters("physical", C1=_C1, C2=_C2, growth_sign=sign))
     witness = f"the rate is {float(rate):.4f} in fresh electrolyte, and drives u down"
     finding.require("the rate drives u up where c = 1", rate > 0, witness=witness)
     finding.at_least("metal with the sign reversed, relative", gain, 2)

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .case import Case, blaming, flatten
+from .case import Case, flatten
 from .formula import DECIMAL_COMMA
 from .notation import DASHES, INVISIBLE
+from .sections import blaming
 
 MAX_BYTES = 1_000_000
 LIBRARY = Path(__file__).with_name("library")

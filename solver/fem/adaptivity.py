@@ -20,7 +20,8 @@ import numpy as np
 from mpi4py import MPI
 from scipy.spatial import KDTree
 
-from ..cases.case import MAX_UNKNOWNS, Case, Domain
+from ..cases.case import Case
+from ..cases.sections import MAX_UNKNOWNS, Domain
 from ..errors import InputError
 from ..mesh import bisection
 from ..mesh.geometry import Simplices

@@ -10,7 +10,7 @@ import firedrake as fd
 import numpy as np
 from firedrake.mesh import plex_from_cell_list
 
-from ..cases.case import Domain
+from ..cases.sections import Domain
 from ..mesh.geometry import Simplices
 from ..mesh.snapshot import Snapshot, lagrange_basis
 from .assembly import IntegralAssembler, MatrixAssembler, Sparsity

@@ -1,9 +1,7 @@
-"""One scheme on one mesh: each step solves for u, then φ, then c."""
+"""One time scheme on one mesh: each step solves for u, then φ, then c."""
 
-from collections.abc import Callable
-from dataclasses import asdict
-from functools import cached_property, partial
-from types import SimpleNamespace
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 
 import firedrake as fd
 import numpy as np
@@ -11,7 +9,9 @@ import numpy as np
 from ..cases.case import Case
 from ..errors import BreakdownError, SolveFailedError
 from ..mesh.snapshot import FIELDS
-from ..model import forms
+from ..model import anisotropy
+from ..model.algebra import grad
+from ..model.forms import Fields
 from ..stability import step_limits
 from .assembly import IntegralAssembler
 from .equations import Equation
@@ -19,31 +19,93 @@ from .linear_equations import LinearEquation, MatrixFreeEquation
 from .newton import NewtonEquation
 from .space import Space
 
-# Of the linear solves, relative to a step's change. On an adaptive mesh the transfer errs far more,
-# so more digits buy nothing; fewest for φ, whose error is not carried to the next step.
-_TOLERANCES = dict.fromkeys(FIELDS, 1e-10)
-_ADAPTIVE_TOLERANCES = {"u": 1e-7, "c": 1e-7, "phi": 1e-5}
-# Adaptive P2 is for simulations, and no claim runs it. A step of the dendrite errs by 2 to 4% of
-# its change, and the solves by a hundredth of that. φ meets a c that is a whole step old.
-_SIMULATION_TOLERANCES = {"u": 3e-4, "c": 3e-4, "phi": 1e-2}
+
+@dataclass(frozen=True)
+class _Tolerances:
+    """For the linear solves of each equation, relative to the change of its field in one step."""
+
+    u: float
+    phi: float
+    c: float
+
+
+_ON_A_FIXED_MESH = _Tolerances(u=1e-10, phi=1e-10, c=1e-10)
+# The transfer between meshes errs far more than this, so more digits would buy nothing. φ needs the
+# fewest, since its error is not carried on to the next step.
+_ON_AN_ADAPTIVE_MESH = _Tolerances(u=1e-7, phi=1e-5, c=1e-7)
+# Adaptive P2 serves the simulations, and no claim runs it. The time error of one step of the
+# dendrite is 2 to 4% of its change, and u and c are solved to a hundredth of that. φ may err more,
+# since it enters only the drift, where it multiplies a c that is a whole step old.
+_FOR_ADAPTIVE_P2 = _Tolerances(u=3e-4, phi=1e-2, c=3e-4)
+
+_EQUATION_NAMES = {"u": "phase", "phi": "potential", "c": "concentration"}
 
 
 class StepFailedError(BreakdownError):
-    """Keeps the parts of its message, for a caller that knows more of the cause."""
+    """A breakdown that keeps the parts of its message, for a caller that knows more of the cause.
+
+    Attributes:
+        unknown: The field whose equation broke down: "u", "phi" or "c".
+        symptom: What the solver of that equation reported.
+
+    Example:
+        >>> issubclass(StepFailedError, BreakdownError)
+        True
+    """
 
     unknown: str
     symptom: str
 
 
 def describe(unknown: str, step: int, tau: float, symptom: str) -> str:
-    """A breakdown in words."""
-    equation = {"u": "phase", "phi": "potential", "c": "concentration"}[unknown]
-    place = f"step {step}, t = {step * tau:.6g}"
-    return f"the {equation} equation ({unknown}) broke down at {place}: {symptom}"
+    """Say where and when a run broke down.
+
+    Args:
+        unknown: The field whose equation broke down: "u", "phi" or "c".
+        step: The number of the step.
+        tau: The length of a step.
+        symptom: What went wrong.
+
+    Returns:
+        A clause for a message.
+
+    Example:
+        >>> describe("u", 3, 0.5, "it is not finite")
+        'the phase equation (u) broke down at step 3, t = 1.5: it is not finite'
+    """
+    when = f"step {step}, t = {step * tau:.6g}"
+    return f"the {_EQUATION_NAMES[unknown]} equation ({unknown}) broke down at {when}: {symptom}"
 
 
 class Stepper:
-    """Builds the solvers once. Parameters are run-time data, so changing one compiles nothing."""
+    """Advances a case on a fixed mesh, with solvers that are built once.
+
+    The coefficients and τ are data of the compiled kernels, so changing one compiles nothing.
+
+    Args:
+        case: The problem and its scheme.
+        space: The finite element space.
+        tolerance: One tolerance for all linear solves, in the place of the usual ones.
+        fixed_phase: True at the nodes where u is to keep its value.
+
+    Attributes:
+        step: The number of steps taken.
+        values: The present value of each coefficient, and of "tau". `set` changes them.
+        parameters: The coefficients as UFL constants, for writing forms.
+        fields: The Firedrake functions that the forms are written in.
+        functions: Those of u, φ and c at the present step, by name.
+        equations: The solver for each of them, by name.
+
+    Example:
+        >>> from dendrite_verify import load_case
+        >>> from dendrite_verify.solver.fem.space import box_mesh
+        >>> case = load_case("smooth_2d", {"domain.cells": [2, 2]})
+        >>> stepper = Stepper(case, Space(case.domain, box_mesh(case.domain, fd.COMM_SELF)))
+        >>> stepper.start()
+        >>> stepper.advance()
+        >>> stepper.step, stepper.state()["u"].shape
+        (1, (9,))
+    """
 
     def __init__(
         self,
@@ -52,80 +114,122 @@ class Stepper:
         tolerance: float | None = None,
         fixed_phase: np.ndarray | None = None,
     ) -> None:
-        """`tolerance` is for all linear equations; u keeps its value at `fixed_phase` nodes."""
-        self.case, self.space, self.step = case, space, 0
-        self.values = asdict(case.model) | {"tau": case.time.step}
+        self.case = case
+        self.space = space
+        self.step = 0
+        self.values: dict[str, float] = asdict(case.model) | {"tau": case.time.step}
         del self.values["kind"], self.values["seed"]
-        # One vector, since a form's signature can depend on the numbering of separate constants.
+        # They share one vector. Separate constants are numbered as they are made, which can change
+        # a form's signature, and so have its kernel compiled again.
         self._constants = fd.Constant(list(self.values.values()))
-        symbols = {name: self._constants[index] for index, name in enumerate(self.values)}
-        self._k = SimpleNamespace(kind=case.model.kind, **symbols)
+        constants = {name: self._constants[index] for index, name in enumerate(self.values)}
+        tau = constants.pop("tau")
+        self.parameters = replace(case.model.parameters, **constants)
         names = ("u", "phi", "c", "u_old", "c_old", "noise")
-        self.fields = f = forms.Fields(*(fd.Function(space.V, name=name) for name in names))
-        self.functions = {name: getattr(f, name) for name in FIELDS}
-
-        self._left, self._right = (space.on_plane(0, x) for x in (0, case.domain.size[0]))
-        electrodes = self._left | self._right
-        phase, potential, concentration = (
-            space.form(*form(f, space.test, self._k))
-            for form in (forms.PHASE[case.scheme], forms.potential, forms.concentration)
-        )
-        tolerances = _ADAPTIVE_TOLERANCES if case.domain.levels else _TOLERANCES
-        linear: Callable[..., Equation] = LinearEquation
-        conserving, newton = linear, None
-        if tolerance is not None:
-            tolerances = dict.fromkeys(FIELDS, tolerance)
-        elif case.domain.levels and space.degree == 2:
-            tolerances, linear = _SIMULATION_TOLERANCES, MatrixFreeEquation
-            conserving, newton = partial(linear, conserves=True), tolerances["u"]
-        self.equations: dict[str, Equation] = {
-            "u": NewtonEquation(space, phase, f.u, fixed_phase, newton)
-            if case.scheme == "rothe"
-            else linear(space, phase, f.u, tolerances["u"], fixed_phase, symmetric=False),
-            "phi": linear(space, potential, f.phi, tolerances["phi"], electrodes),
-            "c": conserving(space, concentration, f.c, tolerances["c"]),
-        }
+        functions = {name: fd.Function(space.V, name=name) for name in names}
+        self.fields = Fields(tau=tau, **functions)
+        self.functions = {name: functions[name] for name in FIELDS}
+        self._left = space.on_plane(0, 0)
+        self._right = space.on_plane(0, case.domain.size[0])
+        self.equations = self._build_equations(tolerance, fixed_phase)
         self.set()
 
+    def _build_equations(
+        self, tolerance: float | None, fixed_phase: np.ndarray | None
+    ) -> dict[str, Equation]:
+        space, fields, scheme = self.space, self.fields, self.case.time_scheme
+        phase, potential, concentration = (
+            space.form(*form(fields, space.test, self.parameters))
+            for form in (scheme.phase, scheme.potential, scheme.concentration)
+        )
+        electrodes = self._left | self._right
+        is_adaptive = self.case.domain.levels > 0
+        is_matrix_free = tolerance is None and is_adaptive and space.degree == 2
+        if tolerance is not None:
+            tolerances = _Tolerances(tolerance, tolerance, tolerance)
+        elif is_matrix_free:
+            tolerances = _FOR_ADAPTIVE_P2
+        else:
+            tolerances = _ON_AN_ADAPTIVE_MESH if is_adaptive else _ON_A_FIXED_MESH
+
+        linear = MatrixFreeEquation if is_matrix_free else LinearEquation
+        equations: dict[str, Equation] = {}
+        if scheme.is_linear:
+            equations["u"] = linear(
+                space, phase, fields.u, tolerances.u, fixed_phase, symmetric=False
+            )
+        else:
+            # With no tolerance, Newton's method goes on to round-off.
+            newton_tolerance = tolerances.u if is_matrix_free else None
+            equations["u"] = NewtonEquation(space, phase, fields.u, fixed_phase, newton_tolerance)
+        equations["phi"] = linear(space, potential, fields.phi, tolerances.phi, electrodes)
+        if is_matrix_free:
+            # So loose a solve would lose lithium, unless it is made to conserve it.
+            equations["c"] = MatrixFreeEquation(
+                space, concentration, fields.c, tolerances.c, conserves=True
+            )
+        else:
+            equations["c"] = LinearEquation(space, concentration, fields.c, tolerances.c)
+        return equations
+
     def set(self, **values: float) -> None:
-        """Change τ (`tau`) or model parameters. Nothing is validated: controls rely on that."""
-        if unknown := values.keys() - self.values.keys():
+        """Change coefficients or the step. Nothing is validated, so negative controls can use it.
+
+        Args:
+            **values: New values, by the keys of a case's model or by `tau`.
+        """
+        unknown = values.keys() - self.values.keys()
+        if unknown:
             raise KeyError(f"not parameters: {sorted(unknown)}")
         self.values |= values
         self._constants.dat.data[:] = list(self.values.values())
-        k = SimpleNamespace(**self.values)
-        self.equations["u"].reset(k.epsilon2 / k.tau, k.tau)
-        self.equations["phi"].reset(0.0, k.tau)
-        self.equations["c"].reset(1 / k.tau, k.tau)
+        # Each solver is told the factor of the mass matrix in its Jacobian, and the step.
+        tau = self.values["tau"]
+        self.equations["u"].reset(self.values["epsilon2"] / tau, tau)
+        self.equations["phi"].reset(0.0, tau)
+        self.equations["c"].reset(1 / tau, tau)
 
     def assign(self, state: dict[str, np.ndarray], step: int) -> None:
-        """Continue from these nodal values of u and c, and of φ as a first guess."""
+        """Continue from given nodal values.
+
+        Args:
+            state: New values for any of "u", "c" and "phi". Those of φ are only a first guess,
+                and its boundary values are imposed on them.
+            step: The number of the step that they belong to.
+        """
         for name, values in state.items():
             self.functions[name].dat.data_wo[:] = values
         phi = self.fields.phi.dat.data
+        # The masks also cover the nodes that belong to other ranks, which come last.
         phi[self._right[: len(phi)]] = 0
         phi[self._left[: len(phi)]] = self.values["phi_left"]
         self.step = step
-        self._shift()
+        self._remember_old_values()
 
     def start(self) -> None:
-        """Interpolate the initial data. The scheme has no φ⁰: we solve for it with d_τu = 0."""
+        """Interpolate the initial data. The scheme has no φ⁰, so we solve for it with d_τu = 0."""
         state = {name: self.case.initial_values(name, self.space.points.T) for name in ("u", "c")}
         self.assign(state | {"phi": np.zeros(len(self.space.points))}, 0)
-        self.settle_potential()
+        self.solve_potential()
 
-    def settle_potential(self) -> None:
-        """Solve for the φ of a state that has just been assigned, at rest."""
+    def solve_potential(self) -> None:
+        """Solve for the φ of a state that has just been assigned, with d_τu = 0."""
         self._solve("phi", self.step)
+        # This solve was not a step, so the solvers should not extrapolate from it.
         self.set()
 
     def state(self) -> dict[str, np.ndarray]:
+        """A copy of the nodal values of "u", "c" and "phi"."""
         return {name: function.dat.data_ro.copy() for name, function in self.functions.items()}
 
     def advance(self, equations: tuple[str, ...] = ("u", "phi", "c")) -> None:
-        """Take one step. A breakdown leaves the state of the last one."""
+        """Take one step. After a breakdown the state is still that of the step before.
+
+        Args:
+            equations: The fields to solve for, in this order.
+        """
         before = self.state()
-        self._shift()
+        self._remember_old_values()
         if self.values["beta"]:
             draws = self.case.domain.draws(self.space.points.T, self.case.model.seed, self.step + 1)
             self.fields.noise.dat.data_wo[:] = draws - 0.5
@@ -138,14 +242,15 @@ class Stepper:
         self.step += 1
 
     def dirichlet_energy(self) -> float:
-        """J(u) = ∫a²|∇u|²/2."""
+        """The energy J(u) = ∫a²|∇u|²/2 of the present state."""
         return self._energy.assemble()
 
     @cached_property
     def _energy(self) -> IntegralAssembler:
-        return IntegralAssembler(self.space.form(0, forms.dirichlet_energy(self.fields.u, self._k)))
+        density = anisotropy.energy_density(grad(self.fields.u), self.parameters)
+        return IntegralAssembler(self.space.form(0, density))
 
-    def _shift(self) -> None:
+    def _remember_old_values(self) -> None:
         self.fields.u_old.dat.data_wo[:] = self.fields.u.dat.data_ro
         self.fields.c_old.dat.data_wo[:] = self.fields.c.dat.data_ro
 
@@ -153,8 +258,11 @@ class Stepper:
         try:
             self.equations[name].solve()
         except SolveFailedError as failure:
-            what, f = describe(name, step, self.values["tau"], str(failure)), self.fields
-            regime = step_limits.Regime(self.space.extremes(f.u_old), self.space.extremes(f.c_old))
+            what = describe(name, step, self.values["tau"], str(failure))
+            regime = step_limits.Regime(
+                u=self.space.extremes(self.fields.u_old), c=self.space.extremes(self.fields.c_old)
+            )
             error = StepFailedError(f"{what}. {step_limits.diagnosis(self.case, name, regime)}")
-            error.unknown, error.symptom = name, str(failure)
+            error.unknown = name
+            error.symptom = str(failure)
             raise error from None

@@ -35,7 +35,7 @@ class StorableSimulation(Simulation):
             self._fit_mesh(snapshot, step)
             self._return_lithium(row)
         if (earlier.model, earlier.domain) != (case.model, case.domain):
-            self._stepper.settle_potential()
+            self._stepper.solve_potential()
         self._begin(self._vitals())
         return self
 

@@ -1,62 +1,123 @@
-"""The cubic anisotropy. `p` stands for ∇u, and `k` holds a0 and delta."""
+"""The anisotropy a(p), its energy density, its flux and its tensor: Section 2.4 of the paper.
 
-from collections.abc import Callable
-from typing import Any
+`p` stands for ∇u, and n = p/|p| is the normal to the interface.
+"""
 
-from .algebra import Value, Vector, divisor, dot
-
-
-def _direction(p: Vector) -> tuple[list[Value], Value]:
-    """nᵢ² and S = Σnᵢ⁴, for n = p/|p|."""
-    inverse = 1 / divisor(dot(p, p))
-    squares = [component * component * inverse for component in p]
-    return squares, dot(squares, squares)
+from .algebra import Value, Vector, dot, nonzero
+from .parameters import Parameters
 
 
-def a(p: Vector, k: Any) -> Value:
-    """a = a₀(1 − 3δ + 4δS)."""
-    _, S = _direction(p)
-    return k.a0 * (1 - 3 * k.delta + 4 * k.delta * S)
+def _squared_normal(p: Vector) -> list[Value]:
+    """qᵢ = nᵢ², and 0 at p = 0."""
+    inverse = 1 / nonzero(dot(p, p))
+    return [component * component * inverse for component in p]
 
 
-def energy_density(p: Vector, k: Any) -> Value:
-    """a²|p|²/2."""
-    return a(p, k) ** 2 * dot(p, p) / 2
+def a(p: Vector, model: Parameters) -> Value:
+    """Compute a(p) = a₀(1 + δP). With the paper's P it is a₀(1 − 3δ + 4δΣnᵢ⁴), which is (2.15).
+
+    Args:
+        p: The gradient of u.
+        model: The coefficients.
+
+    Returns:
+        The anisotropy function, which depends on the direction of p alone.
+
+    Example:
+        >>> model = Parameters(a0=2, delta=0.25)
+        >>> a([1, 0], model), a([1, 1], model)
+        (2.5, 1.5)
+    """
+    return model.a0 * (1 + model.delta * model.laws.modulation(_squared_normal(p)))
 
 
-def _logarithmic_slopes(p: Vector, k: Any) -> list[Value]:
-    """|p|²(∂a/∂pᵢ)/pᵢ = 16a₀δ(nᵢ² − S)."""
-    squares, S = _direction(p)
-    return [16 * k.a0 * k.delta * (square - S) for square in squares]
+def energy_density(p: Vector, model: Parameters) -> Value:
+    """Compute j(p) = a(p)²|p|²/2.
+
+    Args:
+        p: The gradient of u.
+        model: The coefficients.
+
+    Returns:
+        The integrand of the Dirichlet energy J(u).
+
+    Example:
+        >>> energy_density([3, 4], Parameters(a0=2, delta=0))
+        50.0
+    """
+    return a(p, model) ** 2 * dot(p, p) / 2
 
 
-def weights(p: Vector, k: Any) -> list[Value]:
-    """wᵢ such that Fᵢ = wᵢpᵢ."""
-    size = a(p, k)
-    return [size * (size + slope) for slope in _logarithmic_slopes(p, k)]
+def _scaled_gradient_of_a(p: Vector, model: Parameters) -> list[Value]:
+    """The numbers bᵢ with ∂a/∂pᵢ = bᵢpᵢ/|p|².
+
+    By the chain rule through qᵢ = nᵢ², bᵢ = 2a₀δ(∂P/∂qᵢ − q·∇P). With the paper's P that is
+    16a₀δ(nᵢ² − Σnⱼ⁴).
+    """
+    squares = _squared_normal(p)
+    partials = model.laws.modulation_gradient(squares)
+    mean = dot(squares, partials)
+    return [2 * model.a0 * model.delta * (partial - mean) for partial in partials]
 
 
-def flux(p: Vector, k: Any) -> list[Value]:
-    """F = ∇(a²|p|²/2), and 0 at p = 0."""
-    return [weight * component for weight, component in zip(weights(p, k), p, strict=True)]
+def flux(p: Vector, model: Parameters) -> list[Value]:
+    """Compute F(p) = ∇j(p) = a²p + a|p|²∇a, with F(0) = 0.
+
+    Args:
+        p: The gradient of u.
+        model: The coefficients.
+
+    Returns:
+        The flux in the phase equation.
+
+    Example:
+        >>> flux([3, 4], Parameters(a0=2, delta=0))
+        [12.0, 16.0]
+    """
+    size = a(p, model)
+    weights = [size * (size + b) for b in _scaled_gradient_of_a(p, model)]
+    return [weight * component for weight, component in zip(weights, p, strict=True)]
 
 
-def apply_tensor(p: Vector, q: Vector, k: Any) -> list[Value]:
-    """A(p)q, where A = a∇a pᵀ + a²I."""
-    size = a(p, k)
-    along = dot(p, q) / divisor(dot(p, p))
-    slopes = _logarithmic_slopes(p, k)
-    return [size * (slopes[i] * p[i] * along + size * q[i]) for i in range(len(p))]
+def apply_tensor(p: Vector, q: Vector, model: Parameters) -> list[Value]:
+    """Compute A(p)q, where A = a∇a pᵀ + a²I is the tensor (2.14). It has A(p)p = F(p).
+
+    Args:
+        p: The gradient at which the tensor is taken.
+        q: The vector that it acts on.
+        model: The coefficients.
+
+    Returns:
+        The vector A(p)q.
+
+    Example:
+        >>> apply_tensor([1, 0], [0, 1], Parameters(a0=2, delta=0.25))
+        [0.0, 6.25]
+    """
+    size = a(p, model)
+    along_p = dot(p, q) / nonzero(dot(p, p))
+    b = _scaled_gradient_of_a(p, model)
+    return [size * (b[i] * p[i] * along_p + size * q[i]) for i in range(len(p))]
 
 
-def apply_polar_matrix(p: Vector, q: Vector, k: Any) -> list[Value]:
-    """The paper's (5.6) times q: a²q, plus a·da/dθ times q turned by a right angle."""
-    (x, y), size = p, a(p, k)
-    (xx, yy), _ = _direction(p)
-    turn = -16 * k.a0 * k.delta * (xx - yy) * x * y / divisor(dot(p, p))
-    return [size * (size * q[0] - turn * q[1]), size * (size * q[1] + turn * q[0])]
+def apply_polar_matrix(p: Vector, q: Vector, model: Parameters) -> list[Value]:
+    """Compute a²q + a·(da/dθ)·q⊥ in two dimensions, where q⊥ = (−q₂, q₁): the matrix (5.6) times q.
 
+    It also gives F(p) at q = p. So it differs from A(p)q only in a scheme in which p lags behind q.
 
-def tensor_of(scheme: str) -> Callable[[Vector, Vector, Any], list[Value]]:
-    """Both give F at q = p, and so differ only when p lags."""
-    return apply_polar_matrix if scheme == "lagged-polar" else apply_tensor
+    Args:
+        p: The gradient at which the matrix is taken. θ is its polar angle.
+        q: The vector that it acts on.
+        model: The coefficients.
+
+    Returns:
+        The product of the matrix and q.
+
+    Example:
+        >>> apply_polar_matrix([1, 0], [0, 1], Parameters(a0=2, delta=0.25))
+        [0.0, 6.25]
+    """
+    size = a(p, model)
+    b = _scaled_gradient_of_a(p, model)
+    da_dtheta = (b[1] - b[0]) * p[0] * p[1] / nonzero(dot(p, p))
+    return [size * (size * q[0] - da_dtheta * q[1]), size * (size * q[1] + da_dtheta * q[0])]

@@ -1,71 +1,102 @@
-"""The scalar laws. u = 1 is metal and u = 0 electrolyte; `k` holds the model's parameters.
+"""The coefficients that depend on the solution: D(u), σ(u), m(c) and D₁(u, c)."""
 
-s stands for uᵏ and r for uᵏ⁻¹.
-"""
-
-from typing import Any
-
-from .algebra import Value, clip, exp, negative_part, positive_part
+from .algebra import Value, clip, exp
+from .parameters import Parameters
 
 
-def g(s: Value) -> Value:
-    """The double well."""
-    return s**2 * (1 - s) ** 2 / 4
+def _between_phases(s: Value, metal: Value, electrolyte: Value, model: Parameters) -> Value:
+    # The paper's two conductivities differ by a factor of 10⁵. Without the cut-off, a u of −0.03
+    # would make σ negative, since h leaves [0, 1] when its argument does.
+    return electrolyte + (metal - electrolyte) * model.laws.h(clip(s))
 
 
-def g_prime(s: Value) -> Value:
-    return s * (s - 1) * (2 * s - 1) / 2
+def diffusivity(s: Value, model: Parameters) -> Value:
+    """Compute D(s) = D_metal·h(s) + D_electrolyte·(1 − h(s)).
+
+    Args:
+        s: The phase field. It is cut off to [0, 1].
+        model: The coefficients.
+
+    Returns:
+        The diffusivity of the ions.
+
+    Example:
+        >>> float(diffusivity(0.5, Parameters(D_metal=1, D_electrolyte=3)))
+        2.0
+    """
+    return _between_phases(s, model.D_metal, model.D_electrolyte, model)
 
 
-def h(s: Value) -> Value:
-    """The interpolant between the phases."""
-    return s * s * s * (6 * s**2 - 15 * s + 10)
+def conductivity(s: Value, model: Parameters) -> Value:
+    """Compute σ(s) = σ_metal·h(s) + σ_electrolyte·(1 − h(s)).
+
+    Args:
+        s: The phase field. It is cut off to [0, 1].
+        model: The coefficients.
+
+    Returns:
+        The electric conductivity.
+
+    Example:
+        >>> float(conductivity(1.2, Parameters(sigma_metal=9, sigma_electrolyte=1)))
+        9.0
+    """
+    return _between_phases(s, model.sigma_metal, model.sigma_electrolyte, model)
 
 
-def h_prime(s: Value) -> Value:
-    return 30 * s**2 * (s - 1) ** 2
+def conductivity_prime(s: Value, model: Parameters) -> Value:
+    """Compute σ′(s) = (σ_metal − σ_electrolyte)h′(s).
+
+    Args:
+        s: The phase field. It is cut off to [0, 1].
+        model: The coefficients.
+
+    Returns:
+        The derivative of the conductivity.
+
+    Example:
+        >>> float(conductivity_prime(0.5, Parameters(sigma_metal=9, sigma_electrolyte=1)))
+        15.0
+    """
+    return (model.sigma_metal - model.sigma_electrolyte) * model.laws.h_prime(clip(s))
 
 
-def H1(s: Value, r: Value) -> Value:
-    return 30 * r * s * (s - 1) ** 2
+def reaction_rate(c: Value, model: Parameters) -> Value:
+    """Compute the rate m(c) at which the metal grows.
+
+    In the analysed model m = C₁ − C₂·clip(c). In the physical one m = ±C₁(c·exp(C₂) − exp(−C₂)).
+
+    Args:
+        c: The concentration.
+        model: The coefficients.
+
+    Returns:
+        The factor m of h′(u) in the phase equation.
+
+    Example:
+        >>> float(reaction_rate(7.0, Parameters(C1=1, C2=3)))
+        -2.0
+    """
+    if model.kind == "analysed":
+        return model.C1 - model.C2 * clip(c)
+    return model.growth_sign * model.C1 * (c * exp(model.C2) - exp(-model.C2))
 
 
-def H2(s: Value, r: Value) -> Value:
-    return 30 * s**2 * (s - 1) * (r - 1)
+def mobility(s: Value, c: Value, model: Parameters) -> Value:
+    """Compute D₁ = D(s)·clip(c) in the analysed model, and D(s)·c in the physical one.
 
+    Args:
+        s: The phase field.
+        c: The concentration.
+        model: The coefficients.
 
-def split_reaction(s: Value, r: Value, m: Value) -> Value:
-    """m⁻H₁ + m⁺H₂, which the Rothe scheme puts in the place of m·h′."""
-    return negative_part(m) * H1(s, r) + positive_part(m) * H2(s, r)
+    Returns:
+        The factor D₁ of ∇φ in the flux of the ions.
 
-
-def _blend(s: Value, metal: Value, electrolyte: Value) -> Value:
-    # h leaves [0, 1] with its argument, and an undershoot of 3% would make the paper's σ negative.
-    return electrolyte + (metal - electrolyte) * h(clip(s))
-
-
-def diffusivity(s: Value, k: Any) -> Value:
-    """D."""
-    return _blend(s, k.D_metal, k.D_electrolyte)
-
-
-def conductivity(s: Value, k: Any) -> Value:
-    """σ."""
-    return _blend(s, k.sigma_metal, k.sigma_electrolyte)
-
-
-def conductivity_prime(s: Value, k: Any) -> Value:
-    """σ′."""
-    return (k.sigma_metal - k.sigma_electrolyte) * h_prime(clip(s))
-
-
-def reaction_rate(c: Value, k: Any) -> Value:
-    """m: C₁ − C₂·clip(c) in the analysed model, ±C₁(c·exp(C₂) − exp(−C₂)) in the physical one."""
-    if k.kind == "analysed":
-        return k.C1 - k.C2 * clip(c)
-    return k.growth_sign * k.C1 * (c * exp(k.C2) - exp(-k.C2))
-
-
-def mobility(s: Value, c: Value, k: Any) -> Value:
-    """D₁: D·clip(c) in the analysed model, D·c in the physical one."""
-    return diffusivity(s, k) * (clip(c) if k.kind == "analysed" else c)
+    Example:
+        >>> [float(mobility(0, 7.0, Parameters(kind=kind))) for kind in ("analysed", "physical")]
+        [1.0, 7.0]
+    """
+    if model.kind == "analysed":
+        return diffusivity(s, model) * clip(c)
+    return diffusivity(s, model) * c

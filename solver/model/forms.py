@@ -1,89 +1,151 @@
-"""The weak forms of one step. Each is a residual: left side minus right side, equal to zero.
+"""The weak forms of one step, in UFL. Each is a residual: its left side minus its right side.
 
-Each returns two integrands: the terms without a gradient, which lumping integrates at the vertices,
-and the terms with one.
+A step solves for u, then for φ, then for c. The schemes in schemes.py differ in the flux and the
+reaction that they pass to `phase`. Throughout, d_τv = (vᵏ − vᵏ⁻¹)/τ.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
-import ufl
-
-from . import anisotropy
-from . import constitutive as law
-from .algebra import Value, clip, dot
+from . import constitutive
+from .algebra import Value, Vector, dot, grad
+from .parameters import Parameters
 
 
 @dataclass(frozen=True)
 class Fields:
-    """The unknowns at step k, their values at step k − 1, and the noise X."""
+    """What the forms of step k are written in.
 
-    u: Any
-    phi: Any
-    c: Any
-    u_old: Any
-    c_old: Any
-    noise: Any
+    Attributes:
+        u: The phase field uᵏ.
+        phi: The potential φᵏ.
+        c: The concentration cᵏ.
+        u_old: The phase field uᵏ⁻¹.
+        c_old: The concentration cᵏ⁻¹.
+        noise: The random field X of this step, with values in [−1/2, 1/2).
+        tau: The step τ.
+
+    Example:
+        >>> Fields(u=3, phi=0, c=0, u_old=2, c_old=0, noise=0, tau=0.5).du
+        2.0
+    """
+
+    u: Value
+    phi: Value
+    c: Value
+    u_old: Value
+    c_old: Value
+    noise: Value
+    tau: Value
+
+    @property
+    def du(self) -> Value:
+        """The difference quotient d_τu."""
+        return (self.u - self.u_old) / self.tau
+
+    @property
+    def dc(self) -> Value:
+        """The difference quotient d_τc."""
+        return (self.c - self.c_old) / self.tau
 
 
-Integrands = tuple[Value, Value]
+class Integrands(NamedTuple):
+    """The integrand of a form, in two parts that may take different quadrature rules.
+
+    Attributes:
+        without_gradient: The terms that mass lumping integrates at the vertices.
+        with_gradient: The terms that always take a Gauss rule.
+
+    Example:
+        >>> sum(Integrands(without_gradient=1, with_gradient=2))
+        3
+    """
+
+    without_gradient: Value
+    with_gradient: Value
 
 
-def _grad(function: Value) -> list[Value]:
-    return list(ufl.grad(function))
+# From the fields, a test function and the coefficients to the integrand of a residual.
+Form = Callable[[Fields, Value, Parameters], Integrands]
 
 
-def _rate(new: Value, old: Value, k: Any) -> Value:
-    return (new - old) / k.tau
-
-
-def _phase(
-    f: Fields, chi: Value, k: Any, flux: list[Value], reaction: Value, s: Value
+def phase(
+    fields: Fields, chi: Value, model: Parameters, flux: Vector, reaction: Value, s: Value
 ) -> Integrands:
-    """ε²d_τu·χ + flux·∇χ + (γg′(s) − reaction + βs(1−s)X)χ."""
-    bulk = k.epsilon2 * _rate(f.u, f.u_old, k) + k.gamma * law.g_prime(s) - reaction
-    if k.kind == "physical":
-        bulk += k.beta * s * (1 - s) * f.noise
-    return bulk * chi, dot(flux, _grad(chi))
+    """Write the phase equation: (ε²d_τu + γg′(s) − reaction + βs(1 − s)X)χ + flux·∇χ.
+
+    Args:
+        fields: The fields of the step.
+        chi: The test function χ.
+        model: The coefficients. Only the physical model has noise.
+        flux: What the scheme puts for F(∇u).
+        reaction: What the scheme puts for m(c)h′(u).
+        s: The value of u at which the scheme takes the double well and the noise.
+
+    Returns:
+        The integrands.
+
+    Example:
+        >>> import firedrake as fd
+        >>> x, y = fd.SpatialCoordinate(fd.UnitSquareMesh(1, 1))
+        >>> fields = Fields(u=x, phi=y, c=y, u_old=x, c_old=y, noise=0, tau=1)
+        >>> form = phase(fields, x, Parameters(), flux=grad(x), reaction=0, s=0)
+        >>> round(float(fd.assemble(sum(form) * fd.dx)), 12)
+        1.0
+    """
+    bulk = model.epsilon2 * fields.du + model.gamma * model.laws.g_prime(s) - reaction
+    if model.kind == "physical":
+        bulk += model.beta * s * (1 - s) * fields.noise
+    return Integrands(bulk * chi, dot(flux, grad(chi)))
 
 
-def rothe_phase(f: Fields, chi: Value, k: Any) -> Integrands:
-    """F and g′ implicit, and m·h′ split so that u stays in [0, 1]."""
-    reaction = law.split_reaction(f.u, f.u_old, law.reaction_rate(f.c_old, k))
-    return _phase(f, chi, k, anisotropy.flux(_grad(f.u), k), reaction, f.u)
+def potential(fields: Fields, eta: Value, model: Parameters) -> Integrands:
+    """Write the potential equation: σ(uᵏ)∇φᵏ·∇η + (ν·d_τu − σ′(uᵏ)∂ₓuᵏ)η.
+
+    The term σ′∂ₓu is what the paper gets by subtracting the boundary values from φ. The physical
+    model keeps those boundary values, and has no such term.
+
+    Args:
+        fields: The fields of the step.
+        eta: The test function η, which vanishes on the electrodes.
+        model: The coefficients.
+
+    Returns:
+        The integrands.
+
+    Example:
+        >>> import firedrake as fd
+        >>> x, y = fd.SpatialCoordinate(fd.UnitSquareMesh(1, 1))
+        >>> fields = Fields(u=x, phi=3 * y, c=y, u_old=x, c_old=y, noise=0, tau=1)
+        >>> round(float(fd.assemble(sum(potential(fields, y, Parameters())) * fd.dx)), 12)
+        3.0
+    """
+    conduction = constitutive.conductivity(fields.u, model) * dot(grad(fields.phi), grad(eta))
+    if model.kind == "analysed":
+        conduction -= constitutive.conductivity_prime(fields.u, model) * grad(fields.u)[0] * eta
+    return Integrands(model.nu * fields.du * eta, conduction)
 
 
-def lagged_phase(f: Fields, chi: Value, k: Any, scheme: str = "lagged") -> Integrands:
-    """Linear in uᵏ: the tensor, g′, h′ and the noise all take uᵏ⁻¹."""
-    reaction = law.reaction_rate(f.c_old, k) * law.h_prime(clip(f.u_old))
-    flux = anisotropy.tensor_of(scheme)(_grad(f.u_old), _grad(f.u), k)
-    return _phase(f, chi, k, flux, reaction, f.u_old)
+def concentration(fields: Fields, chi: Value, model: Parameters) -> Integrands:
+    """Write the concentration equation: (d_τc + μ·d_τu)χ + (D(uᵏ)∇cᵏ + D₁(uᵏ, cᵏ⁻¹)∇φᵏ)·∇χ.
 
+    Args:
+        fields: The fields of the step.
+        chi: The test function χ.
+        model: The coefficients.
 
-def potential(f: Fields, eta: Value, k: Any) -> Integrands:
-    """σ∇φ·∇η + (ν·d_τu − σ′∂ₓu)η. The physical model has a boundary value in place of σ′∂ₓu."""
-    conduction = law.conductivity(f.u, k) * dot(_grad(f.phi), _grad(eta))
-    if k.kind == "analysed":
-        conduction -= law.conductivity_prime(f.u, k) * _grad(f.u)[0] * eta
-    return k.nu * _rate(f.u, f.u_old, k) * eta, conduction
+    Returns:
+        The integrands.
 
-
-def concentration(f: Fields, chi: Value, k: Any) -> Integrands:
-    """(d_τc + μ·d_τu)χ + (D∇c + D₁(uᵏ, cᵏ⁻¹)∇φ)·∇χ."""
-    rates = _rate(f.c, f.c_old, k) + k.mu * _rate(f.u, f.u_old, k)
-    diffusion = law.diffusivity(f.u, k) * dot(_grad(f.c), _grad(chi))
-    drift = law.mobility(f.u, f.c_old, k) * dot(_grad(f.phi), _grad(chi))
-    return rates * chi, diffusion + drift
-
-
-def dirichlet_energy(u: Value, k: Any) -> Value:
-    return anisotropy.energy_density(_grad(u), k)
-
-
-PHASE: dict[str, Callable[[Fields, Value, Any], Integrands]] = {
-    "rothe": rothe_phase,
-    "lagged": lagged_phase,
-    "lagged-polar": partial(lagged_phase, scheme="lagged-polar"),
-}
+    Example:
+        >>> import firedrake as fd
+        >>> x, y = fd.SpatialCoordinate(fd.UnitSquareMesh(1, 1))
+        >>> fields = Fields(u=x, phi=x, c=2 * y, u_old=x, c_old=2 * y, noise=0, tau=1)
+        >>> round(float(fd.assemble(sum(concentration(fields, y, Parameters())) * fd.dx)), 12)
+        2.0
+    """
+    rates = fields.dc + model.mu * fields.du
+    diffusion = constitutive.diffusivity(fields.u, model) * dot(grad(fields.c), grad(chi))
+    drift = constitutive.mobility(fields.u, fields.c_old, model) * dot(grad(fields.phi), grad(chi))
+    return Integrands(rates * chi, diffusion + drift)

@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from ..cases.case import Case, blaming
+from ..cases.case import Case
+from ..cases.sections import blaming
 from ..errors import InputError
 from ..mesh.snapshot import FIELDS, Snapshot
 from ..system.files import replacing, require_format

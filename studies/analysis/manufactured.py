@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from dendrite_verify.solver.cases.case import Case, Model
+from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model import constitutive as law
 from dendrite_verify.solver.model.algebra import clip
+from dendrite_verify.solver.model.laws import PAPER_LAWS
+from dendrite_verify.solver.model.parameters import Parameters
 
 from ..instruments.distances import SYMBOLS
 from ..instruments.jobs import Tables
@@ -51,7 +53,7 @@ def _solution(x: tuple[Any, ...], ladder: str) -> dict[str, Any]:
 
 
 @cache
-def _derive(model: Model, dimension: int, ladder: str, discrete: bool) -> dict[str, Numeric]:
+def _derive(model: Parameters, dimension: int, ladder: str, discrete: bool) -> dict[str, Numeric]:
     """Functions of (t, τ, x, …): the solution and its gradient, the sources, and the fluxes.
 
     `discrete` gives the sources of the time-discrete equations, whose solution at each tₖ is then
@@ -72,9 +74,11 @@ def _derive(model: Model, dimension: int, ladder: str, discrete: bool) -> dict[s
     u_old, c_old = (field.subs(_t, _t - _tau) if discrete else field for field in (u, c))
     du, dc = ((u - u_old) / _tau, (c - c_old) / _tau) if discrete else (u.diff(_t), c.diff(_t))
     m = inside(law.reaction_rate(_q, model), q=c_old)
-    reaction = m * inside(law.h(_s).diff(_s))
+    reaction = m * inside(PAPER_LAWS.h(_s).diff(_s))
     if discrete:
-        reaction = sp.Piecewise((m * law.H1(u, u_old), m < 0), (m * law.H2(u, u_old), True))
+        reaction = sp.Piecewise(
+            (m * PAPER_LAWS.H1(u, u_old), m < 0), (m * PAPER_LAWS.H2(u, u_old), True)
+        )
     p = sp.symbols("p:3", real=True)[:dimension]
     density, slope = anisotropy.energy_density(p, model), dict(zip(p, grad(u), strict=True))
     D, sigma = inside(law.diffusivity(_s, model)), inside(law.conductivity(_s, model))
@@ -84,7 +88,7 @@ def _derive(model: Model, dimension: int, ladder: str, discrete: bool) -> dict[s
         "phi": [sigma * component for component in grad(phi)],
     }
     others = {
-        "u": du + inside(law.g(_s).diff(_s)) - reaction,
+        "u": du + inside(PAPER_LAWS.g(_s).diff(_s)) - reaction,
         "c": dc + du,
         "phi": du - sigma.diff(x[0]),
     }
@@ -132,7 +136,7 @@ def errors(case: Case, ladder: str, discrete: bool, fault: Fault = ()) -> Tables
     """For a ladder in τ the L∞(L²) errors; for one in h the final L² and H¹ errors."""
     stepper, tau = started(case, fault), case.time.step
     space, nodes = stepper.space, stepper.space.points.T
-    exact = _derive(case.model, space.dimension, ladder, discrete)
+    exact = _derive(case.model.parameters, space.dimension, ladder, discrete)
     rule, boundary = Quadrature(space, ("default", 2 * space.degree + 2)), _boundary_load(space)
     bulk = SourceRule(space)
     initial = _evaluate(exact["solution"], 0, tau, nodes)[:, 0]

@@ -64,7 +64,7 @@ def admissible_cases(draw: Callable[[st.SearchStrategy[Any]], Any]) -> Case:
     }
     case = Case.from_dict(settings | {"time.end": 1, "time.step": 1})
     fraction = (100 - draw(st.integers(1, 99))) / 100
-    step = float(f"{fraction * bounds.paper_step(bounds.largest_rate(case.model)):.3g}")
+    step = float(f"{fraction * bounds.paper_step(bounds.largest_rate(case.model.parameters)):.3g}")
     return case.updated({"time.step": step, "time.end": draw(st.integers(1, 4)) * step})
 
 

@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from dendrite_verify.solver.cases.case import Case, Domain, Model
+from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.cases.sections import Domain
+from dendrite_verify.solver.model.parameters import Parameters
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,8 @@ class Units:
         return max(self.case.domain.size)
 
     @cached_property
-    def model(self) -> Model:
-        k, area = self.case.model, self.length**2
+    def model(self) -> Parameters:
+        k, area = self.case.model.parameters, self.length**2
         return replace(
             k,
             a0=k.a0 / self.length,

@@ -15,6 +15,7 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model import constitutive as law
 from dendrite_verify.solver.model.algebra import clip, dot, negative_part, positive_part
+from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from ..analysis.quadrature import Rules
 from ..analysis.serial_run import Fault, started
@@ -29,11 +30,11 @@ State = dict[str, np.ndarray]
 
 def reaction(case: Case, s: np.ndarray, r: np.ndarray, c_old: np.ndarray) -> np.ndarray:
     """R: the phase equation's right-hand side without the noise, for s = uᵏ and r = uᵏ⁻¹."""
-    m = law.reaction_rate(c_old, case.model)
+    m = law.reaction_rate(c_old, case.model.parameters)
     if case.scheme != "rothe":
-        return m * law.h_prime(clip(r)) - case.model.gamma * law.g_prime(r)
-    split = negative_part(m) * law.H1(s, r) + positive_part(m) * law.H2(s, r)
-    return split - case.model.gamma * law.g_prime(s)
+        return m * PAPER_LAWS.h_prime(clip(r)) - case.model.gamma * PAPER_LAWS.g_prime(r)
+    split = negative_part(m) * PAPER_LAWS.H1(s, r) + positive_part(m) * PAPER_LAWS.H2(s, r)
+    return split - case.model.gamma * PAPER_LAWS.g_prime(s)
 
 
 class Ledger:
@@ -89,12 +90,17 @@ class Ledger:
         at, gauss = rules.mass, rules.gauss
         u, rate = new["u"], (new["u"] - old["u"]) / tau
         slope = gauss.grad(u)
-        lagged, tensor = case.scheme != "rothe", anisotropy.tensor_of(case.scheme)
+        lagged, tensor = (
+            case.scheme != "rothe",
+            anisotropy.apply_polar_matrix
+            if case.scheme == "lagged-polar"
+            else anisotropy.apply_tensor,
+        )
         flux = tensor(gauss.grad(old["u"]) if lagged else slope, slope, k)
         R = reaction(case, at(u), at(old["u"]), at(old["c"]))
         if k.beta:
             w = at(old["u"] if lagged else u)
-            X = at(case.domain.draws(self._space.points.T, k.seed, row["step"])) - 0.5
+            X = at(case.domain.draws(self._space.points.T, case.model.seed, row["step"])) - 0.5
             R = R - k.beta * w * (1 - w) * X
         residual = at.against_basis(k.epsilon2 * at(rate) - R) + gauss.against_gradients(flux)
         size = self._size("u", u)

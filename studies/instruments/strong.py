@@ -6,6 +6,7 @@ import numpy as np
 
 from dendrite_verify.solver.model import constitutive as law
 from dendrite_verify.solver.model.algebra import positive_part
+from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from ..analysis.quadrature import Quadrature
 from ..analysis.units import Units
@@ -40,11 +41,11 @@ class StrongGaps:
         """One step of the sequence, from 0. `limits` stand for the limit on its two halves."""
         at, k, size_c = self._rule, self._units.model, self._units.sizes["c"]
         s, r, c_new, c_old = at(new["u"]), at(old["u"]), at(new["c"]), at(old["c"])
-        m, product = law.reaction_rate(c_old, k), law.H1(s, r) / 30
+        m, product = law.reaction_rate(c_old, k), PAPER_LAWS.H1(s, r) / 30
         D, sigma = max(k.D_metal, k.D_electrolyte), max(k.sigma_metal, k.sigma_electrolyte)
         rate = k.C1 + k.C2 or 1
         terms = {
-            "g′(u⁺)": (law.g_prime(s), 1),
+            "g′(u⁺)": (PAPER_LAWS.g_prime(s), 1),
             "u⁻u⁺(u⁺−1)²": (product, 1),
             "D(u⁺)": (law.diffusivity(s, k), D),
             "σ(u⁺)": (law.conductivity(s, k), sigma),
@@ -65,13 +66,13 @@ class StrongGaps:
                 self._add("compact", f"{symbol} in L²(L²)", own - c, size_c, p=2)
                 self._add("compact", f"{symbol} in L²(T/4, T; L⁴)", own - c, size_c, share=late)
             named = [
-                law.g_prime(u),
+                PAPER_LAWS.g_prime(u),
                 (u * (u - 1)) ** 2,
                 law.diffusivity(u, k),
                 law.conductivity(u, k),
                 law.reaction_rate(c, k),
                 law.mobility(u, c, k),
-                law.reaction_rate(c, k) * law.h_prime(u),
+                law.reaction_rate(c, k) * PAPER_LAWS.h_prime(u),
             ]
             for (name, (term, size)), its_limit in zip(terms.items(), named, strict=True):
                 self._add("nonlinear", name, term - its_limit, size)

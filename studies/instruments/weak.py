@@ -7,6 +7,7 @@ import numpy as np
 
 from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model import constitutive as law
+from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from ..analysis.quadrature import Quadrature
 from ..analysis.units import Units
@@ -120,7 +121,9 @@ class WeakGaps:
             defect = free.gradients(
                 anisotropy.flux(list(self._blocks(slopes["u"])), k) - self._blocks(F)
             )
-            reaction = law.reaction_rate(c, k) * law.h_prime(u) - k.gamma * law.g_prime(u)
+            reaction = law.reaction_rate(c, k) * PAPER_LAWS.h_prime(
+                u
+            ) - k.gamma * PAPER_LAWS.g_prime(u)
             charge = self._grounded.values(k.nu * rates["u"] - lift)
             pairings |= {
                 ("fluxes", DEFECT, k.a0**2): defect,

@@ -6,6 +6,7 @@ from typing import Literal
 
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.schemes import ROTHE
 
 from . import initial_data
 from .suite_cases import default_case, noisy_case, smooth_case, smooth_space_time_case, with_steps
@@ -33,12 +34,15 @@ def _opening(case: Case, steps: int) -> Case:
 
 
 def _is_the_papers(case: Case) -> bool:
-    return (case.model.kind, case.scheme) == ("analysed", "rothe")
+    return case.model.kind == "analysed" and case.time_scheme is ROTHE
 
 
 def _fewest_steps(case: Case) -> int:
     """That meet the paper's bound on τ."""
-    return math.floor(case.time.end / bounds.paper_step(bounds.largest_rate(case.model))) + 1
+    return (
+        math.floor(case.time.end / bounds.paper_step(bounds.largest_rate(case.model.parameters)))
+        + 1
+    )
 
 
 def first_rung(case: Case) -> Case:

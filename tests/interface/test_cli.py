@@ -59,7 +59,7 @@ print(main(["list"]), sorted({"z3", "igraph", "matplotlib"} & {*sys.modules}))
 def test_a_failed_claim_exits_with_1_and_shows_its_witness():
     source = """
 from dendrite_verify.solver.model import forms
-forms._rate = lambda new, old, k: 1.001 * (new - old) / k.tau
+forms.Fields.du = property(lambda fields: 1.001 * (fields.u - fields.u_old) / fields.tau)
 from dendrite_verify.cli import main
 raise SystemExit(main(["verify", "smooth_2d", "--only", "step.unique", "--workers", "1"]))
 """

@@ -1,17 +1,16 @@
 """A proof still goes through with a looser constant, so each is worked out here by hand."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.parameters import Parameters
 
 
 @pytest.mark.parametrize(
     ("constant", "arguments", "value"),
     [
-        (bounds.largest_rate, [SimpleNamespace(C1=3, C2=10)], 7),
-        (bounds.largest_rate, [SimpleNamespace(C1=3, C2=2)], 3),
+        (bounds.largest_rate, [Parameters(C1=3, C2=10)], 7),
+        (bounds.largest_rate, [Parameters(C1=3, C2=2)], 3),
         (bounds.reaction_slope, [3], 90.5),
         (bounds.reaction_bound, [18], 80 + 3**0.5 / 36),
         (bounds.paper_step, [0.5], 1 / 62),

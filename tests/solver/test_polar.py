@@ -1,19 +1,18 @@
 """The matrix (5.6), as the scheme "lagged-polar"."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from support import small
 
 from dendrite_verify import InputError, load_case, simulate
 from dendrite_verify.solver.model import anisotropy
+from dendrite_verify.solver.model.parameters import Parameters
 from dendrite_verify.studies.instruments import ledger
 
 
 @pytest.mark.parametrize("theta", [0.1, 0.7, 2.0, 4.4])
 def test_it_is_the_printed_matrix_and_gives_the_same_flux(theta):
-    k, p = SimpleNamespace(a0=0.3, delta=0.2), 1.7 * np.array([np.cos(theta), np.sin(theta)])
+    k, p = Parameters(a0=0.3, delta=0.2), 1.7 * np.array([np.cos(theta), np.sin(theta)])
     a, slope = 0.3 * (1 + 0.2 * np.cos(4 * theta)), -0.3 * 0.8 * np.sin(4 * theta)
     printed = np.array([[a * a, -a * slope], [a * slope, a * a]])
     assert np.array(anisotropy.apply_polar_matrix(p, np.eye(2), k)) == pytest.approx(printed)

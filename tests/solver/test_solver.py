@@ -13,7 +13,8 @@ from dendrite_verify import (
 from dendrite_verify.solver.fem import krylov
 from dendrite_verify.solver.fem.assembly import MatrixAssembler
 from dendrite_verify.solver.fem.simulation import run_through
-from dendrite_verify.solver.model import constitutive, forms
+from dendrite_verify.solver.model import constitutive
+from dendrite_verify.solver.model.schemes import LAGGED
 from dendrite_verify.studies.analysis.serial_run import started
 from dendrite_verify.theory_checks.numerics.reference import SMOOTH
 
@@ -77,7 +78,7 @@ def test_our_matrix_is_firedrakes():
     stepper = started(small({"domain.degree": 2, "scheme": "lagged"}))
     space = stepper.space
     form = fd.derivative(
-        space.form(*forms.lagged_phase(stepper.fields, space.test, stepper._k)), stepper.fields.u
+        space.form(*LAGGED.phase(stepper.fields, space.test, stepper.parameters)), stepper.fields.u
     )
     ours, theirs = MatrixAssembler(form, space.sparsity).assemble(), fd.assemble(form).petscmat
     assert np.abs(theirs[:, :] - theirs[:, :].T).max() > 1e-4
@@ -151,7 +152,7 @@ def test_a_breakdown_names_the_step_the_equation_and_the_cause():
 
 
 def test_an_overshoot_leaves_the_coefficients_physical():
-    k, u = load_case("dendrite").model, np.array([-0.1, 1.1])
+    k, u = load_case("dendrite").model.parameters, np.array([-0.1, 1.1])
     assert list(constitutive.conductivity(u, k)) == [100, 1e7]
     assert list(constitutive.diffusivity(u, k)) == [3, 2.5]
 

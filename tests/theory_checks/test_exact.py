@@ -20,7 +20,7 @@ from dendrite_verify.theory_checks.prover.obligations import (
     Obligation,
 )
 from dendrite_verify.theory_checks.shared import hessian, symbols
-from dendrite_verify.theory_checks.shared.formulas import formulas, parameters
+from dendrite_verify.theory_checks.shared.formulas import Formulas, parameters
 from dendrite_verify.theory_checks.shared.symbols import delta, m, r, s
 
 RANGES = st.sampled_from([UNIT, (-2, 3), (0, sp.oo), (-sp.oo, 1), REAL])
@@ -60,7 +60,7 @@ def test_the_threshold_comes_from_the_energy_density():
     def stronger(function):
         return lambda p, k: function(p, parameters(a0=k.a0, delta=4 * k.delta))
 
-    changed = formulas(a=stronger(anisotropy.a), energy_density=stronger(anisotropy.energy_density))
+    changed = Formulas(a=stronger(anisotropy.a), energy_density=stronger(anisotropy.energy_density))
     finding = Finding()
     assert hessian.certify(finding, changed, 2) == sp.Rational(1, 60)
     assert finding.met is False
@@ -175,6 +175,6 @@ def test_the_hessians_bounds_are_those_seen_numerically():
     at = sp.lambdify(field.p, H.subs({field.k.a0: k.a0, delta: k.delta}), cse=True)
     points = [[draws.gauss(0, 1) ** 3 for _ in range(3)] for _ in range(5000)]
     spectra = np.linalg.eigvalsh([at(*point) for point in points])
-    low, high = map(float, formulas().monotonicity(k))
+    low, high = map(float, Formulas().monotonicity(k))
     assert low * (1 - 1e-9) <= spectra.min() < low * 1.001
     assert high * 0.999 < spectra.max() <= high * (1 + 1e-9)

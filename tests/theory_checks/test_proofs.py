@@ -16,7 +16,7 @@ from dendrite_verify.theory_checks.runner import catalogue
 from dendrite_verify.theory_checks.runner.verification import check_claims
 from dendrite_verify.theory_checks.shared import notation as n
 from dendrite_verify.theory_checks.shared.declarations import proof
-from dendrite_verify.theory_checks.shared.formulas import formulas
+from dendrite_verify.theory_checks.shared.formulas import Formulas
 
 PAIRING = integral("(v, w)", n.v * n.w)
 RATES = n.summed(n.du2)
@@ -28,7 +28,7 @@ def judged(claim):
 
 
 def outcome(steps, **fields):
-    control = Control("nothing", lambda _: formulas())
+    control = Control("nothing", lambda _: Formulas())
     made = proof(
         "mine", statement="", rests_on=fields.pop("rests_on", ()), control=control, **fields
     )
@@ -180,7 +180,7 @@ def test_the_proofs_end_in_the_constants_that_runs_are_held_to(monkeypatch, name
 
 def test_a_proof_is_about_the_solvers_own_formulas():
     (claim,) = catalogue.select(["proof.lemma-3-3"])
-    unsplit = formulas(split_reaction=lambda s, _, m: m * formulas().h_prime(s))
+    unsplit = Formulas(split_reaction=lambda s, _, m: m * Formulas().h_prime(s))
     assert "counterexample" in claim.check(unsplit).witness
 
 

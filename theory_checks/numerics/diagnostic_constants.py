@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,8 @@ import pandas as pd
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy, bounds, constitutive
+from dendrite_verify.solver.model.laws import PAPER_LAWS
+from dendrite_verify.solver.model.parameters import Parameters
 from dendrite_verify.studies.analysis import plans
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.problems.scope import Scope
@@ -86,20 +87,18 @@ def _cases() -> dict[str, Case]:
 def _sharp_constants(spectra: pd.DataFrame) -> Iterator[tuple[str, float, float]]:
     """The greatest value that samples find, and the constant that bounds it."""
     s, r = np.linspace(1e-6, 1, 2001), np.array([[0], [1]])
-    yield "max h′", constitutive.h_prime(s).max(), float(bounds.MAX_H_PRIME)
+    yield "max h′", PAPER_LAWS.h_prime(s).max(), float(bounds.MAX_H_PRIME)
     # One term of each constant stands alone at M = 0, and the other outweighs it at M = 1000.
     for C1, C2 in ((0, 0), (1000, 1000), (1, 1001)):
-        k = SimpleNamespace(kind="analysed", C1=C1, C2=C2)
+        k = Parameters(kind="analysed", C1=C1, C2=C2)
         M, rates = bounds.largest_rate(k), constitutive.reaction_rate(np.array([-1.0, 2.0]), k)
-        R = np.array(
-            [constitutive.split_reaction(s, r, m) - constitutive.g_prime(s) for m in rates]
-        )
+        R = np.array([PAPER_LAWS.split_reaction(s, r, m) - PAPER_LAWS.g_prime(s) for m in rates])
         slopes, where = np.diff(R) / np.diff(s), f"for C₁ = {C1}, C₂ = {C2}"
         yield f"R_max {where}", abs(R).max(), bounds.reaction_bound(M)
         yield f"C* {where}", abs(slopes).max(), bounds.reaction_slope(M)
         yield f"1/τ of the paper {where}", 4 * abs(slopes).max(), 1 / bounds.paper_step(M)
         yield f"1/τ for convexity {where}", slopes.max(), 1 / bounds.convex_step(M)
-    k = SimpleNamespace(a0=0.5, delta=0.06)
+    k = Parameters(a0=0.5, delta=0.06)
     for dimension in (2, 3):
         directions = np.indices([5] * dimension).reshape(dimension, -1)[:, 1:].astype(float)
         squares, (c_A, C_A) = (

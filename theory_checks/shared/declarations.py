@@ -14,14 +14,14 @@ from ..prover.facts import Fact
 from ..prover.proofs import Proof
 from ..runner.claims import Claim, Control, Derivation, Erratum, Hypothesis, Lemma
 from ..runner.paper import place
-from .formulas import formulas
+from .formulas import Formulas
 from .printing import typeset
 
 AS_CORRECTED = "the correction stands in place of what is printed"
 
 
 def _own_formulas(_: Scope) -> Any:
-    return formulas()
+    return Formulas()
 
 
 def claim(
@@ -56,13 +56,13 @@ def claim(
         The decorator.
 
     Example:
-        >>> flat = Control("h is 0", lambda _: formulas(h=lambda s: 0))
+        >>> flat = Control("h is 0", lambda _: Formulas(h=lambda s: 0))
         >>> @claim("mine.h", statement="$h(1) = 1$.", control=flat)
         ... def h_ends_at_one(formulas):
         ...     finding = Finding()
         ...     finding.require("h(1) = 1", formulas.h(1) == 1)
         ...     return finding
-        >>> h_ends_at_one.exact, h_ends_at_one.check(formulas()).met
+        >>> h_ends_at_one.exact, h_ends_at_one.check(Formulas()).met
         (True, True)
     """
 
@@ -118,7 +118,7 @@ def lemma(
         The decorator.
 
     Example:
-        >>> flat, end = Control("h is 0", lambda _: formulas(h=lambda s: 0)), Fact("$h(1) = 1$")
+        >>> flat, end = Control("h is 0", lambda _: Formulas(h=lambda s: 0)), Fact("$h(1) = 1$")
         >>> @lemma("mine.h", paper="", statement=end.text, method="", control=flat, gives=(end,))
         ... def h_ends_at_one(formulas):
         ...     finding = Finding()
@@ -224,7 +224,7 @@ def erratum(
     def decorate(test: Callable[[Finding, Any, Any], None]) -> Erratum:
         def tested(stated: Any) -> Finding:
             finding = Finding()
-            test(finding, formulas(), stated)
+            test(finding, Formulas(), stated)
             return finding
 
         def check(pair: tuple[Any, Any]) -> Finding:
@@ -282,7 +282,7 @@ def proof(
         ... )
         ... def measurable(steps, formulas):
         ...     steps.argue("Preimages of open sets are open.", shown, using=[given])
-        >>> measurable.check(formulas()).summary
+        >>> measurable.check(Formulas()).summary
         '1 steps: 0 certified, 0 cited, 1 argued'
     """
 
@@ -326,4 +326,4 @@ def weakened(description: str, fact: Fact, weaker: Fact | None = None) -> Contro
         >>> weakened("u may be unbounded", bounded).evidence(None).weakened == {bounded: None}
         True
     """
-    return Control(description, lambda _: formulas(weakened={fact: weaker}))
+    return Control(description, lambda _: Formulas(weakened={fact: weaker}))

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dendrite_verify.solver.cases.case import Case, Domain
+from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.cases.sections import Domain
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.studies.analysis.units import Units
 

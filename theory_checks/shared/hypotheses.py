@@ -1,7 +1,7 @@
 """What the paper assumes, and what the discrete maximum principle adds, as tests of a case."""
 
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model import bounds, schemes
 from dendrite_verify.studies.problems.initial_data import has_smooth_data, missing_limit
 
 from ..runner.claims import Hypothesis
@@ -15,7 +15,7 @@ def _convex(case: Case) -> str:
 def _short_step(case: Case) -> str:
     if case.model.kind != "analysed":
         return ""
-    limit = bounds.paper_step(bounds.largest_rate(case.model))
+    limit = bounds.paper_step(bounds.largest_rate(case.model.parameters))
     return "" if case.time.step < limit else f"time.step = {case.time.step:g}, bound {limit:.6g}"
 
 
@@ -40,7 +40,8 @@ ANALYSED = Hypothesis(
     lambda case: "" if case.model.kind == "analysed" else "model.kind = physical",
 )
 ROTHE = Hypothesis(
-    "the Rothe scheme", lambda case: "" if case.scheme == "rothe" else f"scheme = {case.scheme}"
+    "the Rothe scheme",
+    lambda case: "" if case.time_scheme is schemes.ROTHE else f"scheme = {case.scheme}",
 )
 FIXED_MESH = Hypothesis(
     "a fixed box mesh", lambda case: "domain.finest refines it" if case.domain.levels else ""

@@ -1,38 +1,54 @@
 """Realistic slips in the solver: a name, a file of the package, its text, and the wrong text."""
 
-FORMS, STEPPER = "solver/model/forms.py", "solver/fem/stepper.py"
-LAW, ANISOTROPY = "solver/model/constitutive.py", "solver/model/anisotropy.py"
+FORMS, SCHEMES = "solver/model/forms.py", "solver/model/schemes.py"
+LAWS, CONSTITUTIVE = "solver/model/laws.py", "solver/model/constitutive.py"
+ANISOTROPY, STEPPER = "solver/model/anisotropy.py", "solver/fem/stepper.py"
 
 SLIPS = [
-    ("sign of g′", FORMS, "+ k.gamma * law.g_prime(s)", "- k.gamma * law.g_prime(s)"),
-    ("factor in g′", LAW, "(2 * s - 1) / 2", "(2 * s - 1)"),
-    ("g′ explicit in the Rothe scheme", FORMS, "reaction, f.u)", "reaction, f.u_old)"),
+    ("sign of g′", FORMS, "+ model.gamma * model.laws", "- model.gamma * model.laws"),
+    ("factor in g′", LAWS, "derivative(self.g)", "derivative(lambda s: 2 * self.g(s))"),
+    ("g′ explicit in the Rothe scheme", SCHEMES, "s=fields.u)", "s=fields.u_old)"),
     (
         "H₁ and H₂ swapped",
-        LAW,
-        "H1(s, r) + positive_part(m) * H2",
-        "H2(s, r) + positive_part(m) * H1",
+        LAWS,
+        "H1(s, r) + positive_part(m) * self.H2",
+        "H2(s, r) + positive_part(m) * self.H1",
     ),
-    ("old and new u swapped in H₁, H₂", FORMS, "reaction(f.u, f.u_old,", "reaction(f.u_old, f.u,"),
-    ("cut-off dropped from m", LAW, "k.C2 * clip(c)", "k.C2 * c"),
-    ("cut-off dropped from D₁", LAW, '(clip(c) if k.kind == "analysed" else c)', "c"),
-    ("∇a term dropped", ANISOTROPY, "size * (size + slope)", "size * size"),
-    ("3δ for 4δ in a", ANISOTROPY, "4 * k.delta * S", "3 * k.delta * S"),
+    (
+        "old and new u swapped in H₁, H₂",
+        SCHEMES,
+        "reaction(fields.u, fields.u_old,",
+        "reaction(fields.u_old, fields.u,",
+    ),
+    ("cut-off dropped from m", CONSTITUTIVE, "model.C2 * clip(c)", "model.C2 * c"),
+    ("cut-off dropped from D₁", CONSTITUTIVE, "(s, model) * clip(c)", "(s, model) * c"),
+    ("∇a term dropped", ANISOTROPY, "size * (size + b)", "size * size"),
+    ("3δ for 4δ in a", LAWS, "4 * dot(squares, squares)", "3 * dot(squares, squares)"),
     (
         "flux at the old u",
-        FORMS,
-        "anisotropy.flux(_grad(f.u), k)",
-        "anisotropy.flux(_grad(f.u_old), k)",
+        SCHEMES,
+        "flux(grad(fields.u), model)",
+        "flux(grad(fields.u_old), model)",
     ),
-    ("sign of σ′∂ₓu", FORMS, "conduction -= law", "conduction += law"),
-    ("∂u/∂y for ∂ₓu", FORMS, "_grad(f.u)[0]", "_grad(f.u)[1]"),
-    ("σ at the old u", FORMS, "law.conductivity(f.u, k)", "law.conductivity(f.u_old, k)"),
-    ("phases swapped in D", LAW, "k.D_metal, k.D_electrolyte", "k.D_electrolyte, k.D_metal"),
+    ("sign of σ′∂ₓu", FORMS, "conduction -= ", "conduction += "),
+    ("∂u/∂y for ∂ₓu", FORMS, "grad(fields.u)[0]", "grad(fields.u)[1]"),
+    ("σ at the old u", FORMS, "conductivity(fields.u,", "conductivity(fields.u_old,"),
+    (
+        "phases swapped in D",
+        CONSTITUTIVE,
+        "model.D_metal, model.D_electrolyte",
+        "model.D_electrolyte, model.D_metal",
+    ),
     ("sign of the drift", FORMS, "diffusion + drift", "diffusion - drift"),
-    ("new c for old in the drift", FORMS, "mobility(f.u, f.c_old, k)", "mobility(f.u, f.c, k)"),
-    ("old c for new in the diffusion", FORMS, "dot(_grad(f.c), ", "dot(_grad(f.c_old), "),
-    ("sign of the uptake", FORMS, "+ k.mu * _rate", "- k.mu * _rate"),
-    ("μ for ν", FORMS, "k.nu * _rate", "k.mu * _rate"),
+    (
+        "new c for old in the drift",
+        FORMS,
+        "mobility(fields.u, fields.c_old,",
+        "mobility(fields.u, fields.c,",
+    ),
+    ("old c for new in the diffusion", FORMS, "grad(fields.c)", "grad(fields.c_old)"),
+    ("sign of the uptake", FORMS, "+ model.mu * fields.du", "- model.mu * fields.du"),
+    ("μ for ν", FORMS, "model.nu * fields.du", "model.mu * fields.du"),
     ("c solved before φ", STEPPER, '= ("u", "phi", "c")) ->', '= ("u", "c", "phi")) ->'),
     ("the right electrode left free", STEPPER, "self._left | self._right", "self._left"),
     (
@@ -50,9 +66,9 @@ SLIPS = [
     ),
     (
         "∇a term dropped in the lagged scheme",
-        FORMS,
-        "anisotropy.tensor_of(scheme)(_grad(f.u_old), _grad(f.u), k)",
-        "[anisotropy.a(_grad(f.u_old), k) ** 2 * q for q in _grad(f.u)]",
+        SCHEMES,
+        "anisotropy.apply_tensor(grad(fields.u_old), grad(fields.u), model)",
+        "[anisotropy.a(grad(fields.u_old), model) ** 2 * q for q in grad(fields.u)]",
     ),
     ("noise not centred", STEPPER, "draws - 0.5", "draws"),
     (
