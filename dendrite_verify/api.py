@@ -1,4 +1,7 @@
-"""The functions of the public interface that span several layers."""
+"""The public functions that do what the commands do: `verify`, `simulate`, `study` and `compare`.
+
+Each joins several layers of the package: it reads the input, runs the work and writes the reports.
+"""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -42,11 +45,41 @@ def verify(
     workers: int | None = None,
     progress: bool = False,
 ) -> Results:
-    """Check the claims on a case, or on the built-in suite. With `out`, also write the reports.
+    """Check the paper's claims, and give each a verdict.
 
-    `only` holds claim ids or globs. `workers` is the number of processes: by default, one a core.
+    Each check is also run on a negative control: a deliberate change on which it must fail. A claim
+    that fails raises no error, so look at `ok`. Exact claims are checked without Firedrake.
+
+    Args:
+        case: The case on which the numerical claims are checked: a `Case`, the path of a case file,
+            or the name of a built-in case. None means the built-in suite, which has a smooth case
+            in 2D, and extra cases in 3D and with rough data.
+        only: The claims to check, as one pattern or several. A pattern is an id, a glob such as
+            "phase.*", or a printed number such as "Lemma 3.6". By default all are checked.
+            `dendrite-verify list` shows them.
+        out: The folder for results.json and for the report in HTML, Markdown and LaTeX. An earlier
+            report there is replaced. None writes nothing.
+        full: Whether to refine further, which takes longer.
+        workers: The number of processes that share the runs. None means one for each core.
+        progress: Whether to show a progress bar.
+
+    Returns:
+        A `Result` for each claim, by its id. `ok` says that none failed or was inconclusive, and
+        `table()` lists them.
+
+    Raises:
+        InputError: The case is not valid, or a pattern matches no claim.
+        OutputError: `out` cannot be written.
+
+    Example:
+        >>> results = verify(only="splitting.signs")
+        >>> results.ok
+        True
+        >>> results["splitting.signs"].verdict, results["splitting.signs"].control
+        ('proved', 'caught')
     """
-    claims = catalogue.select([only] if isinstance(only, str) else only)
+    patterns = [only] if isinstance(only, str) else only
+    claims = catalogue.select(patterns)
     if out is not None:
         prepare_folder(Path(out))
     scope = Scope(
@@ -55,8 +88,10 @@ def verify(
         depth="full" if full else "standard",
     )
     if launched_ranks() > 1 and has_firedrake():
-        chosen = {"--only": [claim.id for claim in claims] if only else "unset", "--full": full}
-        require_agreement(communicator(), settings_of(scope.case) | chosen)
+        # Under mpiexec, every rank must have been asked for the same work.
+        chosen = [claim.id for claim in claims] if only else "unset"
+        options = {"--only": chosen, "--full": full}
+        require_agreement(communicator(), settings_of(scope.case) | options)
     results = check_claims(claims, scope, workers, progress)
     if out is not None and is_first_rank():
         write_reports(results, out)
@@ -71,14 +106,41 @@ def simulate(
     start_from: Folder | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """Run a case to its end and return its history. With `out`, write what the command writes.
+    """Run a case to its end. To take one step at a time and see the fields, use `Simulation`.
 
-    `start_from` is the folder of another run, or a snapshot: its state replaces the initial data.
+    Args:
+        case: A `Case`, the path of a case file, or the name of a built-in case.
+        out: The folder for the case, history.csv, the snapshots and the checkpoint. None writes
+            nothing.
+        resume: Whether to continue the run in `out` from its checkpoint. The case may differ from
+            that run's only in `time.end` and `output.*`.
+        start_from: The folder of another run, or a snapshot. Its state replaces the initial data,
+            and the run starts at its time.
+        progress: Whether to show a progress bar, for a run with a folder.
+
+    Returns:
+        The history, with a row for the start and for each step. Its columns include `step`, `time`,
+        `u_min`, `u_max`, `u_mass` (∫u), `c_mass` (∫c) and `tip`. docs/formats.md lists them all.
+
+    Raises:
+        InputError: The case is not valid, or does not agree with the run that is to be continued.
+        BreakdownError: A step could not be solved, or the solution diverged.
+        OutputError: `out` cannot be written.
+        FiredrakeMissingError: Firedrake is not installed.
+
+    Example:
+        >>> coarse = {"domain.cells": [2, 2], "time.step": 1 / 64, "time.end": 1 / 32}
+        >>> history = simulate(load_case("smooth_2d", coarse))
+        >>> history["time"].tolist()
+        [0.0, 0.015625, 0.03125]
+        >>> bool(history["u_min"].min() >= 0 and history["u_max"].max() <= 1)
+        True
     """
     from .solver.runs import driver
     from .solver.runs.folder import HISTORY
 
-    case, source = load_case(case), None if start_from is None else Path(start_from)
+    case = load_case(case)
+    source = None if start_from is None else Path(start_from)
     if out is None:
         if resume:
             raise InputError("resume needs the folder of the run")
@@ -97,22 +159,62 @@ def study(
     workers: int | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """Run a study and return its first table. With `out`, write all its tables and figures.
+    """Run a named experiment, such as a convergence study or one of the paper's figures.
 
-    `case` is for the studies "time" and "limit".
+    Args:
+        name: The study, such as "time", "mms-space" or "planar". `dendrite-verify list` shows them.
+        case: Your own problem, for the studies "time" and "limit": a `Case`, the path of a case
+            file, or the name of a built-in case. It must have a fixed mesh.
+        out: The folder for report.md and for all the study's tables and figures. None writes
+            nothing.
+        changes: New values for keys of the case, as in {"model.delta": 0.06}. A study whose cases
+            are fixed refuses them.
+        full: Whether to refine further, which takes longer.
+        workers: The number of processes that share the runs. None means one for each core.
+        progress: Whether to show progress bars.
+
+    Returns:
+        The study's first table. For a convergence study, that holds the errors and their orders.
+        No error is raised if one of the study's conditions is not met: its report says so.
+
+    Raises:
+        InputError: There is no such study, or it does not take this case or these changes.
+        OutputError: `out` cannot be written.
+        FiredrakeMissingError: Firedrake is not installed.
+
+    Example:
+        >>> coarse = {"domain.cells": [2, 2], "time.end": 1 / 64}
+        >>> errors = study("time", "smooth_2d", changes=coarse, workers=1)
+        >>> {"quantity", "τ", "error", "order"} <= set(errors.columns)
+        True
     """
     request = Request(
-        None if out is None else Path(out),
-        changes or {},
-        "full" if full else "standard",
-        workers,
-        progress,
-        None if case is None else load_case(case, changes),
+        out=None if out is None else Path(out),
+        changes=changes or {},
+        depth="full" if full else "standard",
+        workers=workers,
+        progress=progress,
+        case=None if case is None else load_case(case, changes),
     )
-    return next(iter(run_study(name, request).tables.values()))
+    first_table, *_ = run_study(name, request).tables.values()
+    return first_table
 
 
 def run_study(name: str, request: Request) -> Finding:
+    """Run a study and assess it. This is the work behind both `study` and the command.
+
+    Args:
+        name: The study's name on the command line.
+        request: The user's options. If they name a folder, the study's report is written there.
+
+    Returns:
+        All that the study found: its summary, conditions, tables and plots.
+
+    Example:
+        >>> run_study("planar", Request(out=None, changes={"model.delta": 0.06}))
+        Traceback (most recent call last):
+        dendrite_verify.solver.errors.InputError: the study planar has fixed cases, and takes no ...
+    """
     chosen = load(name)
     if request.case and not chosen.takes_case:
         raise InputError(f"the study {name} has fixed cases, and takes no case file")
@@ -129,5 +231,31 @@ def run_study(name: str, request: Request) -> Finding:
 
 
 def compare(old: Results | Folder, new: Results | Folder) -> Comparison:
-    """What moved between two sets of results, or two folders that hold them."""
-    return compare_results(*(r if isinstance(r, Results) else load_results(r) for r in (old, new)))
+    """Say what has moved between two verifications.
+
+    It is a regression if a claim has vanished, if its verdict has changed, or if one of its numbers
+    has moved by more than machines differ. docs/verdicts.md has the rules and the tolerances.
+
+    Args:
+        old: The earlier results, such as a baseline: `Results`, or a folder that `verify` wrote.
+        new: The later results, in either form.
+
+    Returns:
+        The `regressions`, each as a line of text, and `notes` on harmless differences. `ok` says
+        that there is no regression.
+
+    Raises:
+        InputError: A folder has no results.json that can be read.
+
+    Example:
+        >>> signs = verify(only="splitting.signs", out="before")
+        >>> compare("before", signs).ok
+        True
+        >>> compare("before", verify(only="splitting.consistent")).regressions
+        ('splitting.signs: the claim has vanished',)
+    """
+    return compare_results(_as_results(old), _as_results(new))
+
+
+def _as_results(source: Results | Folder) -> Results:
+    return source if isinstance(source, Results) else load_results(source)

@@ -11,20 +11,8 @@ from .document import Block, Heading, Image, Listing, Paragraph
 from .evidence import evidence_blocks, write_attachments
 
 _DPI = 80
-
-
-def _opening(name: str, study: Study, request: Request) -> Iterator[Block]:
-    yield Heading(1, f"Study {name}")
-    settings = "".join(f" --set '{key}={value}'" for key, value in request.changes.items())
-    case = " CASE.toml" * bool(request.case)
-    yield Listing(
-        f"dendrite-verify study {name}{case}{' --full' * (request.depth == 'full')}{settings}"
-    )
-    if request.case:
-        yield Paragraph("CASE.toml, with any changes, is:")
-        yield Listing(request.case.to_toml())
-    if resolution := study.resolution(request):
-        yield Paragraph(resolution, "Resolution")
+# A study has a folder to itself, so the names of its files need no prefix.
+_NO_PREFIX = ""
 
 
 def write_study(
@@ -35,12 +23,55 @@ def write_study(
     finding: Finding,
     out: Path,
 ) -> None:
-    write_attachments("", finding, out)
-    blocks = [
-        *_opening(name, study, request),
-        *[Paragraph(finding.summary)] * bool(finding.summary),
-    ]
+    """Write a study's report.md, with its tables in tables/ and its pictures in figures/.
+
+    Args:
+        name: The study's name on the command line.
+        study: The study that ran.
+        request: What the user asked of it. The report shows this as a command that repeats the run.
+        evidence: What its runs returned, from which it draws its pictures.
+        finding: What it made of that evidence.
+        out: The folder.
+
+    Example:
+        >>> from dendrite_verify.studies.analysis.study import load
+        >>> request = Request(out=Path("planar"), depth="full")
+        >>> write_study("planar", load("planar"), request, None, Finding("Order 2."), request.out)
+        >>> print(Path("planar/report.md").read_text())
+        # Study planar
+        <BLANKLINE>
+            dendrite-verify study planar --full
+        <BLANKLINE>
+        Order 2.
+    """
+    write_attachments(_NO_PREFIX, finding, out)
+    blocks = list(_opening(name, study, request))
+    if finding.summary:
+        blocks.append(Paragraph(finding.summary))
     for picture, figure in study.pictures(evidence).items():
-        figures.save(figure, out / f"figures/{picture}.png", _DPI)
-        blocks.append(Image(f"figures/{picture}.png", f"{name}: {picture}"))
-    write_text(out / "report.md", markdown.render([*blocks, *evidence_blocks("", finding)]))
+        file = f"figures/{picture}.png"
+        figures.save(figure, out / file, _DPI)
+        blocks.append(Image(file, f"{name}: {picture}"))
+    blocks += evidence_blocks(_NO_PREFIX, finding)
+    write_text(out / "report.md", markdown.render(blocks))
+
+
+def _opening(name: str, study: Study[Evidence], request: Request) -> Iterator[Block]:
+    yield Heading(1, f"Study {name}")
+    yield Listing(_command_line(name, request))
+    if request.case:
+        yield Paragraph("CASE.toml, with any changes, is:")
+        yield Listing(request.case.to_toml())
+    resolution = study.resolution(request)
+    if resolution:
+        yield Paragraph(resolution, label="Resolution")
+
+
+def _command_line(name: str, request: Request) -> str:
+    words = ["dendrite-verify", "study", name]
+    if request.case:
+        words.append("CASE.toml")
+    if request.depth == "full":
+        words.append("--full")
+    words += [f"--set '{key}={value}'" for key, value in request.changes.items()]
+    return " ".join(words)
