@@ -1,3 +1,5 @@
+"""The command line, used as a user does: its output, its files and its exit status."""
+
 import re
 import shutil
 from pathlib import Path
@@ -37,7 +39,7 @@ def test_an_unwritable_folder_is_reported_before_the_work(command, capsys):
     assert "cannot write file/out" in capsys.readouterr().err
 
 
-def test_light_commands_never_import_firedrake():
+def test_commands_that_solve_nothing_never_import_firedrake():
     source = """
 import sys
 from dendrite_verify.cli import main
@@ -75,11 +77,10 @@ def test_only_the_chosen_claims_are_compared_with_the_baseline(capsys):
     assert main(command) == 0
     assert main(["compare", "old", "reports/latest"]) == 1
     assert "phase.energy: the claim has vanished" in capsys.readouterr().out
-    # A claim that the pattern would have chosen is still missed.
+    # A claim of the baseline that matches --only, and that no longer exists, is still reported.
     stored = Path("old/results.json")
-    stored.write_text(
-        stored.read_text().replace('"id": "splitting.signs"', '"id": "splitting.gone"')
-    )
+    renamed = stored.read_text().replace('"id": "splitting.signs"', '"id": "splitting.gone"')
+    stored.write_text(renamed)
     assert main(command) == 1
     assert re.findall(r"\S+: the claim has vanished", capsys.readouterr().out) == [
         "splitting.gone: the claim has vanished"
@@ -123,7 +124,7 @@ def test_the_first_screen_is_added_to_the_summary_of_a_github_job(monkeypatch):
     assert "Theorem 2.8 is not established here" in opening
 
 
-def test_new_writes_a_case_once():
+def test_new_writes_a_case_file_and_never_overwrites_one():
     assert main(["new", "mine.toml"]) == 0
     assert load_case("mine.toml").model == load_case("smooth_2d").model
     assert main(["new", "mine.toml"]) == 2

@@ -1,4 +1,7 @@
-"""Files that a release has written. They are never regenerated: a new format gets a new folder."""
+"""Files that an earlier release wrote still open.
+
+The fixtures are never regenerated: a new format gets a new folder.
+"""
 
 import gzip
 import json
@@ -18,36 +21,37 @@ STORED = ROOT / "tests" / "fixtures" / "format-1"
 
 
 def test_case_files_open():
-    written, template = (load_case(STORED / name) for name in ("run/case.toml", "new.toml"))
+    written = load_case(STORED / "run/case.toml")
+    template = load_case(STORED / "new.toml")
     assert (written.model.beta, written.domain.finest, written.time.steps) == (0.1, 1 / 32, 30)
-    assert (template.model.delta, template.time.step, template.output.times) == (
-        0.05,
-        1 / 64,
-        (0.25,),
-    )
+    assert (template.model.delta, template.time.step) == (0.05, 1 / 64)
+    assert template.output.times == (0.25,)
 
 
-@pytest.mark.parametrize("as_then", [True, False], ids=["its tolerances", "today's"])
-def test_an_interrupted_run_continues_to_the_end_that_it_had(monkeypatch, as_then):
-    """Today's solves leave 3e-4 of a step's change, and the changes left sum to less than 1/3."""
-    if as_then:
+@pytest.mark.parametrize("old_tolerances", [True, False], ids=["old tolerances", "current ones"])
+def test_an_interrupted_run_continues_to_the_end_that_it_had(monkeypatch, old_tolerances):
+    """The stored run was solved to tighter tolerances than a simulation has by default.
+
+    With the default ones, each solve is off by up to 3e-4 of the step's change. The changes of the
+    remaining steps sum to less than 1/3, so the histories differ by less than 1e-4.
+    """
+    if old_tolerances:
         monkeypatch.setattr(stepper, "_SIMULATION_TOLERANCES", stepper._ADAPTIVE_TOLERANCES)
     shutil.copytree(STORED / "run", "run")
     finished = simulate(load_case("run/case.toml"), "run", resume=True)
-    then = history(STORED / "run")
-    expected = pytest.approx(then.to_numpy(), abs=1e-6 if as_then else 1e-4)
-    assert finished[then.columns].to_numpy() == expected
+    stored = history(STORED / "run")
+    expected = pytest.approx(stored.to_numpy(), abs=1e-6 if old_tolerances else 1e-4)
+    assert finished[stored.columns].to_numpy() == expected
 
 
-@pytest.mark.parametrize("name", ["format-1", "format-2"])
-def test_results_open_whole(name):
-    stored = STORED.with_name(name)
+@pytest.mark.parametrize("number", [1, 2])
+def test_stored_results_lose_nothing_when_read_and_written_again(number):
+    stored = STORED.with_name(f"format-{number}")
     write_reports(load_results(stored), ".")
     assert compare(stored, ".").ok
-    before, after = (
-        json.loads((folder / "results.json").read_text()) for folder in (stored, Path())
-    )
-    assert before["format"] == int(name[-1])
+    before = json.loads((stored / "results.json").read_text())
+    after = json.loads(Path("results.json").read_text())
+    assert before["format"] == number
     for old, new in zip(before["claims"], after["claims"], strict=True):
         assert {key: new[key] for key in old} == old
 

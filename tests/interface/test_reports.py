@@ -1,3 +1,5 @@
+"""The report in each format, results.json, and the comparison of two sets of results."""
+
 import csv
 import json
 import re
@@ -24,12 +26,17 @@ from dendrite_verify.theory_checks.runner import paper
 from dendrite_verify.theory_checks.runner.results import save
 
 BASELINE = load_results(ROOT / "reports" / "baseline")
+# A user's text that a spreadsheet, a browser, LaTeX or Markdown would each act on if it could.
 TEXT = r"=1+1 <script>alert(1)</script> \input{absent} $x$ & 50% | [a](b) Жук ☃"
+
+
+def results_of(*claims):
+    return Results(claims=claims, case=BASELINE.case, versions={})
 
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    """The baseline, and a claim with a user's text wherever one can stand."""
+    """The folder of a report of the baseline, and of one more claim with TEXT in every field."""
     finding = Finding(
         TEXT, tables={"../t": pd.DataFrame({TEXT: [TEXT], "n": [-1.5]})}, notes=[TEXT]
     )
@@ -63,7 +70,7 @@ def test_a_spreadsheet_runs_nothing(report):
     ]
 
 
-def test_junit(report):
+def test_junit_has_a_test_case_for_each_claim(report):
     (suite,) = junitparser.JUnitXml.fromfile(str(report / "junit.xml"))
     assert (suite.tests, suite.failures, suite.errors) == (len(BASELINE.claims) + 1, 1, 0)
     outcomes = {case.name: case.result for case in suite if case.result}
@@ -77,9 +84,9 @@ def test_junit_has_the_time_that_each_claim_took():
     verify(small(), only=["step.unique", "erratum.previous-step"], workers=1, out="out")
     elapsed = time.perf_counter() - started
     (suite,) = junitparser.JUnitXml.fromfile("out/junit.xml")
-    runs, nothing = (case.time for case in suite)
-    assert nothing < elapsed / 10 < runs < elapsed
-    assert suite.time == pytest.approx(runs + nothing, abs=0.002)
+    with_runs, without_runs = (case.time for case in suite)
+    assert without_runs < elapsed / 10 < with_runs < elapsed
+    assert suite.time == pytest.approx(with_runs + without_runs, abs=0.002)
 
 
 def test_latex_keeps_text_as_text_and_knows_our_symbols(report):
@@ -93,42 +100,42 @@ needs_latex = pytest.mark.skipif(
 )
 
 
-def compiled(folder):
+def compile_latex(folder):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
-    return done.stdout
 
 
 @needs_latex
 def test_latex_compiles(report):
-    compiled(report)
+    compile_latex(report)
 
 
-def stating(statement):
+def write_report_of_statement(statement):
     claim = Result(id="mine", verdict="holds", control="caught", statement=statement)
-    write_reports(only(claim), ".")
+    write_reports(results_of(claim), ".")
 
 
 @needs_latex
 def test_latex_compiles_whatever_symbols_a_claim_has():
     ranges = [(0xA0, 0x250), (0x300, 0x400), (0x2000, 0x2330), (0x25A0, 0x2800), (0x1F600, 0x1F605)]
-    symbols = [chr(code) for ends in ranges for code in range(*ends)] + ["%", "#"]
-    stating("\n".join(rf"a {x} b, $a {x} b^{x} \text{{{x}}}$" for x in symbols))
-    compiled(".")
+    symbols = [chr(code) for start, stop in ranges for code in range(start, stop)] + ["%", "#"]
+    write_report_of_statement("\n".join(rf"a {x} b, $a {x} b^{x} \text{{{x}}}$" for x in symbols))
+    compile_latex(".")
 
 
 @needs_latex
 def test_latex_prints_the_common_symbols():
     common = "≤≥≠≈≡∼∝≪≫→←↔⇒⇔↦⇀∞∂∇∑∏∫√±×·÷∈∉⊂⊆∪∩∅∀∃¬∧∨⟨⟩‖′°µΩΔΓλαβφεℝℕ²³₀₁½…–—“”"
-    stating(f"{common} and ${common}$")
+    write_report_of_statement(f"{common} and ${common}$")
     # What TeX does not know is printed as its code, so here that is made an error.
     source = Path("report.tex")
     source.write_text(re.sub(r"\(U\+(\w+)\)", r"\\errmessage{\1}", source.read_text()))
-    compiled(".")
+    compile_latex(".")
 
 
-def test_every_statement_has_a_section_and_no_label_shows(report):
+def test_every_statement_has_a_section_and_no_latex_label_shows(report):
+    # The paper's source uses these labels. A reader knows only the printed numbers.
     labels = (
         "lemmaxprin|lemenergy|lemexistence|lemsemi|lem:|thm[a-z]|fullydiscretised|sec5|finalform"
     )
@@ -141,11 +148,13 @@ def test_every_statement_has_a_section_and_no_label_shows(report):
 
 def test_the_pages_links_lead_somewhere(report):
     page = (report / "report.html").read_text()
-    assert set() < set(re.findall(r'href="#([^"]*)', page)) <= set(re.findall(r'id="([^"]*)', page))
+    links = set(re.findall(r'href="#([^"]*)', page))
+    anchors = set(re.findall(r'id="([^"]*)', page))
+    assert links and links <= anchors
 
 
-def first_screen(changes):
-    claims = (replace(r, verdict=changes.get(r.id, r.verdict)) for r in BASELINE.claims)
+def first_screen(new_verdicts):
+    claims = (replace(r, verdict=new_verdicts.get(r.id, r.verdict)) for r in BASELINE.claims)
     return markdown.render(list(opening.blocks(replace(BASELINE, claims=tuple(claims)))))
 
 
@@ -166,9 +175,11 @@ def test_the_graph_keeps_its_boxes_apart_and_its_arrows_clear_of_them():
     assert ("Lemma 4.4", "Theorem 2.8") in arrows and ("Lemma 4.2", "Theorem 2.8") not in arrows
     assert all((np.diff(route[:, 1]) == 1).all() for route in routes)
     boxes = np.array([*places.values()])
-    passing = np.array([point for route in routes for point in route[1:-1]])
-    apart = abs(boxes[:, None] - boxes).max(axis=2)[~np.eye(len(boxes), dtype=bool)]
-    assert apart.min() > 0.99 and abs(boxes[:, None] - passing).max(axis=2).min() > 0.5
+    waypoints = np.array([point for route in routes for point in route[1:-1]])
+    box_to_box = abs(boxes[:, None] - boxes).max(axis=2)
+    box_to_waypoint = abs(boxes[:, None] - waypoints).max(axis=2)
+    assert box_to_box[~np.eye(len(boxes), dtype=bool)].min() > 0.99
+    assert box_to_waypoint.min() > 0.5
     assert np.ptp(boxes[:, 0]) < 5
 
 
@@ -187,7 +198,7 @@ def test_a_margin_is_the_same_after_the_results_are_stored():
     finding.within("within", 1.75, expected=2, band=0.5)
     finding.require("undecided", None, 1.25, Within(2, 0.5))
     finding.require("in words", True, 0.5, "≥ 1/15")
-    save(only(Result(id="mine", verdict="fails", control="caught", finding=finding)), Path())
+    save(results_of(Result(id="mine", verdict="fails", control="caught", finding=finding)), Path())
     stored = load_results(".")["mine"].finding
     margins = [condition.margin for condition in finding.conditions]
     assert margins == [0.3333 - 0.25, -1 - 1e-8, 0.25, -0.25, None]
@@ -198,12 +209,8 @@ def test_a_margin_is_the_same_after_the_results_are_stored():
 
 def test_a_notebook_shows_the_table():
     mine = Result(id="mine", verdict="fails", control="caught", witness="<b>")
-    assert re.findall("<td>(.*)</td>", only(mine)._repr_html_()) == [
-        "mine",
-        "fails",
-        "caught",
-        "&lt;b&gt;",
-    ]
+    cells = re.findall("<td>(.*)</td>", results_of(mine)._repr_html_())
+    assert cells == ["mine", "fails", "caught", "&lt;b&gt;"]
 
 
 @pytest.mark.parametrize("commit", ["0123456789ab", "0123456789ab-dirty"])
@@ -231,47 +238,48 @@ def test_results_are_strict_json_and_read_back_whole(report):
     assert compare(BASELINE, stored).regressions == ("mine: a new claim, fails",)
 
 
-def only(*claims):
-    return Results(claims=claims, case=BASELINE.case, versions={})
-
-
 def test_a_new_report_removes_the_old_ones_tables_and_no_others():
-    write_reports(only(BASELINE["phase.unique"]), "out")
+    write_reports(results_of(BASELINE["phase.unique"]), "out")
     Path("out/tables/notes.csv").write_text("mine")
-    write_reports(only(BASELINE["splitting.signs"]), "out")
+    write_reports(results_of(BASELINE["splitting.signs"]), "out")
     assert [path.name for path in Path("out/tables").iterdir()] == ["notes.csv"]
     for name in ("splitting.signs", "splitting.consistent"):
         verify(only=name, out="out")
-        assert {path.name.rsplit(".", 2)[0] for path in Path("out/certificates").iterdir()} == {
-            name
-        }
+        # A certificate's file is named CLAIM.NUMBER.smt2.
+        claims = {path.name.rsplit(".", 2)[0] for path in Path("out/certificates").iterdir()}
+        assert claims == {name}
 
 
-def scaled(result, factor):
+def with_first_error_scaled(result, factor):
     errors = result.finding.tables["errors"].copy()
     errors.loc[0, "error"] *= factor
-    return replace(
-        result, finding=replace(result.finding, tables=result.finding.tables | {"errors": errors})
-    )
+    finding = replace(result.finding, tables=result.finding.tables | {"errors": errors})
+    return replace(result, finding=finding)
+
+
+def compare_claims(old, new):
+    return compare(results_of(old), results_of(new))
 
 
 def test_a_comparison_says_what_moved_and_by_how_much():
     rate = BASELINE["rate.time"]
-    assert compare(only(rate), only(scaled(rate, 1 + 1e-5))).ok
-    (line,) = compare(only(rate), only(scaled(rate, 1.01))).regressions
+    assert compare_claims(rate, with_first_error_scaled(rate, 1 + 1e-5)).ok
+    (line,) = compare_claims(rate, with_first_error_scaled(rate, 1.01)).regressions
     assert re.match(
         r"rate.time: error in table errors \(smooth 2D, u in L∞.*moved from .*\+1.00%", line
     )
-    (line,) = compare(only(rate), only(scaled(rate, float("nan")))).regressions
+    (line,) = compare_claims(rate, with_first_error_scaled(rate, float("nan"))).regressions
     assert "has vanished" in line
-    (line,) = compare(only(rate), only(replace(rate, verdict="not-applicable"))).regressions
+    (line,) = compare_claims(rate, replace(rate, verdict="not-applicable")).regressions
     assert line == "rate.time: the verdict was holds and is not-applicable"
-    assert compare(only(rate), only()).regressions == ("rate.time: the claim has vanished",)
-    assert compare(only(), only(rate)).ok
+    (line,) = compare(results_of(rate), results_of()).regressions
+    assert line == "rate.time: the claim has vanished"
+    assert compare(results_of(), results_of(rate)).ok
 
 
-def test_a_control_lost_or_a_step_no_longer_certified_is_a_regression():
-    erratum, proof = BASELINE["erratum.lifting"], BASELINE["proof.lemma-3-6"]
+def test_a_negative_control_lost_or_a_step_no_longer_certified_is_a_regression():
+    erratum = BASELINE["erratum.lifting"]
+    proof = BASELINE["proof.lemma-3-6"]
     argued = (replace(proof.steps[0], kind="argued"), *proof.steps[1:])
     for old, change in (
         (erratum, {"control": None}),
@@ -279,7 +287,7 @@ def test_a_control_lost_or_a_step_no_longer_certified_is_a_regression():
         (proof, {"steps": argued}),
         (proof, {"verdict": "withdrawn"}),
     ):
-        assert len(compare(only(old), only(replace(old, **change))).regressions) == 1
+        assert len(compare_claims(old, replace(old, **change)).regressions) == 1
 
 
 @pytest.mark.parametrize(
@@ -297,9 +305,9 @@ def test_damaged_results_are_explained(text, cause):
         load_results(".")
 
 
-def test_a_revised_claim_keeps_its_verdict_to_answer_for_and_not_its_numbers():
+def test_a_revised_claim_has_its_verdict_compared_but_not_its_numbers():
     rate = BASELINE["rate.time"]
-    revised = replace(scaled(rate, 2), revision=rate.revision + 1)
-    comparison = compare(only(rate), only(revised))
+    revised = replace(with_first_error_scaled(rate, 2), revision=rate.revision + 1)
+    comparison = compare_claims(rate, revised)
     assert comparison.ok and "not compared" in comparison.notes[0]
-    assert not compare(only(rate), only(replace(revised, verdict="not-applicable"))).ok
+    assert not compare_claims(rate, replace(revised, verdict="not-applicable")).ok
