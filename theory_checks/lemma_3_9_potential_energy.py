@@ -14,7 +14,8 @@ from dendrite_verify.studies.instruments.jobs import Tables
 from .lemma_3_6_phase_energy import RATES, SLOPES, K_u, phase_estimates, rates, slopes
 from .lemma_3_7_potential_step import FIELD, SOURCE, potential_step
 from .prover import textbook
-from .prover.certificates import between, equal, resolve_cut_offs
+from .prover.certificates import between, equal
+from .prover.exact import resolve_cut_offs
 from .prover.facts import at_most, equals
 from .prover.obligations import UNIT
 from .prover.proofs import Proof

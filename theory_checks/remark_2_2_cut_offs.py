@@ -4,7 +4,8 @@ from typing import Any
 
 from dendrite_verify.finding import Finding
 
-from .prover.certificates import between, certified, equal, resolve_cut_offs
+from .prover.certificates import between, certified, equal
+from .prover.exact import resolve_cut_offs
 from .prover.facts import Fact
 from .prover.obligations import NON_NEGATIVE, REAL, UNIT
 from .prover.quantities import local

@@ -8,8 +8,9 @@ from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
 
 from .prover import entailment
-from .prover.certificates import between, certified, non_negative, resolve_cut_offs
+from .prover.certificates import between, certified, non_negative
 from .prover.entailment import Entailment
+from .prover.exact import resolve_cut_offs
 from .prover.facts import at_most, bounded, equals
 from .prover.obligations import NON_NEGATIVE, REAL, UNIT
 from .prover.quantities import non_negative_constant

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from dendrite_verify import Finding
 from dendrite_verify.solver.model import anisotropy
-from dendrite_verify.theory_checks.prover import certificates, smt
+from dendrite_verify.theory_checks.prover import certificates, exact, smt
 from dendrite_verify.theory_checks.prover.obligations import (
     REAL,
     UNIT,
@@ -31,7 +31,7 @@ COEFFICIENTS = st.lists(st.integers(-4, 4), min_size=1, max_size=4)
 def test_a_witness_is_real_and_a_certificate_survives_sampling(first, second, s_range, r_range):
     polynomial = sp.Poly(first, s).as_expr() ** 2 - 1 + r * sp.Poly(second, s).as_expr()
     box = {s: s_range, r: r_range}
-    point = certificates.negative_point(polynomial, box)
+    point = exact.negative_point(polynomial, box)
     if point is not None:
         assert polynomial.subs(point).expand() < 0
         assert all(box[x][0] <= value <= box[x][1] for x, value in point.items())
@@ -43,8 +43,8 @@ def test_a_witness_is_real_and_a_certificate_survives_sampling(first, second, s_
 
 def test_a_dip_that_sampling_would_miss_is_found():
     touching = (s - sp.Rational(1, 3)) ** 2
-    assert certificates.negative_point(touching, {s: UNIT}) is None
-    assert certificates.negative_point(touching - sp.Rational(1, 10**40), {s: UNIT}) is not None
+    assert exact.negative_point(touching, {s: UNIT}) is None
+    assert exact.negative_point(touching - sp.Rational(1, 10**40), {s: UNIT}) is not None
 
 
 @pytest.mark.parametrize(
@@ -98,8 +98,8 @@ def test_what_is_not_exact_or_says_nothing_is_never_certified(ask):
 
 def test_a_box_may_be_one_point():
     third = {s: (sp.Rational(1, 3),) * 2, r: UNIT}
-    assert certificates.negative_point(s**2 - sp.Rational(1, 9), third) is None
-    assert certificates.negative_point(s**2 - r, third) == {s: sp.Rational(1, 3), r: 1}
+    assert exact.negative_point(s**2 - sp.Rational(1, 9), third) is None
+    assert exact.negative_point(s**2 - r, third) == {s: sp.Rational(1, 3), r: 1}
     certificates.equal(finding := Finding(), "there", 9 * s**2, 1, third)
     assert finding.met
 
@@ -149,7 +149,7 @@ def test_it_agrees_with_z3_on_random_polynomials_and_boxes():
         truth, obligation = str(solver.check()), Obligation.of(0, ours, box)
         assert smt.answer(smt.script([obligation], "")) == truth, (ours, box)
         try:
-            decided = "unsat" if certificates.violation(obligation) is None else "sat"
+            decided = "unsat" if exact.violation(obligation) is None else "sat"
         except NoCertificateError:
             decided = "undecided"
         assert decided in (truth, "undecided"), (ours, box)
@@ -164,7 +164,7 @@ def test_both_judges_tell_an_identity_from_a_near_one():
         left = one / (2 + r**2) + two / (2 + r**2) ** 2
         for slip, truth in ((0, "unsat"), (s * r / 10**30, "sat")):
             obligation = Obligation.of(left, sp.cancel(left) + slip, {}, identity=True)
-            assert (certificates.violation(obligation) is None) == (truth == "unsat")
+            assert (exact.violation(obligation) is None) == (truth == "unsat")
             assert smt.answer(smt.script([obligation], "")) == truth
 
 

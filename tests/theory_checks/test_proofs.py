@@ -9,7 +9,7 @@ from support import small
 from dendrite_verify import Control, Scope
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.theory_checks import lemma_3_6_phase_energy as lemma_3_6
-from dendrite_verify.theory_checks.prover import certificates, smt, textbook
+from dendrite_verify.theory_checks.prover import exact, smt, textbook
 from dendrite_verify.theory_checks.prover.facts import Fact, at_most, equals
 from dendrite_verify.theory_checks.prover.quantities import integral, is_local
 from dendrite_verify.theory_checks.runner import catalogue
@@ -185,7 +185,7 @@ def test_a_proof_is_about_the_solvers_own_formulas():
 
 
 def test_a_prover_that_certifies_everything_is_caught_by_z3(monkeypatch):
-    monkeypatch.setattr(certificates, "violation", lambda _: None)
+    monkeypatch.setattr(exact, "violation", lambda _: None)
     result = outcome(young(sp.Rational(1, 5)))
     assert result.verdict == "fails"
     assert "step 1 is certified here, and certificates/proof.mine.01.smt2 sat" in result.witness

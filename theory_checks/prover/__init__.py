@@ -1,1 +1,20 @@
-"""Exact certificates and step-by-step proofs. Nothing here knows the paper."""
+"""Exact certificates and step-by-step proofs. Nothing here knows the paper.
+
+A certificate is a list of obligations, each an identity or an inequality over a box:
+
+    obligations      what an obligation is
+    exact            decides one, with the algebra of `polynomials`
+    certificates     adds certificates to a finding
+    smt              writes obligations in SMT-LIB and asks Z3
+    second_opinion   requires Z3 to agree on every certificate
+
+A proof is a list of steps, of which the algebraic ones are certificates:
+
+    quantities       its symbols
+    facts            what its steps take and conclude
+    proofs           the kinds of step
+    reductions       from a step about integrals, or an induction, to algebra
+    entailment       from one algebraic step to obligations
+    textbook         the theorems that it may cite
+    steps            the record that it leaves for the report
+"""

@@ -1,157 +1,197 @@
-"""Exact certificates: identities, and signs of polynomials over whole ranges. No floating point."""
+"""Adding exact certificates to a finding: identities, and signs over whole ranges.
+
+Each function adds one condition. It is met if it is proved, violated if a point refutes it, and
+undecided otherwise. No floating-point number is accepted.
+"""
 
 import itertools
-import random
 from collections.abc import Iterable, Iterator
-from functools import cache
-from typing import Any
-
-import sympy as sp
 
 from dendrite_verify.finding import Finding
 
-from . import polynomials
-from .obligations import (
-    NON_NEGATIVE,
-    REAL,
-    UNIT,
-    Box,
-    Certificate,
-    NoCertificateError,
-    Obligation,
-    Point,
-)
-
-
-def describe(point: Point) -> str:
-    return ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
-
-
-def negative_point(expression: Any, box: Box) -> Point | None:
-    """A point of the box where the expression is negative, or None if there is provably none.
-
-    It is a polynomial, or one over factors that are not negative on the box.
-    """
-    obligation = Obligation.of(0, expression, box)
-    (top, below), box = polynomials.quotient(obligation.right), obligation.box
-    if any(n % 2 and polynomials.negative_point(f, box) is not None for f, n in below.items()):
-        raise NoCertificateError(f"the denominator of {expression} is negative somewhere")
-    point = polynomials.negative_point(top, box)
-    if point is not None and any(factor.as_expr().subs(point) == 0 for factor in below):
-        raise NoCertificateError(f"{expression} is not defined at {describe(point)}")
-    return point
-
-
-def resolve_cut_offs(expression: Any, box: Box) -> Any:
-    """The expression with each cut-off replaced by the branch that provably holds on the box."""
-
-    def branch(cut: Any) -> Any:
-        sign, choices = (
-            1 if isinstance(cut, sp.Max) else -1,
-            [resolve_cut_offs(one, box) for one in cut.args],
-        )
-        for one in choices:
-            if all(negative_point(sign * (one - other), box) is None for other in choices):
-                return one
-        raise NoCertificateError(f"{cut} changes branch inside the box")
-
-    expression = sp.sympify(expression, strict=True)
-    return expression.xreplace({cut: branch(cut) for cut in _cut_offs(expression)})
-
-
-def _cut_offs(expression: Any) -> list[Any]:
-    return [g for g in polynomials.generators(expression) if isinstance(g, sp.Min | sp.Max)]
-
-
-def _branches(expression: Any, box: Box) -> Iterator[tuple[Any, Box]]:
-    """The box, cut at 0 and 1 along each variable of a cut-off, and the expression on each part."""
-    cut = {symbol for part in _cut_offs(expression) for symbol in part.free_symbols}
-    pieces = {}
-    for symbol in sorted(cut, key=str):
-        low, high = box.get(symbol, REAL)
-        ends = [low, *(end for end in sp.S(UNIT) if low < end < high), high]
-        pieces[symbol] = list(itertools.pairwise(ends))
-    for ranges in itertools.product(*pieces.values()):
-        part = {**box, **dict(zip(pieces, ranges, strict=True))}
-        yield resolve_cut_offs(expression, part), part
-
-
-@cache
-def violation(obligation: Obligation) -> str | None:
-    """Where the obligation is false, in words, or None if it is provably true."""
-    whole = sp.Add(obligation.right, -obligation.left, evaluate=False)
-    for gap, box in _branches(whole, obligation.box):
-        if obligation.identity:
-            if (where := _where_nonzero(gap, box)) is not None:
-                return where
-        elif (point := negative_point(gap, box)) is not None:
-            return f"at {describe(point)}" if point else ""
-    return None
-
-
-def _where_nonzero(gap: Any, box: Box) -> str | None:
-    gap = gap.subs({symbol: low for symbol, (low, high) in box.items() if low == high})
-    if not polynomials.quotient(gap)[0]:
-        return None
-    draws = random.Random(0)
-    for attempt in range(20):
-        point = {}
-        for symbol in sorted(gap.free_symbols, key=str):
-            low, high = map(sp.S, box.get(symbol, NON_NEGATIVE))
-            low = low if low.is_finite else min(high - 3, 0)
-            share = sp.Rational(draws.randint(1, 2 + attempt), 3 + attempt)
-            point[symbol] = low + share * min(high - low, 3)
-        value = gap.subs(point).doit()
-        if value.is_finite and value.is_zero is False:
-            return f"the sides differ by {value}" + (f" at {describe(point)}" if point else "")
-    raise NoCertificateError("the sides are not one rational function, yet no point parts them")
+from . import exact
+from .obligations import Box, Certificate, Expression, NoCertificateError, Obligation
 
 
 def require(
     finding: Finding, name: str, obligations: Iterable[Obligation], about: str = ""
 ) -> None:
-    """Add the certificate that consists of these obligations, with its outcome."""
+    """Decide some obligations, and add them as one certificate.
+
+    Args:
+        finding: Where the condition is added.
+        name: The condition's name.
+        obligations: What must all be true. If they come from a generator, one that cannot be made
+            leaves the condition undecided, and raises nothing.
+        about: A comment for the head of the certificate's SMT-LIB file.
+
+    Example:
+        >>> import sympy as sp
+        >>> x, finding = sp.Symbol("x", real=True), Finding()
+        >>> require(finding, "x² ≤ x", [Obligation.of(x**2, x, {x: (0, 3)})])
+        >>> finding.witness
+        'x² ≤ x: false, at x = 2'
+    """
     try:
-        asked = tuple(dict.fromkeys(obligations))
-        if not asked:
-            raise NoCertificateError("there is nothing to certify")
-        wrong = next((found for found in map(violation, asked) if found is not None), None)
+        distinct = tuple(dict.fromkeys(obligations))
+        witness = _first_violation(distinct)
     except NoCertificateError as error:
         finding.require(name, None, "no certificate", witness=str(error))
         return
-    passed = "identity" if all(each.identity for each in asked) else "certified"
-    outcome = (True, passed, "", "") if wrong is None else (False, "false", "", wrong)
-    finding.conditions.append(Certificate(name, *outcome, obligations=asked, about=about))
+    if witness is not None:
+        observed = "false"
+    elif all(obligation.identity for obligation in distinct):
+        observed = "identity"
+    else:
+        observed = "certified"
+    finding.conditions.append(
+        Certificate(
+            name,
+            met=witness is None,
+            observed=observed,
+            witness=witness or "",
+            obligations=distinct,
+            about=about,
+        )
+    )
 
 
-def non_negative(finding: Finding, name: str, *pieces: tuple[Any, Box]) -> None:
-    """Require each expression to be ≥ 0 over the whole of its box."""
+def _first_violation(obligations: tuple[Obligation, ...]) -> str | None:
+    if not obligations:
+        raise NoCertificateError("there is nothing to certify")
+    for obligation in obligations:
+        witness = exact.violation(obligation)
+        if witness is not None:
+            return witness
+    return None
+
+
+def non_negative(finding: Finding, name: str, *pieces: tuple[Expression, Box]) -> None:
+    """Require each expression to be ≥ 0 over the whole of its box.
+
+    Args:
+        finding: Where the condition is added.
+        name: The condition's name.
+        *pieces: Pairs (expression, box).
+
+    Example:
+        >>> import sympy as sp
+        >>> x, finding = sp.Symbol("x", real=True), Finding()
+        >>> non_negative(finding, "x(1 − x) ≥ 0", (x * (1 - x), {x: (0, 1)}))
+        >>> finding.met
+        True
+    """
     require(finding, name, (Obligation.of(0, expression, box) for expression, box in pieces))
 
 
-def between(finding: Finding, name: str, *pieces: tuple[Any, Any, Any, Box]) -> None:
-    """Require low ≤ value ≤ high over the whole box, for each (low, value, high, box)."""
-    sides = ((pair, box) for *chain, box in pieces for pair in itertools.pairwise(chain))
-    require(finding, name, (Obligation.of(*pair, box) for pair, box in sides))
+def between(
+    finding: Finding, name: str, *pieces: tuple[Expression, Expression, Expression, Box]
+) -> None:
+    """Require low ≤ value ≤ high over the whole of a box.
+
+    Args:
+        finding: Where the condition is added.
+        name: The condition's name.
+        *pieces: Tuples (low, value, high, box). The bounds may depend on the variables.
+
+    Example:
+        >>> import sympy as sp
+        >>> x, finding = sp.Symbol("x", real=True), Finding()
+        >>> between(finding, "0 ≤ x² ≤ x", (0, x**2, x, {x: (0, 1)}))
+        >>> finding.met
+        True
+    """
+
+    def obligations() -> Iterator[Obligation]:
+        for low, value, high, box in pieces:
+            yield Obligation.of(low, value, box)
+            yield Obligation.of(value, high, box)
+
+    require(finding, name, obligations())
 
 
-def equal(finding: Finding, name: str, left: Any, right: Any, box: Box | None = None) -> None:
-    """Require an identity of rational functions, or of lists of them."""
+def equal(
+    finding: Finding, name: str, left: Expression, right: Expression, box: Box | None = None
+) -> None:
+    """Require an identity of rational functions.
+
+    Args:
+        finding: Where the condition is added.
+        name: The condition's name.
+        left: An expression, or a list of them.
+        right: The same.
+        box: Ranges for the variables. They are needed only to choose the branches of cut-offs, or
+            to fix a variable at one value.
+
+    Example:
+        >>> import sympy as sp
+        >>> x, finding = sp.Symbol("x", real=True), Finding()
+        >>> equal(finding, "x⁺ + x⁻ = x", sp.Max(x, 0) + sp.Min(x, 0), x)
+        >>> finding.met
+        True
+    """
     pairs = zip(left, right, strict=True) if isinstance(left, list) else [(left, right)]
     require(finding, name, (Obligation.of(*pair, box or {}, identity=True) for pair in pairs))
 
 
 def require_all(finding: Finding, name: str, parts: Finding) -> None:
-    """Add the conditions of another finding as one."""
+    """Add the conditions of another finding as one, so that the report has one line for them.
+
+    Args:
+        finding: Where the condition is added.
+        name: The condition's name.
+        parts: A finding of certificates. Z3 is still given all their obligations.
+
+    Example:
+        >>> parts, finding = Finding(), Finding()
+        >>> equal(parts, "first", 1 + 1, 2)
+        >>> equal(parts, "second", 2 + 2, 4)
+        >>> require_all(finding, "both", parts)
+        >>> [(condition.name, condition.met) for condition in finding.conditions]
+        [('both', True)]
+    """
     if not parts.met:
         finding.require(name, parts.met, "not certified", witness=parts.witness)
         return
-    certificates = [part for part in parts.conditions if isinstance(part, Certificate)]
-    require(finding, name, (each for part in certificates for each in part.obligations))
+    obligations = (certificate.obligations for certificate in certificates_in(parts))
+    require(finding, name, itertools.chain.from_iterable(obligations))
+
+
+def certificates_in(finding: Finding) -> list[Certificate]:
+    """Pick out the conditions that were decided exactly.
+
+    Args:
+        finding: Any finding.
+
+    Returns:
+        Its certificates, true and false, in their order.
+
+    Example:
+        >>> finding = Finding()
+        >>> equal(finding, "exact", 1 + 1, 2)
+        >>> finding.at_most("measured", 0.5, 1)
+        >>> [certificate.name for certificate in certificates_in(finding)]
+        ['exact']
+    """
+    return [condition for condition in finding.conditions if isinstance(condition, Certificate)]
 
 
 def certified(finding: Finding) -> Finding:
-    """Sum up a finding that consists of certificates."""
-    count = sum(isinstance(condition, Certificate) for condition in finding.conditions)
-    finding.summary = finding.summary or f"{count} exact certificates"
+    """Give a finding the number of its certificates as its summary, unless it has a summary.
+
+    Args:
+        finding: The finding, which is changed.
+
+    Returns:
+        The same finding, so that a check can end with `return certified(finding)`.
+
+    Example:
+        >>> finding = Finding()
+        >>> equal(finding, "first", 1 + 1, 2)
+        >>> equal(finding, "second", 2 + 2, 4)
+        >>> certified(finding).summary
+        '2 exact certificates'
+    """
+    if not finding.summary:
+        finding.summary = f"{len(certificates_in(finding))} exact certificates"
     return finding

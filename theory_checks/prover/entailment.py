@@ -14,7 +14,7 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 
-from . import certificates, smt
+from . import certificates, exact, smt
 from .facts import Fact
 from .obligations import NON_NEGATIVE, REAL, Box, NoCertificateError, Obligation, Point
 
@@ -103,7 +103,7 @@ def _in_words(point: Point) -> str:
         spell(str(x).replace(r"\|", "‖")).replace(" ", "").replace("k-1", "(k−1)"): v
         for x, v in point.items()
     }
-    return certificates.describe(dict(sorted(names.items()))).replace("= -", "= −")
+    return exact.describe(dict(sorted(names.items()))).replace("= -", "= −")
 
 
 def require(

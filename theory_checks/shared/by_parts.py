@@ -6,7 +6,8 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 
-from ..prover.certificates import equal, resolve_cut_offs
+from ..prover.certificates import equal
+from ..prover.exact import resolve_cut_offs
 from ..prover.obligations import UNIT
 from .formulas import parameters
 from .symbols import s

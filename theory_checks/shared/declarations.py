@@ -5,9 +5,10 @@ Every claim has a negative control: a false variant on which its check must fail
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar, overload
 
 from dendrite_verify.finding import Finding
+from dendrite_verify.solver.system.jobs import Plan
 from dendrite_verify.studies.problems.scope import Scope
 
 from ..prover.facts import Fact
@@ -17,6 +18,8 @@ from ..runner.paper import place
 from .formulas import Formulas
 from .printing import typeset
 
+Evidence = TypeVar("Evidence")
+
 AS_CORRECTED = "the correction stands in place of what is printed"
 
 
@@ -24,6 +27,49 @@ def _own_formulas(_: Scope) -> Any:
     return Formulas()
 
 
+# The overloads tell mypy what the check is given: the value of a plan, the evidence itself, or the
+# solver's formulas.
+@overload
+def claim(
+    id: str,
+    *,
+    statement: str,
+    control: Control,
+    evidence: Callable[[Scope], Plan[Evidence]],
+    paper: str = ...,
+    method: str = ...,
+    hypotheses: tuple[Hypothesis, ...] = ...,
+    rests_on: tuple[str, ...] = ...,
+    remarks: tuple[str, ...] = ...,
+    revision: int = ...,
+) -> Callable[[Callable[[Evidence], Finding]], Claim]: ...
+@overload
+def claim(
+    id: str,
+    *,
+    statement: str,
+    control: Control,
+    evidence: Callable[[Scope], Evidence],
+    paper: str = ...,
+    method: str = ...,
+    hypotheses: tuple[Hypothesis, ...] = ...,
+    rests_on: tuple[str, ...] = ...,
+    remarks: tuple[str, ...] = ...,
+    revision: int = ...,
+) -> Callable[[Callable[[Evidence], Finding]], Claim]: ...
+@overload
+def claim(
+    id: str,
+    *,
+    statement: str,
+    control: Control,
+    paper: str = ...,
+    method: str = ...,
+    hypotheses: tuple[Hypothesis, ...] = ...,
+    rests_on: tuple[str, ...] = ...,
+    remarks: tuple[str, ...] = ...,
+    revision: int = ...,
+) -> Callable[[Callable[[Any], Finding]], Claim]: ...
 def claim(
     id: str,
     *,
