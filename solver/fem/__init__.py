@@ -1,4 +1,8 @@
-"""The schemes, on Firedrake. Importing this package starts Firedrake and MPI."""
+"""The time schemes with finite elements. Importing this package starts Firedrake and MPI.
+
+From the top down: `simulation` is the time loop, `discretisation` holds the present mesh, `stepper`
+takes one step on it, and `equations` solves for one field. `space` and `assembly` lie beneath them.
+"""
 
 import importlib
 

@@ -1,4 +1,4 @@
-"""Whether the Firedrake at hand is one that this package can use."""
+"""Checking that the installed Firedrake is one that this package can use."""
 
 import pkgutil
 import warnings
@@ -10,7 +10,7 @@ from ..errors import FiredrakeMissingError
 from ..system.runtime import is_first_rank
 
 TESTED = "2026.10"
-# What we use of Firedrake beyond its stable interface.
+# What this package uses of Firedrake beyond its stable interface, as module:name.
 INTERNALS = (
     "firedrake.assemble:get_assembler",
     "firedrake.mesh:plex_from_cell_list",
@@ -30,7 +30,20 @@ def _version() -> str:
 
 
 def require_usable(scalar: type, internals: tuple[str, ...] = INTERNALS) -> None:
-    """`scalar` is PETSc's type of number. Another version that has all we use is only warned of."""
+    """Refuse a Firedrake that cannot run the solver, and warn of one that is merely untested.
+
+    Args:
+        scalar: The type of number that PETSc was built for.
+        internals: The names that Firedrake must have.
+
+    Raises:
+        FiredrakeMissingError: The numbers are not real doubles, or one of the names is missing.
+
+    Example:
+        >>> require_usable(np.complex128)
+        Traceback (most recent call last):
+        dendrite_verify.solver.errors.FiredrakeMissingError: ... built for complex128 numbers, ...
+    """
     if np.dtype(scalar) != np.float64:
         raise FiredrakeMissingError(
             f"this Firedrake is built for {np.dtype(scalar)} numbers, and the model needs real "
@@ -44,7 +57,8 @@ def require_usable(scalar: type, internals: tuple[str, ...] = INTERNALS) -> None
             raise FiredrakeMissingError(
                 f"Firedrake {version} has no {name.replace(':', '.')}, which is needed. {_REMEDY}"
             ) from None
-    if version.split(".")[:2] != TESTED.split(".") and is_first_rank():
+    year_and_month = version.split(".")[:2]
+    if year_and_month != TESTED.split(".") and is_first_rank():
         warnings.warn(
             f"this is Firedrake {version}, and only {TESTED} is tested. "
             "`dendrite-verify verify` shows whether it gives the right answers.",

@@ -1,200 +1,183 @@
-"""The choice of a preconditioner, and when it is built again."""
+"""The linear solver of one equation: which preconditioner it takes, and when that is rebuilt.
 
-from functools import cache
-from typing import Any
+docs/performance.md has the measurements behind the limits here.
+"""
+
+from typing import Literal
 
 import numpy as np
 from firedrake.petsc import PETSc
 
-from .assembly import context, diagonal_of
+from .assembly import diagonal_of, weak_context
+from .preconditioners import FALLBACK_OPTIONS_PREFIX, OPTIONS_PREFIX, PreconditionerKind, configure
 from .space import Space
 from .two_level import TwoLevel, prolongation
 
-# Up to this ratio of a matrix's diagonal to its mass term's, a cheap sweep beats any set-up.
-# It does so for longer in the loose solves that go without a matrix.
-_MASS_DOMINATED = {False: 25, True: 100}
-# Unknowns, by dimension, beyond which a factorisation loses to multigrid.
+# While a matrix's diagonal is below this many times that of its mass term, SOR beats every
+# preconditioner that needs a set-up. It does so for longer in the loose matrix-free solves.
+_SOR_LIMIT = 25
+_MATRIX_FREE_SOR_LIMIT = 100
+# By dimension, the number of unknowns beyond which a factorisation loses to multigrid.
 _DIRECT_LIMIT = {2: 40_000, 3: 2_000}
-# What a renewal costs, in iterations. A sweep's is free unless a matrix is assembled for it.
-_SETUP_COST = {"sor": 12, "gamg": 25, "cholesky": 25, "lu": 25, "two-level": 5}
-
-_PREFIX = "dendrite_"
-# The last resort has options of its own, so that one which broke the first choice cannot break it.
-_FALLBACK_PREFIX = "dendrite_lu_"
-# PETSc's own test for a zero pivot is absolute, so it would depend on the unit of length.
-_ZERO_PIVOT = 1e-300
-_MULTIGRID = {
-    # By default the smoother takes the present matrix and the hierarchy the kept one. That mixture
-    # is not symmetric, and CG fails on it.
-    "pc_use_amat": "false",
-    "pc_gamg_threshold": 0.01,
-    "pc_gamg_coarse_eq_limit": 500,
-    "pc_gamg_reuse_interpolation": "false",
-    "mg_levels_ksp_type": "richardson",
-    "mg_levels_ksp_max_it": 1,
-    "mg_levels_pc_type": "sor",
-    "mg_coarse_sub_pc_factor_zeropivot": _ZERO_PIVOT,
-}
-# Packages that factorise, best first. The last is always there.
-_SERIAL = {
-    "cholesky": ("cholmod", "mumps", "petsc"),
-    "lu": ("umfpack", "mumps", "superlu", "petsc"),
-}
-_PARALLEL = {"cholesky": ("mumps",), "lu": ("mumps", "superlu_dist")}
-_TUNING: dict[str, dict[str, Any]] = {
-    # Most of the time goes into solves with a kept factor, twice as fast without supernodes.
-    "cholmod": {"mat_cholmod_supernodal_switch": 250},
-    "petsc": {"pc_factor_mat_ordering_type": "nd", "pc_factor_zeropivot": _ZERO_PIVOT},
-}
-# On a few ranks, CHOLMOD with the whole matrix on each is faster than MUMPS with a part.
-_REDUNDANT_RANKS = 4
-
-
-@cache
-def _has(package: str, factorisation: str) -> bool:
-    """Whether this PETSc can, found by trying it on the number 1."""
-    one = PETSc.Mat().createAIJ(1, csr=([0, 1], [0], [1.0]), comm=PETSc.COMM_SELF)
-    one.setOption(PETSc.Mat.Option.SYMMETRIC, True)
-    pc = PETSc.PC().create(PETSc.COMM_SELF)
-    pc.setOperators(one)
-    pc.setType(factorisation)
-    pc.setFactorSolverType(package)
-    try:
-        pc.setUp()
-    except PETSc.Error:
-        return False
-    finally:
-        pc.destroy()
-        one.destroy()
-    return True
-
-
-def _package(factorisation: str, ranks: int) -> tuple[str, bool]:
-    """The best that is there, and whether each rank must factorise the whole matrix with it."""
-    serial = next(name for name in _SERIAL[factorisation] if _has(name, factorisation))
-    if ranks == 1 or (serial == "cholmod" and ranks <= _REDUNDANT_RANKS):
-        return serial, ranks > 1
-    shared = next((name for name in _PARALLEL[factorisation] if _has(name, factorisation)), None)
-    return shared or serial, shared is None
-
-
-def _offer(prefix: str, defaults: dict[str, Any]) -> None:
-    """Set PETSc options, unless the user has set them through PETSC_OPTIONS."""
-    options = PETSc.Options(prefix)
-    for name, value in defaults.items():
-        if name not in options:
-            options[name] = value
-
-
-def _configure(pc: Any, kind: str, prefix: str) -> None:
-    # Passing through another type discards what an earlier choice had built.
-    pc.setType("none")
-    package, redundant = _package(kind, pc.comm.size) if kind in _SERIAL else (None, False)
-    if redundant:
-        # The inner solver can be reached only through options, which all solvers share.
-        prefix = _FALLBACK_PREFIX if kind == "lu" else prefix
-        inner = {"pc_type": kind, "pc_factor_mat_solver_type": package}
-        _offer(f"{prefix}redundant_", inner | _TUNING.get(package or "", {}))
-        pc.setType("redundant")
-    else:
-        pc.setType(kind)
-        if package:
-            pc.setFactorSolverType(package)
-            _offer(prefix, _TUNING.get(package, {}))
-    if kind == "gamg":
-        _offer(prefix, _MULTIGRID)
-    pc.setOptionsPrefix(prefix)
-    pc.setFromOptions()
+# What it costs to rebuild a preconditioner, in iterations. The cost of SOR is that of assembling a
+# matrix, so it counts only in a matrix-free solve.
+_REBUILD_COST = {"sor": 12, "gamg": 25, "cholesky": 25, "lu": 25}
+_TWO_LEVEL_REBUILD_COST = 5
+_MAX_ITERATIONS = 500
 
 
 class Krylov:
-    """Keeps a KSP fit for a sequence of slowly changing matrices.
+    """Keeps a Krylov solver efficient over a sequence of slowly changing matrices.
 
-    The costly part of the preconditioner is renewed only when the iterations have grown enough to
-    pay for it. It is built from `frozen`, a copy of the matrix, or is the lower of two levels.
+    The preconditioner is chosen at the first matrix and kept. It goes stale as the matrix moves
+    away, and is rebuilt once the extra iterations would have paid for that.
+
+    Attributes:
+        ksp: PETSc's solver.
+        matrix: The matrix, which the caller assembles.
+        preconditioning_matrix: The matrix as it was when the preconditioner was last built. The
+            two-level preconditioner keeps its own coarse matrix instead.
+        robust: Whether the solver has fallen back to LU.
+
+    Example:
+        >>> from dendrite_verify.solver.fem.space import unit_square_space
+        >>> space = unit_square_space()
+        >>> ksp = PETSc.KSP().create(space.comm)
+        >>> krylov = Krylov(ksp, space.mass, space, fixed=None, symmetric=True)
+        >>> krylov.prepare(mass_diagonal=diagonal_of(space.mass))
+        >>> ksp.getType(), ksp.getPC().getType()
+        ('cg', 'sor')
+        >>> krylov.become_robust()
+        >>> ksp.getType(), ksp.getPC().getType()
+        ('gmres', 'lu')
     """
 
     def __init__(
         self,
-        ksp: Any,
-        matrix: Any,
+        ksp: PETSc.KSP,
+        matrix: PETSc.Mat,
         space: Space,
         fixed: np.ndarray | None,
         symmetric: bool,
-        operator: Any = None,
+        operator: PETSc.Mat | None = None,
     ) -> None:
-        """With an `operator` to solve for, `matrix` need be assembled only when `is_worn`."""
+        """Attach the matrices to a solver.
+
+        Args:
+            ksp: The solver to manage.
+            matrix: The matrix, which the caller assembles before each `prepare`.
+            space: The space of the unknown.
+            fixed: True at each node, the halo included, where the unknown keeps its value.
+            symmetric: Whether the matrix is symmetric, which allows CG and Cholesky.
+            operator: A matrix-free operator to solve with. `matrix` then serves the preconditioner
+                alone, and need be assembled only when `preconditioner_is_stale`.
+        """
+        self.ksp = ksp
+        self.matrix = matrix
         self._matrix_free = operator is not None
-        self.ksp, self.matrix = ksp, matrix
-        self.frozen = matrix if self._matrix_free else matrix.duplicate()
-        self._space, self._fixed, self._symmetric = space, fixed, symmetric
-        for each in (matrix, self.frozen):
+        self.preconditioning_matrix = matrix if self._matrix_free else matrix.duplicate()
+        self._space = space
+        self._fixed = fixed
+        self._symmetric = symmetric
+        for each in (matrix, self.preconditioning_matrix):
             each.setOption(PETSc.Mat.Option.SYMMETRIC, symmetric)
             each.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
-        ksp.setOptionsPrefix(_PREFIX)
-        ksp.setOperators(operator if self._matrix_free else matrix, self.frozen)
-        # A guess may be far larger than the solution, which PETSc would take for divergence.
-        ksp.setTolerances(divtol=1e300, max_it=500)
-        # Since the last renewal: the solves, and their cost in iterations with the renewal's own.
-        self._solves = self._spent = self._setup_cost = 0
+        ksp.setOptionsPrefix(OPTIONS_PREFIX)
+        ksp.setOperators(operator if self._matrix_free else matrix, self.preconditioning_matrix)
+        # A first guess may be far larger than the solution, which PETSc would take for divergence.
+        ksp.setTolerances(divtol=1e300, max_it=_MAX_ITERATIONS)
         self._two_level: TwoLevel | None = None
+        # Costs are counted in iterations. The second includes the rebuild, but not the last solve.
+        self._rebuild_cost = 0
+        self._cost_since_rebuild = 0
+        self._solves_since_rebuild = 0
         self.reset()
 
     def reset(self) -> None:
-        """Choose afresh at the next matrix."""
-        self._chosen = self.robust = False
+        """Have the preconditioner chosen afresh for the next matrix."""
+        self._is_chosen = False
+        self.robust = False
 
     def become_robust(self) -> None:
-        """Use LU with pivoting from now on, which needs no definiteness."""
+        """Fall back to LU with pivoting, which needs no definiteness, until the next `reset`."""
         self.robust = True
-        self._choose("gmres", "lu")
+        self._use("gmres", "lu")
 
     @property
-    def is_worn(self) -> bool:
-        """Whether `prepare` will renew the preconditioner."""
-        if self.robust or not (self._chosen and self._solves and self._setup_cost):
+    def preconditioner_is_stale(self) -> bool:
+        """Whether `prepare` will rebuild the preconditioner."""
+        never_built = not self._is_chosen or self._solves_since_rebuild == 0
+        if never_built or self.robust or self._rebuild_cost == 0:
             return True
-        # Renewing pays once a solve costs more than the average since the last renewal.
-        iterations = self.ksp.getIterationNumber()
-        return bool(iterations * self._solves >= self._spent + iterations)
+        # A rebuild pays once a solve costs as much as the average since the last rebuild.
+        last_cost = self.ksp.getIterationNumber()
+        total_cost = self._cost_since_rebuild + last_cost
+        return bool(last_cost * self._solves_since_rebuild >= total_cost)
 
-    def prepare(self, mass_diagonal: Any) -> None:
-        """Call before each solve, with the time derivative's part of the diagonal."""
-        if not self._chosen:
-            self._choose_for(mass_diagonal)
-        if self.is_worn:
-            if self._two_level:
-                self._two_level.renew()
-            elif not self._matrix_free:
-                self.matrix.copy(self.frozen, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
-            self._solves, self._spent = 1, self._setup_cost
+    def prepare(self, mass_diagonal: np.ndarray) -> None:
+        """Choose or rebuild the preconditioner if that is due. Call this before each solve.
+
+        Args:
+            mass_diagonal: The part of the matrix's diagonal that comes from the time derivative.
+        """
+        if not self._is_chosen:
+            self._choose(mass_diagonal)
+        if self.preconditioner_is_stale:
+            self._rebuild()
+            self._solves_since_rebuild = 1
+            self._cost_since_rebuild = self._rebuild_cost
         else:
-            self._solves += 1
-            self._spent += self.ksp.getIterationNumber()
+            self._solves_since_rebuild += 1
+            self._cost_since_rebuild += self.ksp.getIterationNumber()
 
-    def _choose_for(self, mass_diagonal: Any) -> None:
-        share = mass_diagonal / diagonal_of(self.matrix)
-        least_share = min(self.ksp.comm.tompi4py().allgather(abs(share).min(initial=1.0)))
-        method, dimension = "cg" if self._symmetric else "gmres", self._space.dimension
-        if least_share > 1 / _MASS_DOMINATED[self._matrix_free]:
-            self._choose(method, "sor")
+    def _rebuild(self) -> None:
+        """Update the matrix behind the preconditioner, which makes PETSc set it up again."""
+        if self._two_level:
+            self._two_level.rebuild()
+        elif not self._matrix_free:
+            self.matrix.copy(self.preconditioning_matrix, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+
+    def _choose(self, mass_diagonal: np.ndarray) -> None:
+        method: Literal["cg", "gmres"] = "cg" if self._symmetric else "gmres"
+        if self._is_dominated_by_mass(mass_diagonal):
+            self._use(method, "sor")
             return
-        size, limit = self.matrix.size[0], _DIRECT_LIMIT[dimension]
-        two_level = self._symmetric and self._space.degree == 2
-        if two_level := two_level and (self._matrix_free or size > limit):
-            size /= 2**dimension
-        direct = "cholesky" if self._symmetric else "lu"
-        self._choose(method, "gamg" if size > limit else direct, two_level)
+        dimension = self._space.dimension
+        unknowns = self.matrix.size[0]
+        direct_limit = _DIRECT_LIMIT[dimension]
+        is_symmetric_p2 = self._symmetric and self._space.degree == 2
+        two_level = is_symmetric_p2 and (self._matrix_free or unknowns > direct_limit)
+        if two_level:
+            # What follows is then chosen for the coarse level, which has the vertices alone.
+            unknowns /= 2**dimension
+        if unknowns > direct_limit:
+            self._use(method, "gamg", two_level)
+        else:
+            self._use(method, "cholesky" if self._symmetric else "lu", two_level)
 
-    def _choose(self, method: str, kind: str, two_level: bool = False) -> None:
+    def _is_dominated_by_mass(self, mass_diagonal: np.ndarray) -> bool:
+        mass_share = abs(mass_diagonal / diagonal_of(self.matrix))
+        least_share = min(self.ksp.comm.tompi4py().allgather(mass_share.min(initial=1.0)))
+        limit = _MATRIX_FREE_SOR_LIMIT if self._matrix_free else _SOR_LIMIT
+        return least_share > 1 / limit
+
+    def _use(
+        self, method: Literal["cg", "gmres"], kind: PreconditionerKind, two_level: bool = False
+    ) -> None:
+        """Set the method and the preconditioner. With two levels, `kind` is the coarse level's."""
         pc = self.ksp.getPC()
         self.ksp.setType(method)
-        self._chosen, self._two_level, self._solves = True, None, 0
+        self._is_chosen = True
+        self._solves_since_rebuild = 0
+        self._two_level = None
         if two_level:
             self._two_level = TwoLevel(self.matrix, prolongation(self._space, self._fixed))
             pc.setType("python")
-            pc.setPythonContext(context(self._two_level, "apply"))
+            pc.setPythonContext(weak_context(self._two_level, "apply"))
             pc = self._two_level.coarse
-        _configure(pc, kind, _FALLBACK_PREFIX if self.robust else _PREFIX)
-        free = kind == "sor" and not self._matrix_free
-        self._setup_cost = 0 if free else _SETUP_COST["two-level" if two_level else kind]
+            self._rebuild_cost = _TWO_LEVEL_REBUILD_COST
+        elif kind == "sor" and not self._matrix_free:
+            self._rebuild_cost = 0
+        else:
+            self._rebuild_cost = _REBUILD_COST[kind]
+        configure(pc, kind, FALLBACK_OPTIONS_PREFIX if self.robust else OPTIONS_PREFIX)

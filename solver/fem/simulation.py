@@ -1,284 +1,222 @@
-"""A case in motion: the stepper, the mesh that follows it, and what is measured each step."""
-
-import gc
-import warnings
-from typing import Any
+"""The time loop: take a step, repeat it on a finer mesh if need be, and roll back a breakdown."""
 
 import firedrake as fd
-from firedrake.petsc import PETSc
+from mpi4py import MPI
 
 from ..cases.case import Case, settings_of
 from ..cases.reading import CaseSource, load_case
-from ..errors import BreakdownError, ResolutionWarning, StabilityWarning
-from ..mesh.snapshot import Snapshot
+from ..errors import BreakdownError
 from ..stability import step_limits
-from ..stability.divergence import Guard
+from ..stability.divergence import DivergenceCheck
+from ..stability.run_warnings import RunWarnings
+from ..stability.summary import StateSummary, regime_of
 from ..system.runtime import require_agreement
-from . import adaptivity
-from .front import Front
-from .rollback import Moment, Trail
-from .space import Space, box_mesh, mesh_from_cells
+from .adaptivity import TargetLevels, targets_for_step
+from .discretisation import Discretisation
+from .rollback import RollbackBuffer, SavedState
 from .stepper import StepFailedError, Stepper, describe
 
-# A mesh that is never outgrown is still rebuilt this often, so that it also coarsens.
+# A mesh that never needs refinement is still rebuilt after so many steps, so that it also coarsens.
 _COARSEN_EVERY = 500
-# Node spacing, in interface widths, beyond which the lattice shapes the front.
-_RESOLVED = 1.25
-
-Row = dict[str, float]
 
 
 class Simulation:
-    """Steps a case in time. `u`, `c` and `phi` are Firedrake Functions.
+    """Steps a case in time, and gives the fields after each step as Firedrake Functions.
 
-    On an adaptive mesh they are new objects after a remesh, so read them again after each step.
+    On an adaptive mesh `u`, `c` and `phi` are new objects after a remesh, so read them again after
+    each step. They may be written to between steps, and the run then starts anew from their values.
+
+    Example:
+        >>> simulation = Simulation(load_case("smooth_2d", {"domain.cells": [2, 2]}))
+        >>> simulation.step()
+        >>> simulation.steps_taken, simulation.time, simulation.finished
+        (1, 0.015625, False)
+        >>> 0 <= simulation.measure()["u_min"] <= 1
+        True
     """
 
-    _left_as: Row
+    # The state as the last step left it, which shows whether the caller has changed the fields.
+    _last_summary: StateSummary
 
-    def __init__(self, case: CaseSource, *, comm: Any = None) -> None:
+    def __init__(self, case: CaseSource, *, comm: MPI.Comm | None = None) -> None:
+        """Build the mesh and the solvers, and interpolate the initial data.
+
+        Args:
+            case: A case, the name of a built-in one, or the path of a case file.
+            comm: The MPI ranks that share the mesh. By default, all of them.
+        """
         case = load_case(case)
-        self._open(case, comm)
-        if case.domain.levels:
-            self._use(
-                adaptivity.refined_mesh(case.domain, adaptivity.initial_demand(case), self._comm)
-            )
-        else:
-            self._use(box_mesh(case.domain, self._comm))
-        self._stepper.start()
-        self._begin(self._vitals())
+        comm = fd.COMM_WORLD if comm is None else comm
+        self._accept_case(case, comm)
+        self._discretisation = Discretisation.of_initial_data(case, comm)
+        self._begin(self._discretisation.summary())
 
     @property
     def case(self) -> Case:
+        """The case that is run."""
         return self._case
 
     @property
-    def u(self) -> Any:
+    def u(self) -> fd.Function:
+        """The phase field: 1 in the metal and 0 in the electrolyte."""
         return self._stepper.fields.u
 
     @property
-    def c(self) -> Any:
+    def c(self) -> fd.Function:
+        """The concentration of lithium ions."""
         return self._stepper.fields.c
 
     @property
-    def phi(self) -> Any:
+    def phi(self) -> fd.Function:
+        """The electric potential φ."""
         return self._stepper.fields.phi
 
     @property
     def steps_taken(self) -> int:
+        """The number of the present step, counted from t = 0."""
         return self._stepper.step
 
     @property
     def time(self) -> float:
-        return max(self.steps_taken * self.case.time.step, self._start_time)
+        """The time of the present fields."""
+        return self._discretisation.time
 
     @property
     def finished(self) -> bool:
+        """Whether the run has reached the case's final time."""
         return self.steps_taken >= self.case.time.steps
 
     def step(self) -> None:
-        """Advance by τ. After a BreakdownError the state is the last good one."""
-        if (before := self._vitals()) != self._left_as:
-            # The caller has written to the fields, which makes a new start.
-            self._begin(before)
-        elif before["step"] > self._trail.latest.row["step"]:
-            self._trail.add(self._moment(before))
-        self._left_as = self._advance() if self._watch is None else self._advance_and_adapt()
-        self._warn_of(self._left_as)
+        """Advance by τ.
+
+        Raises:
+            BreakdownError: A solve failed or the run diverged. The fields then hold the last good
+                state, which may be many steps back.
+        """
+        present = self._discretisation.summary()
+        if present != self._last_summary:
+            # The caller has written to the fields, so the old limits and saved states do not apply.
+            self._begin(present)
+        elif present.step > self._rollback.latest.summary.step:
+            self._rollback.add(self._save(present))
+        if self.case.domain.levels:
+            self._last_summary = self._advance_and_adapt()
+        else:
+            self._last_summary = self._advance()
+        self._warnings.check_state(self._last_summary, self._divergence_check)
 
     def measure(self) -> dict[str, float]:
-        """The present row of history.csv."""
-        space, u = self._stepper.space, self.u.dat.data_ro_with_halos
-        row = self._vitals()
-        row |= {f"{name}_l2": space.l2_norm(f) for name, f in self._stepper.functions.items()}
-        return row | {
-            "dirichlet_energy": self._stepper.dirichlet_energy(),
-            "tip": self._front.tip(u),
-            "dofs": self._dofs,
-            "remeshes": self._remeshes,
-            "transfer_drift": self._transfer_drift,
-            "reach_x": self._front.reach(u),
-        }
+        """Compute the present row of history.csv, whose columns docs/formats.md describes."""
+        return self._discretisation.measure()
 
-    def _open(self, case: Case, comm: Any) -> None:
-        self._case, self._comm = case, fd.COMM_WORLD if comm is None else comm
-        require_agreement(self._comm, settings_of(case))
-        self._remeshes, self._transfer_drift, self._start_time = 0, 0.0, 0.0
-        self._warned: set[str] = set()
-        domain, width = case.domain, case.model.interface_width
-        if domain.spacing > _RESOLVED * width:
-            self._warn(
-                "resolution",
-                f"the node spacing {domain.spacing:.3g} cannot resolve the interface width "
-                f"{width:.3g}, which slows the front and can grow false branches. "
-                f"Set domain.finest to {_RESOLVED * width * domain.degree:.3g} or less.",
-                ResolutionWarning,
-            )
+    @property
+    def _stepper(self) -> Stepper:
+        return self._discretisation.stepper
 
-    def _begin(self, first: Row) -> None:
-        """Set the limits by the run's `first` row, and warn of what can be seen already."""
-        self._guard, self._first = Guard(self.case, first), first
-        self._mark()
-        if terms := step_limits.unstable_terms(self.case, regime := self._regime()):
-            self._warn(
-                "step",
-                f"{step_limits.too_long(self.case, terms)}, so the run is likely to be unstable. "
-                + step_limits.advice(self.case, regime),
-            )
-        self._warn_of(self._left_as)
+    def _accept_case(self, case: Case, comm: MPI.Comm) -> None:
+        """Make the checks that need no mesh."""
+        require_agreement(comm, settings_of(case))
+        self._case = case
+        self._warnings = RunWarnings(case, silent=comm.rank != 0)
+        self._warnings.check_resolution()
 
-    def _mark(self) -> None:
-        """Take the present state as good."""
-        self._left_as = self._vitals()
-        self._trail = Trail(self._moment(self._left_as))
+    def _begin(self, first: StateSummary) -> None:
+        """Set the limits by the run's `first` state, and warn of what can be seen already."""
+        self._divergence_check = DivergenceCheck(self.case, first)
+        self._take_present_state_as_good()
+        self._warnings.check_step(first)
+        self._warnings.check_state(self._last_summary, self._divergence_check)
 
-    def _use(self, mesh: Any) -> None:
-        domain = self.case.domain
-        space = Space(domain, mesh)
-        self._stepper = Stepper(self.case, space)
-        self._watch = adaptivity.Watch(domain, space) if domain.levels else None
-        self._dofs = self._comm.allreduce(len(space.points))
-        self._front = Front(space)
+    def _take_present_state_as_good(self) -> None:
+        self._last_summary = self._discretisation.summary()
+        self._rollback = RollbackBuffer(self._save(self._last_summary))
 
-    def _load(self, snapshot: Snapshot, step: int) -> None:
-        self._stepper.assign(snapshot.at(self._stepper.space.points), step)
+    def _save(self, present: StateSummary) -> SavedState:
+        return SavedState(
+            summary=present,
+            remesh_totals=self._discretisation.remesh_totals,
+            indicator=self._divergence_check.indicator(present),
+            fields=self._discretisation.local_fields(),
+        )
 
-    def _restore(self, snapshot: Snapshot, row: Row) -> None:
-        """Become a stored state, on its own mesh."""
-        self._use(mesh_from_cells(snapshot.points, snapshot.vertices, self._comm))
-        self._load(snapshot, int(row["step"]))
-        self._remeshes, self._transfer_drift = int(row["remeshes"]), row["transfer_drift"]
-
-    def _snapshot(self) -> Snapshot:
-        return self._stepper.space.gather(self._stepper.state())
-
-    def _vitals(self) -> Row:
-        """The first columns of the history, by which the guard judges."""
-        space = self._stepper.space
-        row: Row = {"step": self.steps_taken, "time": self.time}
-        for name, function in (("u", self.u), ("c", self.c)):
-            row[f"{name}_min"], row[f"{name}_max"] = space.extremes(function)
-        return row | {"u_mass": space.integral(self.u), "c_mass": space.integral(self.c)}
-
-    def _moment(self, vitals: Row) -> Moment:
-        counts = {"remeshes": self._remeshes, "transfer_drift": self._transfer_drift}
+    def _advance(self) -> StateSummary:
+        """Take one step on the present mesh, and roll back if it fails or diverges."""
         stepper = self._stepper
-        return Moment(vitals | counts, self._guard.doubt(vitals), stepper.state(), stepper.space)
-
-    def _advance(self) -> Row:
-        """One step on the present mesh, held to the guard's limits."""
-        stepper, tau = self._stepper, self.case.time.step
-        # A run that starts between two multiples of τ first steps to the next.
-        late = self.time - self.steps_taken * tau
-        if stepper.values["tau"] != tau - late:
-            stepper.set(tau=tau - late)
+        # A run that starts between two multiples of τ takes a shorter first step, to the next one.
+        past_multiple = self.time - self.steps_taken * self.case.time.step
+        tau = self.case.time.step - past_multiple
+        if stepper.values["tau"] != tau:
+            stepper.set(tau=tau)
         try:
             stepper.advance()
         except StepFailedError as error:
-            raise self._give_up(error.unknown, error.symptom) from None
-        vitals = self._vitals()
-        if fault := self._guard.fault(vitals):
-            raise self._give_up(*fault)
-        return vitals
+            raise self._roll_back(error.unknown, error.symptom) from None
+        summary = self._discretisation.summary()
+        divergence = self._divergence_check.divergence(summary)
+        if divergence:
+            raise self._roll_back(divergence.unknown, divergence.symptom, divergence.loses_lithium)
+        return summary
 
-    def _advance_and_adapt(self) -> Row:
-        """A step that outgrows the mesh is taken again on a better one."""
-        demands: list[adaptivity.Demand] = []
-        due = (self.steps_taken + 1) % _COARSEN_EVERY == 0
-        # Each try refines by at least a level, or follows the front further.
-        for _ in range(2 * self.case.domain.levels + 8):
-            state, step = self._stepper.state(), self.steps_taken
-            vitals = self._advance()
-            if not (due or self._is_outgrown()):
-                return vitals
-            after = self._snapshot()
-            self._stepper.assign(state, step)
-            before = self._snapshot()
-            demands.append(adaptivity.demand(self.case.domain, before, after))
-            self._remesh(adaptivity.Demand.joined(demands), before)
-            due = False
-        raise self._give_up("u", "the front outran every mesh, by crossing many cells in one step")
-
-    def _is_outgrown(self) -> bool:
-        return self._watch is not None and self._watch.is_outgrown(self.u, self.c)
-
-    def _lithium(self, row: Row) -> float:
-        """∫(c + μu), which the scheme conserves."""
-        return row["c_mass"] + self.case.model.mu * row["u_mass"]
-
-    def _return_lithium(self, before: Row) -> None:
-        """A transfer loses a little. An even shift of c, which has no bounds, returns it."""
-        drift = self._lithium(self._vitals()) - self._lithium(before)
-        self.c.dat.data[:] -= drift / self.case.domain.volume
-        self._transfer_drift += abs(drift)
-
-    def _remesh(self, wanted: adaptivity.Demand, state: Snapshot) -> None:
-        before = self._vitals()
-        self._trail.leave_mesh()
-        self._use(adaptivity.refined_mesh(self.case.domain, wanted, self._comm))
-        self._load(state, int(before["step"]))
-        self._return_lithium(before)
-        self._remeshes += 1
-        # Meshes sit in reference cycles, and in parallel PETSc frees nothing until it is told.
-        gc.collect()
-        PETSc.garbage_cleanup(self._comm)
-
-    def _regime(self, field: float = 0.0, good: Row | None = None) -> step_limits.Regime:
-        rows = [self._first, good or self._first]
-        u, c = (
-            (min(row[f"{name}_min"] for row in rows), max(row[f"{name}_max"] for row in rows))
-            for name in "uc"
-        )
-        return step_limits.Regime(u, c, field)
-
-    def _give_up(self, unknown: str, symptom: str, unconserved: bool = False) -> BreakdownError:
-        """Go back to the last good state, and say why."""
-        step = int(self._trail.latest.row["step"]) + 1
-        what = describe(unknown, step, self.case.time.step, symptom)
-        good, after = self._trail.good, self._trail.after_good or self._moment(self._vitals())
-        # The step after a good state has a sound φ too, if it has a sound u.
-        sound = after if self._guard.has_calm_phase(after.row) else good
-        regime = self._regime(sound.snapshot().steepest("phi"), good.row)
-        if isinstance(good.state, Snapshot):
-            self._restore(good.state, good.row)
-        else:
-            self._stepper.assign(good.state, int(good.row["step"]))
-        self._mark()
-        cause = unconserved and step_limits.stiffness(self.case)
-        return BreakdownError(
-            f"{what}. {cause or step_limits.diagnosis(self.case, unknown, regime)}"
-        )
-
-    def _warn_of(self, vitals: Row) -> None:
-        """Of what is amiss in a state from which the run goes on."""
+    def _advance_and_adapt(self) -> StateSummary:
+        """Take one step, and take it again on a new mesh until the mesh resolves its result."""
+        discretisation, domain = self._discretisation, self.case.domain
         step = self.steps_taken
-        if leak := self._guard.leak(vitals):
-            self._warn("leak", f"by step {step} {leak}. {step_limits.stiffness(self.case)}".strip())
-        if self.finished and (overshoot := self._guard.overshoot(vitals)):
-            remedy = step_limits.advice(self.case, self._regime())
-            self._warn("overshoot", f"the run ends with {overshoot}, and may be unstable. {remedy}")
-        if self._guard.is_depleted(vitals) and "depleted" not in self._warned:
-            remedy = (
-                "Growth or the drift takes ions faster than the step and the mesh can follow: a "
-                "shorter step, a finer mesh, a smaller model.mu or a weaker field helps. "
-                + step_limits.advice(self.case, self._regime())
-                if step > self._first["step"]
-                else "Start from data with c ≥ 0."
-            )
-            self._warn(
-                "depleted",
-                f"c is {vitals['c_min']:.3g} at step {step}, t = {self.time:.6g}, and a negative "
-                f"concentration reverses the reaction. {remedy}",
-            )
+        coarsening_is_due = (step + 1) % _COARSEN_EVERY == 0
+        targets: list[TargetLevels] = []
+        # Each attempt refines by at least a level, or follows the front further.
+        max_attempts = 2 * domain.levels + 8
+        for _ in range(max_attempts):
+            old_values = self._stepper.state()
+            summary = self._advance()
+            if not (coarsening_is_due or discretisation.needs_refinement()):
+                return summary
+            after = discretisation.snapshot()
+            self._stepper.assign(old_values, step)
+            before = discretisation.snapshot()
+            targets.append(targets_for_step(domain, before, after))
+            self._rollback.release_mesh()
+            discretisation.remesh(TargetLevels.joined(targets), before)
+            coarsening_is_due = False
+        raise self._roll_back(
+            "u", "the front outran every mesh, by crossing many cells in one step"
+        )
 
-    def _warn(self, topic: str, message: str, kind: type[Warning] = StabilityWarning) -> None:
-        if topic not in self._warned and self._comm.rank == 0:
-            warnings.warn(message, kind, stacklevel=4)
-        self._warned.add(topic)
+    def _roll_back(self, unknown: str, symptom: str, loses_lithium: bool = False) -> BreakdownError:
+        """Go back to the last good state, and return the error that says why."""
+        failed_step = self._rollback.latest.summary.step + 1
+        what_happened = describe(unknown, failed_step, self.case.time.step, symptom)
+        regime = self._regime_before_breakdown()
+        self._discretisation.restore(self._rollback.good)
+        self._take_present_state_as_good()
+        cause = step_limits.stiffness(self.case) if loses_lithium else ""
+        if not cause:
+            cause = step_limits.diagnosis(self.case, unknown, regime)
+        return BreakdownError(f"{what_happened}. {cause}")
+
+    def _regime_before_breakdown(self) -> step_limits.Regime:
+        """Find the ranges of u and c, and the greatest |∇φ|, in states that can be trusted."""
+        check, good = self._divergence_check, self._rollback.good
+        after_good = self._rollback.after_good or self._save(self._discretisation.summary())
+        # φ depends on u alone, so it can be trusted one step further if u was still sound there.
+        last_sound = after_good if check.has_sound_phase(after_good.summary) else good
+        field = last_sound.snapshot().steepest("phi")
+        return regime_of(check.first, good.summary, field=field)
 
 
 def run_through(simulation: Simulation) -> list[dict[str, float]]:
-    """Step to the end, and return the history from here."""
+    """Step a simulation to its final time.
+
+    Args:
+        simulation: A simulation at any step.
+
+    Returns:
+        A row of the history for its present state, and one for each step after it.
+
+    Example:
+        >>> case = load_case("smooth_2d", {"domain.cells": [2, 2], "time.end": 2 / 64})
+        >>> [row["step"] for row in run_through(Simulation(case))]
+        [0, 1, 2]
+    """
     rows = [simulation.measure()]
     while not simulation.finished:
         simulation.step()

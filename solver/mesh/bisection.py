@@ -8,57 +8,115 @@ from itertools import combinations
 
 import numpy as np
 
-# A triangle with all its edges halved makes four like itself, from its corners and their middles.
+# The four similar triangles of one whose edges are all halved. Its corners are 0, 1 and 2, and the
+# midpoints of its edges 01, 02 and 12 are 3, 4 and 5.
 _QUARTERS = [[0, 3, 4], [3, 1, 5], [4, 5, 2], [3, 5, 4]]
-
-
-def _numbered_edges(points: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A number for each of `ends[cell, edge]`, greater for a longer edge, and each one's middle."""
-    low, high = np.minimum(ends[..., 0], ends[..., 1]), np.maximum(ends[..., 0], ends[..., 1])
-    keys, numbers = np.unique(low.astype(np.int64) * len(points) + high, return_inverse=True)
-    a, b = (points[end] for end in np.divmod(keys, len(points)))
-    squares = ((a - b) ** 2).sum(axis=1)
-    # Equal lengths keep the order of their vertices, whatever the round-off.
-    order = np.argsort(np.round(np.log(squares / squares.max()), 8), kind="stable")
-    return np.argsort(order)[numbers], (a + b)[order] / 2
+# Stands in place of the number of an edge that is not to be split.
+_NO_EDGE = -1
 
 
 def refined(
     points: np.ndarray, cells: np.ndarray, marked: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Halve each edge of the `marked` cells, and what else keeps the mesh conforming."""
-    corners = range(cells.shape[1])
-    pairs = list(combinations(corners, 2))
-    edges, middles = _numbered_edges(points, cells[:, pairs])
-    split = np.zeros(len(middles), dtype=bool)
-    split[edges[marked]] = True
+    """Halve each edge of the marked cells, and whichever others keep the mesh conforming.
 
-    # A triangle that is cut at all is cut at its longest edge, which keeps its angles from closing.
-    sides = [[pairs.index(pair) for pair in combinations(t, 2)] for t in combinations(corners, 3)]
-    a, b, c = edges[:, sides].reshape(-1, 3).T.copy()
+    Args:
+        points: [point, axis] coordinates, in two or three dimensions.
+        cells: [cell, vertex] rows of `points`.
+        marked: The rows of `cells` to refine.
+
+    Returns:
+        The points and the cells of the new mesh. The old points keep their numbers.
+
+    Example:
+        One half of a square is cut into four, and so the other half into two.
+
+        >>> square = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
+        >>> points, cells = refined(square, np.array([[0, 1, 2], [1, 2, 3]]), np.array([0]))
+        >>> len(points), len(cells)
+        (7, 6)
+    """
+    corner_count = cells.shape[1]
+    edges, midpoints = _number_edges_by_length(points, cells[:, _corner_pairs(corner_count)])
+    is_split = np.zeros(len(midpoints), dtype=bool)
+    is_split[edges[marked]] = True
+    _add_longest_edges(is_split, edges, corner_count)
+    # For each edge that is split, the number of its midpoint among the new mesh's points.
+    new_vertex = len(points) + np.cumsum(is_split) - 1
+
+    new_cells = []
+    if corner_count == 3:
+        quartered = is_split[edges].all(axis=1)
+        six_points = np.hstack([cells[quartered], new_vertex[edges[quartered]]])
+        new_cells.append(six_points[:, _QUARTERS].reshape(-1, 3))
+        cells, edges = cells[~quartered], edges[~quartered]
+    new_cells += _bisect(cells, np.where(is_split[edges], edges, _NO_EDGE), new_vertex)
+    return np.vstack([points, midpoints[is_split]]), np.vstack(new_cells)
+
+
+def _corner_pairs(corner_count: int) -> list[tuple[int, int]]:
+    """List the two corners of each edge of a cell, in the order that this module uses."""
+    return list(combinations(range(corner_count), 2))
+
+
+def _number_edges_by_length(points: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Number the mesh's edges, given as `ends[cell, edge, end]`, from the shortest to the longest.
+
+    Return the [cell, edge] numbers, and the midpoint of the edge with each number.
+    """
+    low = np.minimum(ends[..., 0], ends[..., 1])
+    high = np.maximum(ends[..., 0], ends[..., 1])
+    # One integer for each pair of vertices shows which cells have the same edge.
+    keys, numbers = np.unique(low.astype(np.int64) * len(points) + high, return_inverse=True)
+    low, high = np.divmod(keys, len(points))
+    start, end = points[low], points[high]
+    squared_lengths = ((start - end) ** 2).sum(axis=1)
+    # Rounding leaves edges of equal length in the order of their vertices, whatever the round-off.
+    rounded = np.round(np.log(squared_lengths / squared_lengths.max()), 8)
+    order = np.argsort(rounded, kind="stable")
+    return np.argsort(order)[numbers], (start + end)[order] / 2
+
+
+def _add_longest_edges(is_split: np.ndarray, edges: np.ndarray, corner_count: int) -> None:
+    """Extend `is_split` until each triangle or face that is cut at all is cut at its longest edge.
+
+    This keeps the angles from becoming small as the mesh is refined again and again.
+    """
+    pairs = _corner_pairs(corner_count)
+    triangle_sides = []
+    for triangle in combinations(range(corner_count), 3):
+        triangle_sides.append([pairs.index(pair) for pair in combinations(triangle, 2)])
+    a, b, c = edges[:, triangle_sides].reshape(-1, 3).T.copy()
     longest = np.maximum(np.maximum(a, b), c)
-    while (lacking := (split[a] | split[b] | split[c]) & ~split[longest]).any():
-        split[longest[lacking]] = True
+    while True:
+        lacks_longest = (is_split[a] | is_split[b] | is_split[c]) & ~is_split[longest]
+        if not lacks_longest.any():
+            return
+        is_split[longest[lacks_longest]] = True
 
-    new_vertex, done = len(points) + np.cumsum(split) - 1, []
-    if len(corners) == 3:
-        whole = split[edges].all(axis=1)
-        done.append(
-            np.hstack([cells[whole], new_vertex[edges[whole]]])[:, _QUARTERS].reshape(-1, 3)
-        )
-        cells, edges = cells[~whole], edges[~whole]
 
-    # Each cell is cut at its longest edge first, so neighbours cut a shared face alike.
-    touches = np.array([[corner in pair for pair in pairs] for corner in corners])
-    pending = np.where(split[edges], edges, -1)
+def _bisect(cells: np.ndarray, pending: np.ndarray, new_vertex: np.ndarray) -> list[np.ndarray]:
+    """Cut the cells in two, again and again, until none of their `pending[cell, edge]` is left.
+
+    Each cell is cut at its longest pending edge first, so that neighbours cut a shared face alike.
+    Return the cells that each round has finished.
+    """
+    corners = np.arange(cells.shape[1])
+    pairs = np.array(_corner_pairs(len(corners)))
+    # [corner, edge]: whether the edge ends at the corner.
+    ends_at = (pairs == corners[:, None, None]).any(axis=2)
+    finished = []
     while len(cells):
-        first = pending.argmax(axis=1)
-        edge = pending[np.arange(len(cells)), first]
-        done.append(cells[edge < 0])
-        cells, pending, first, edge = (each[edge >= 0] for each in (cells, pending, first, edge))
-        moved = np.array(pairs)[first].T
-        cells = np.vstack(
-            [np.where(m[:, None] == corners, new_vertex[edge, None], cells) for m in moved]
-        )
-        pending = np.vstack([np.where(touches[m], -1, pending) for m in moved])
-    return np.vstack([points, middles[split]]), np.vstack(done)
+        to_cut = pending.max(axis=1) != _NO_EDGE
+        finished.append(cells[~to_cut])
+        cells, pending = cells[to_cut], pending[to_cut]
+        longest = pending.argmax(axis=1)
+        midpoint = new_vertex[pending[np.arange(len(cells)), longest]]
+        # Each half is the cell with one end of that edge moved to the midpoint. Its edges at the
+        # moved corner are new ones, so they are not pending.
+        halves, pending_in_halves = [], []
+        for moved_corner in pairs[longest].T:
+            halves.append(np.where(moved_corner[:, None] == corners, midpoint[:, None], cells))
+            pending_in_halves.append(np.where(ends_at[moved_corner], _NO_EDGE, pending))
+        cells, pending = np.vstack(halves), np.vstack(pending_in_halves)
+    return finished

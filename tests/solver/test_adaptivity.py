@@ -1,3 +1,5 @@
+"""Whole adaptive runs, and the transfer of fields between meshes."""
+
 import gc
 
 import numpy as np
@@ -5,7 +7,7 @@ import pytest
 from support import small, small_dendrite
 
 from dendrite_verify import Simulation, load_case, simulate
-from dendrite_verify.solver.fem import adaptivity
+from dendrite_verify.solver.fem import adaptivity, refined_mesh
 from dendrite_verify.solver.fem import simulation as simulation_module
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.mesh.geometry import Simplices
@@ -15,7 +17,7 @@ import firedrake as fd
 
 
 def widest_interface_cell(simulation):
-    snapshot = simulation._snapshot()
+    snapshot = simulation._discretisation.snapshot()
     u = snapshot.fields["u"][snapshot.vertices]
     volume = snapshot.simplices.volumes[(u.max(axis=1) > 0.1) & (u.min(axis=1) < 0.9)].max()
     return (volume * {2: 2, 3: 6}[snapshot.dimension]) ** (1 / snapshot.dimension)
@@ -79,7 +81,7 @@ def test_a_seed_between_the_base_nodes_is_found():
 def test_transfer_is_exact_on_the_elements_own_polynomials(degree, formula):
     case = small({"domain.degree": degree, "domain.size": [3, 0.5], "initial.c": formula})
     points = np.random.default_rng(0).uniform(size=(500, 2)) * case.domain.size
-    found = Simulation(case)._snapshot().at(points)["c"]
+    found = Simulation(case)._discretisation.snapshot().at(points)["c"]
     assert found == pytest.approx(case.initial_values("c", points.T), abs=1e-13)
 
 
@@ -88,8 +90,8 @@ def test_a_point_is_found_among_equally_near_cells(cells):
     """Nodes of a finer lattice lie at equal distances from the centroids of a graded mesh."""
     case = load_case("dendrite", {"domain.cells": [cells] * 2, "domain.finest": 9 / cells / 16})
     ring = np.exp(1j * np.linspace(0, np.pi / 2, 300))
-    wanted = adaptivity.Demand(np.column_stack([ring.real, ring.imag]), np.full(300, 4))
-    points, vertices = adaptivity._refined(case.domain, wanted)
+    targets = adaptivity.TargetLevels(np.column_stack([ring.real, ring.imag]), np.full(300, 4))
+    points, vertices = refined_mesh._refine(case.domain, targets)
     simplices = Simplices(points[vertices])
     line = np.arange(160) * case.domain.spacing
     lattice = np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)

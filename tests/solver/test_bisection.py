@@ -1,3 +1,5 @@
+"""Local refinement by bisection: against Firedrake's, and for conformity and shape."""
+
 from itertools import combinations
 
 import numpy as np
@@ -26,7 +28,7 @@ def sorted_centroids(simplices):
     return sorted(map(tuple, simplices.centroids.round(9)))
 
 
-def test_the_triangles_are_firedrakes():
+def test_the_triangles_are_the_same_as_firedrakes():
     mesh, points, cells = base([1, 1])
     for _ in range(4):
         marker = fd.Function(fd.FunctionSpace(mesh, "DG", 0))
@@ -38,7 +40,7 @@ def test_the_triangles_are_firedrakes():
 
 
 @pytest.mark.parametrize("size", [[1, 0.7], [1, 1, 1], [1, 0.7, 2]], ids=str)
-def test_no_vertex_hangs_and_no_cell_flattens(size):
+def test_the_mesh_stays_conforming_and_shape_regular(size):
     _, points, cells = base(size)
     dimension, shapes = len(size), []
     for _ in range(5):

@@ -11,9 +11,8 @@ WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16, "tim
 
 def levenberg(s):
     """The method's iterates on a uniform state, for which it is one equation in one unknown."""
-    slope = np.polynomial.Polynomial([-0.5, 1]) / 16 + np.polynomial.Polynomial.fromroots(
-        [0, 0.5, 1]
-    )
+    time_derivative = np.polynomial.Polynomial([-0.5, 1]) / 16
+    slope = time_derivative + np.polynomial.Polynomial.fromroots([0, 0.5, 1])
     functional, shift, points = slope.integ(), 0.1, []
     for _ in range(12):
         points.append(s)
@@ -31,8 +30,13 @@ def test_descent_leaves_a_maximum_for_a_well_by_levenbergs_steps(start):
     stepper = started(small(WELLS | {"domain.cells": [2, 2], "model.a0": 1e-9}))
     equation, visited = stepper.equations["u"], []
     equation.krylov.become_robust()
-    excess = equation._excess
-    equation._excess = lambda point, residual: visited.append(point[0]) or excess(point, residual)
+    residual_ratio = equation._residual_ratio
+
+    def recording(point, residual):
+        visited.append(point[0])
+        return residual_ratio(point, residual)
+
+    equation._residual_ratio = recording
     assert equation._descend(np.full(9, float(start)))
     assert abs(equation._solution.array_r - 0.5) == pytest.approx([3**0.5 / 4] * 9, abs=1e-10)
     assert visited[:12] == pytest.approx(levenberg(start)[: len(visited)], abs=1e-7)
@@ -44,10 +48,11 @@ def test_newton_stops_at_a_rate_of_1e_11_or_at_round_off(size):
     equation, masses = stepper.equations["u"], stepper.space.node_integrals
     equation._jacobian_diagonal = 1000 * masses
     allowed = (3e-11 + 16 * 2.0**-52 * max(1, abs(size)) * (3 * 64 + 1000)) * masses
-    assert equation._excess(np.full(81, size), -allowed * np.linspace(0, 5, 81)) == pytest.approx(5)
+    residual = -allowed * np.linspace(0, 5, 81)
+    assert equation._residual_ratio(np.full(81, size), residual) == pytest.approx(5)
 
 
-def test_newton_needs_few_iterations_and_no_fall_back():
+def test_newton_needs_few_iterations_and_no_fallback():
     stepper = started(small())
     for _ in range(3):
         stepper.advance()
@@ -67,7 +72,7 @@ def test_a_plane_of_a_tiny_box_holds_its_own_nodes_alone():
     assert stepper.space.on_plane(0, 0).sum() == stepper.space.on_plane(1, 1e-6).sum() == 9
 
 
-def test_the_fall_back_starts_from_the_last_step_and_not_from_a_guess():
+def test_the_fallback_starts_from_the_last_step_and_not_from_a_prediction():
     stepper = started(small())
     stepper.advance()
     equation, guesses = stepper.equations["u"], []

@@ -1,3 +1,5 @@
+"""A run that diverges is warned of, stopped and rolled back, and a sound run is left alone."""
+
 import re
 import warnings
 from pathlib import Path
@@ -9,10 +11,11 @@ from support import history, saved, small, small_dendrite
 from dendrite_verify import BreakdownError, Simulation, StabilityWarning, load_case, simulate
 from dendrite_verify.cli import main
 from dendrite_verify.solver.cases.reading import builtin_names
-from dendrite_verify.solver.fem.rollback import Moment, Trail
+from dendrite_verify.solver.fem.rollback import RemeshTotals, RollbackBuffer, SavedState
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
 from dendrite_verify.solver.stability import step_limits
+from dendrite_verify.solver.stability.summary import StateSummary
 
 pytestmark = pytest.mark.filterwarnings("ignore::dendrite_verify.StabilityWarning")
 
@@ -65,7 +68,7 @@ DIVERGING = {
 
 
 @pytest.mark.parametrize("case", DIVERGING.values(), ids=DIVERGING)
-def test_a_divergence_is_foreseen_and_stopped_and_its_advice_works(case):
+def test_a_divergence_is_warned_of_and_stopped_and_its_advice_works(case):
     with pytest.warns(StabilityWarning, match="likely to be unstable"):
         simulation = Simulation(case)
     with pytest.raises(BreakdownError, match=r"time\.step = \S+ is too long") as caught:
@@ -95,7 +98,7 @@ def test_what_was_stored_of_a_divergence_is_dropped():
 
 
 @pytest.mark.parametrize(
-    ("doubts", "good"),
+    ("indicators", "good"),
     [
         ([0.5] * 5 + [2, 4, 8], 4),
         ([0.5] * 5 + [1.1 * 1.03**k for k in range(90)], 4),
@@ -103,12 +106,15 @@ def test_what_was_stored_of_a_divergence_is_dropped():
     ],
     ids=["sudden", "slow", "after a steady overshoot"],
 )
-def test_the_good_state_is_from_before_the_doubt_began_to_grow(doubts, good):
-    first, *others = (Moment({"step": k}, doubt, {}, None) for k, doubt in enumerate(doubts))
-    trail = Trail(first)
-    for moment in others:
-        trail.add(moment)
-    assert trail.good.row["step"] == good
+def test_the_good_state_is_from_before_the_indicator_began_to_grow(indicators, good):
+    def saved_state(step):
+        summary = StateSummary(step, 0.0, 0.0, 1.0, 0.0, 1.0, 0.5, 0.5)
+        return SavedState(summary, RemeshTotals(), indicators[step], fields=None)
+
+    buffer = RollbackBuffer(saved_state(0))
+    for step in range(1, len(indicators)):
+        buffer.add(saved_state(step))
+    assert buffer.good.summary.step == good
 
 
 @pytest.mark.parametrize("D", [1e14, 1e16, 1e30])
@@ -121,12 +127,12 @@ def test_a_run_that_loses_lithium_stops(D):
 
 
 @pytest.mark.parametrize("D", [1e6, 1e9, 1e10, 1e11])
-def test_a_slight_loss_of_lithium_is_remarked(D):
+def test_a_slight_loss_of_lithium_is_reported(D):
     with warnings.catch_warnings(action="error", category=StabilityWarning):
         try:
             rows = simulate(small({"model.D_metal": D, "model.D_electrolyte": D}))
-        except (StabilityWarning, BreakdownError) as remark:
-            assert D > 1e6 and "lithium is not conserved" in str(remark)
+        except (StabilityWarning, BreakdownError) as report:
+            assert D > 1e6 and "lithium is not conserved" in str(report)
         else:
             # The limit is 1e-8 of max|c| + μ, which is 1.9.
             assert np.ptp(rows["c_mass"] + rows["u_mass"]) < 4e-8
@@ -139,14 +145,14 @@ def test_a_negative_concentration_gets_one_warning():
     assert advised(alarm) < 5e-5
 
 
-def test_a_run_that_ends_on_its_way_out_says_so():
+def test_a_run_that_ends_with_a_large_overshoot_gets_a_warning():
     rows, alarms = warnings_of(
         fixed({"time.step": 2.8e-4, "time.end": 2.8e-4, "domain.cells": [64, 64]})
     )
     assert alarms[-1].startswith(f"the run ends with u = {rows['u_max'][1]:.3g},")
 
 
-CALM = {
+SOUND = {
     "P2 on a jump": fixed({"domain.degree": 2, "initial.u": "x^2 + y^2 < 0.04", "time.end": 2e-3}),
     "data outside [0, 1]": small({"initial.u": "1.6*x - 0.3", "initial.c": "-5*y"}),
     "no lithium": small({"initial.u": 0, "initial.c": 0}),
@@ -155,13 +161,13 @@ CALM = {
 }
 
 
-@pytest.mark.parametrize("case", CALM.values(), ids=CALM)
+@pytest.mark.parametrize("case", SOUND.values(), ids=SOUND)
 def test_no_false_alarm(case):
     assert warnings_of(case)[1] == []
 
 
 @pytest.mark.parametrize("name", builtin_names())
-def test_no_shipped_step_is_held_unstable(name):
+def test_no_built_in_case_has_an_unstable_step(name):
     assert step_limits.unstable_terms(load_case(name), step_limits.Regime((0, 1), (0, 1))) == []
 
 

@@ -5,7 +5,7 @@ import pytest
 from support import history, python, saved, small
 
 from dendrite_verify import Simulation, load_case, simulate
-from dendrite_verify.solver.fem import krylov
+from dendrite_verify.solver.fem import krylov, preconditioners
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.studies.analysis.serial_run import started
 
@@ -29,7 +29,8 @@ def lacking(table, packages):
 @pytest.mark.parametrize(("packages", "next_best"), WITHOUT.values(), ids=WITHOUT)
 def test_a_missing_package_gives_way_to_the_next_best(monkeypatch, packages, next_best):
     expected = simulate(small(FACTORISED)).iloc[-1]
-    monkeypatch.setattr(krylov, "_SERIAL", lacking(krylov._SERIAL, packages))
+    serial = lacking(preconditioners._SERIAL_PACKAGES, packages)
+    monkeypatch.setattr(preconditioners, "_SERIAL_PACKAGES", serial)
     simulation = Simulation(small(FACTORISED))
     assert run_through(simulation)[-1] == pytest.approx(dict(expected), abs=1e-9)
     solvers = [equation.krylov for equation in simulation._stepper.equations.values()]
@@ -38,11 +39,15 @@ def test_a_missing_package_gives_way_to_the_next_best(monkeypatch, packages, nex
 
 
 def test_two_ranks_need_no_package_at_all():
-    serial, parallel = (lacking(t, WITHOUT["any"][0]) for t in (krylov._SERIAL, krylov._PARALLEL))
+    packages, _ = WITHOUT["any"]
+    serial = lacking(preconditioners._SERIAL_PACKAGES, packages)
+    parallel = lacking(preconditioners._PARALLEL_PACKAGES, packages)
     source = f"""
 from dendrite_verify import simulate
-from dendrite_verify.solver.fem import krylov
-krylov._SERIAL, krylov._PARALLEL, krylov.Krylov.become_robust = {serial}, {parallel}, None
+from dendrite_verify.solver.fem import krylov, preconditioners
+preconditioners._SERIAL_PACKAGES = {serial}
+preconditioners._PARALLEL_PACKAGES = {parallel}
+krylov.Krylov.become_robust = None  # so that a fallback to LU fails the test
 simulate({saved(small(FACTORISED))!r}, "out")
 """
     done = python(source, ranks=2)
@@ -70,10 +75,13 @@ def test_an_indefinite_matrix_falls_back_to_lu(monkeypatch):
     """CHOLMOD refuses it only with supernodes, which it takes by itself on large 3D meshes."""
     stepper = started(small({"model.delta": 0.2, "time.step": 0.25, "model.a0": 1}))
     equation, options, failures = stepper.equations["u"], PETSc.Options(), []
-    attempt = equation._guarded_attempt
-    monkeypatch.setattr(
-        equation, "_guarded_attempt", lambda start: failures.append(attempt(start)) or failures[-1]
-    )
+    attempt = equation._attempt_catching_errors
+
+    def recording(start):
+        failures.append(attempt(start))
+        return failures[-1]
+
+    monkeypatch.setattr(equation, "_attempt_catching_errors", recording)
     options["dendrite_mat_cholmod_factor"] = "supernodal"
     try:
         stepper.advance(("u",))
@@ -84,7 +92,7 @@ def test_an_indefinite_matrix_falls_back_to_lu(monkeypatch):
     assert np.abs(equation.residual()).max() < 1e-11
 
 
-def test_kept_multigrid_stays_symmetric_as_the_matrix_moves(monkeypatch):
+def test_stale_multigrid_stays_symmetric_as_the_matrix_moves(monkeypatch):
     monkeypatch.setitem(krylov._DIRECT_LIMIT, 2, 0)
     stepper = started(small({"domain.cells": [40, 40]}))
     stepper.advance()

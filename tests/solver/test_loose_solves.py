@@ -1,4 +1,4 @@
-"""Adaptive P2, whose equations are solved only as far as the time step deserves."""
+"""Adaptive P2, whose equations are solved only well below the error of the time step."""
 
 import re
 import sys
@@ -10,7 +10,7 @@ from support import run, saved, small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
 from dendrite_verify.solver.fem import krylov
-from dendrite_verify.solver.fem.predictor import Forecast
+from dendrite_verify.solver.fem.predictor import Predictor
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.fem.space import Space, box_mesh
 from dendrite_verify.solver.fem.stepper import Stepper
@@ -46,15 +46,15 @@ def test_the_solves_err_far_less_than_the_time_step(changes):
     tau = case.time.step
     loose, tight = final(case, None), final(case, 1e-10)
     # The error of the time step, to within a factor of 2. Another step would draw other noise.
-    calm = case.updated({"model.beta": 0})
-    whole, halved = (final(calm.updated({"time.step": tau / n}), 1e-10) for n in (1, 2))
+    noiseless = case.updated({"model.beta": 0})
+    whole, halved = (final(noiseless.updated({"time.step": tau / n}), 1e-10) for n in (1, 2))
     for name, share in (("u", 0.02), ("c", 0.02), ("phi", 0.2)):
         assert (
             0 < abs(loose[name] - tight[name]).max() < share * abs(whole[name] - halved[name]).max()
         )
 
 
-def test_lithium_is_conserved_to_round_off_all_the_same():
+def test_lithium_is_conserved_to_round_off_despite_loose_solves():
     rows = simulate(small_dendrite(40, P2))
     assert np.ptp(rows["c_mass"] + 2 * rows["u_mass"]) < 1e-12
 
@@ -80,7 +80,7 @@ def test_few_matrices_are_assembled(monkeypatch):
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
-def test_the_lower_level_is_the_linear_functions(dimension):
+def test_the_coarse_level_is_the_linear_functions(dimension):
     box = small(P2 | {"domain.size": [1] * dimension, "domain.cells": [3] * dimension}).domain
     space = Space(box, box_mesh(box, communicator()))
     matrix = prolongation(space, None)
@@ -117,13 +117,13 @@ def test_a_large_fixed_mesh_takes_two_levels_to_the_same_answer(monkeypatch, lim
 
 
 def test_a_sudden_change_is_solved_for_as_closely_as_the_steps_before():
-    forecast = Forecast(communicator(), 1, 1e-3)
+    predictor = Predictor(communicator(), 1, 1e-3)
     for change in (1, 1.01, 1.021, 1.033):
-        share = forecast.reduction(abs(change - forecast.change[0]))
-        forecast.record(np.array([change], dtype=float))
+        share = predictor.relative_tolerance(abs(change - predictor.change[0]))
+        predictor.record(np.array([change], dtype=float))
     assert share > 0.05
-    miss = 2 - forecast.change[0]
-    assert forecast.reduction(miss) * miss < 3e-3
+    miss = 2 - predictor.change[0]
+    assert predictor.relative_tolerance(miss) * miss < 3e-3
 
 
 def test_an_old_mesh_is_freed(monkeypatch):

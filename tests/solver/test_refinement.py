@@ -8,6 +8,7 @@ from support import small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
 from dendrite_verify.solver.fem import adaptivity, stepper
+from dendrite_verify.solver.fem.refined_mesh import refined_mesh
 from dendrite_verify.solver.fem.storable import StorableSimulation
 from dendrite_verify.solver.mesh.geometry import Simplices
 from dendrite_verify.solver.model import noise
@@ -28,7 +29,7 @@ def on_base_mesh(u, c, dimension=2, degree=1):
 
 @pytest.mark.parametrize("degree", [1, 2])
 @pytest.mark.parametrize(
-    ("u", "slope", "outgrown"),
+    ("u", "slope", "too_coarse"),
     [
         ("0", 0.39, False),
         ("0", 0.41, True),
@@ -40,10 +41,10 @@ def on_base_mesh(u, c, dimension=2, degree=1):
         ("1.09 - 0.1*x", 0, True),
     ],
 )
-def test_a_mesh_is_outgrown_by_a_steep_field_or_the_interface(u, slope, degree, outgrown):
+def test_a_steep_field_or_the_interface_needs_refinement(u, slope, degree, too_coarse):
     state = on_base_mesh(u, f"{slope * degree}*(0.6*x + 0.8*y)", degree=degree)
-    watch = adaptivity.Watch(domain(2, degree), state._stepper.space)
-    assert watch.is_outgrown(state.u, state.c) is outgrown
+    check = adaptivity.RefinementCheck(domain(2, degree), state._stepper.space)
+    assert check.needs_refinement(state.u, state.c) is too_coarse
 
 
 @pytest.mark.parametrize("degree", [1, 2])
@@ -65,10 +66,10 @@ def test_the_level_that_a_state_asks_for(u, slope, degree, level):
     c = f"{slope * degree}*(0.6*x + 0.8*y)"
     steep, flat = on_base_mesh(u, c, degree=degree), on_base_mesh(round(u), 0, degree=degree)
     box = domain(2, degree)
-    first = adaptivity.initial_demand(steep.case.updated({"domain.finest": box.finest}))
+    first = adaptivity.initial_targets(steep.case.updated({"domain.finest": box.finest}))
     assert list(first.levels) == [level] * (65 * 33 * (level > 0))
     for states in ((steep, flat), (flat, steep)):
-        later = adaptivity.demand(box, *(state.snapshot() for state in states))
+        later = adaptivity.targets_for_step(box, *(state.snapshot() for state in states))
         # Each of the 64 cells has its centroid, and a point towards each corner.
         assert list(later.levels) == [level] * (4 * 64 * (level > 0))
         if level:
@@ -86,7 +87,7 @@ def test_the_fine_band_reaches_ahead_of_the_front(dimension, cells_ahead, direct
         for x in (1, 1 + direction / 100)
     )
     box = replace(domain(dimension), refine_above=9)
-    still, moving = (adaptivity.demand(box, before, state) for state in (before, after))
+    still, moving = (adaptivity.targets_for_step(box, before, state) for state in (before, after))
     centroids = after.simplices.centroids[:, 0]
     band = centroids[abs(centroids - 1) < 0.25]
     assert (abs(still.points[:, 0] - 1) < 0.25).all()
@@ -97,11 +98,11 @@ def test_the_fine_band_reaches_ahead_of_the_front(dimension, cells_ahead, direct
 
 @pytest.mark.parametrize("dimension", [2, 3])
 @pytest.mark.parametrize("level", [1, 3])
-def test_a_refined_mesh_meets_the_demand_and_stays_coarse_elsewhere(dimension, level):
+def test_a_refined_mesh_meets_its_targets_and_stays_coarse_elsewhere(dimension, level):
     box, point = domain(dimension), np.array([[0.3, 0.4, 0.2][:dimension]])
-    mesh = adaptivity.refined_mesh(box, adaptivity.Demand(point, np.array([level])), communicator())
+    mesh = refined_mesh(box, adaptivity.TargetLevels(point, np.array([level])), communicator())
     cells = Simplices(mesh.coordinates.dat.data_ro[mesh.coordinates.cell_node_map().values])
-    levels = adaptivity._cell_levels(box, cells)
+    levels = adaptivity.cell_levels(box, cells)
     assert levels[cells.locate(point)[0]] == level == levels.max()
     assert (levels[cells.centroids[:, 0] > 1.3] == 0).all()
     assert cells.volumes.sum() == pytest.approx(np.prod(box.size))
@@ -117,26 +118,28 @@ BALL = {
 
 
 @pytest.mark.parametrize(
-    ("case", "then"),
+    ("case", "dofs", "last_values"),
     [
         (
             small_dendrite(30, {"domain.degree": 2, "model.mu": 0.3}),
-            ([1072, 3536], [0.05616964, 0.98929, 0.06500152, 6.441269e-08]),
+            [1072, 3536],
+            [0.05616964, 0.98929, 0.06500152, 6.441269e-08],
         ),
         (
             small_dendrite(20, BALL),
-            ([655, 1181], [0.004341896, 0.1475888, 0.01439339, 1.387779e-17]),
+            [655, 1181],
+            [0.004341896, 0.1475888, 0.01439339, 1.387779e-17],
         ),
     ],
     ids=["P2", "3D"],
 )
-def test_adaptive_runs_go_as_in_the_first_release(monkeypatch, case, then):
+def test_adaptive_runs_go_as_in_the_first_release(monkeypatch, case, dofs, last_values):
     """A stored run must resume to the answer that it would have had, at the same tolerances."""
     monkeypatch.setattr(stepper, "_SIMULATION_TOLERANCES", stepper._ADAPTIVE_TOLERANCES)
     rows = simulate(case)
-    assert list(rows["dofs"].drop_duplicates()) == then[0]
+    assert list(rows["dofs"].drop_duplicates()) == dofs
     assert list(rows.iloc[-1][["u_mass", "c_l2", "phi_l2", "transfer_drift"]]) == pytest.approx(
-        then[1], rel=1e-5, abs=1e-9
+        last_values, rel=1e-5, abs=1e-9
     )
 
 
@@ -148,7 +151,10 @@ def test_the_noise_is_splitmix64s():
 def test_a_remesh_comes_when_it_is_due(monkeypatch):
     monkeypatch.setattr("dendrite_verify.solver.fem.simulation._COARSEN_EVERY", 3)
     at_rest = Simulation(small({"domain.finest": 1 / 16, "initial.u": 0, "initial.c": 1}))
-    counts = [(at_rest.step(), at_rest.measure()["remeshes"])[1] for _ in range(6)]
+    counts = []
+    for _ in range(6):
+        at_rest.step()
+        counts.append(at_rest.measure()["remeshes"])
     assert counts == [0, 0, 1, 1, 1, 2]
 
 
@@ -157,9 +163,9 @@ def test_each_part_of_the_front_is_followed_in_proportion_to_its_speed():
     profile = "max(0.5 - (x - 0.5), 0.5 + 2*(x - 1.75))"
     before, after = (on_base_mesh(f"{profile} + {rise}", 0).snapshot() for rise in (0, 0.01))
     box = replace(domain(), refine_above=9)
-    still, moving = (adaptivity.demand(box, before, state) for state in (before, after))
+    still, moving = (adaptivity.targets_for_step(box, before, state) for state in (before, after))
     ahead = moving.points[len(still.points) :, 0]
-    # The fast front's cells are carried 20 strides ahead, and the slow one's 10.
+    # The fast front's cells are carried 20 finest cells ahead, and the slow one's 10.
     fast, slow = (
         np.sum(side & (abs(after.fields["u"][after.vertices] - 0.5) < 0.46).any(axis=1))
         for side in (after.simplices.centroids[:, 0] < 1.2, after.simplices.centroids[:, 0] > 1.2)
@@ -169,6 +175,6 @@ def test_each_part_of_the_front_is_followed_in_proportion_to_its_speed():
 
 def test_a_deep_refinement_reaches_a_point_far_from_its_cells_centroid():
     box, point = replace(domain(), finest=1 / 256), np.array([[0.2501, 0.5001]])
-    mesh = adaptivity.refined_mesh(box, adaptivity.Demand(point, np.array([6])), communicator())
+    mesh = refined_mesh(box, adaptivity.TargetLevels(point, np.array([6])), communicator())
     cells = Simplices(mesh.coordinates.dat.data_ro[mesh.coordinates.cell_node_map().values])
-    assert adaptivity._cell_levels(box, cells)[cells.locate(point)[0]] == 6
+    assert adaptivity.cell_levels(box, cells)[cells.locate(point)[0]] == 6

@@ -59,10 +59,10 @@ def test_the_volume_and_the_integral_of_u(name, mesh, known):
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_values_inside_quadratic_cells(dimension):
     mesh = {"domain.cells": [2] * dimension, "domain.size": [1, 0.5, 0.75][:dimension]}
-    data = {
-        "initial.u": "0.2 + x/2",
-        "initial.c": "x*y + y^2 - x^2" + " + z*(x - z)" * (dimension - 2),
-    }
+    quadratic = "x*y + y^2 - x^2"
+    if dimension == 3:
+        quadratic += " + z*(x - z)"
+    data = {"initial.u": "0.2 + x/2", "initial.c": quadratic}
     once = {"domain.degree": 2, "time.end": 1 / 64, "output.times": [0]}
     case = load_case(f"smooth_{dimension}d", mesh | data | once)
     simulate(case, "out")

@@ -10,7 +10,7 @@ FIXED = {"domain.finest": None, "domain.size": [1] * 3, "domain.cells": [16] * 3
 
 
 def state(u):
-    return Simulation(load_case("dendrite_3d", FIXED | {"initial.u": u}))._snapshot()
+    return Simulation(load_case("dendrite_3d", FIXED | {"initial.u": u}))._discretisation.snapshot()
 
 
 def test_the_surface_of_a_plane_cut_is_whole():

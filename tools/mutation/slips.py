@@ -57,7 +57,7 @@ SLIPS = [
         "phi[self._left[: len(phi)]] =",
         "phi[self._right[: len(phi)]] =",
     ),
-    ("no lumping", "solver/fem/space.py", '("KMV", 1) if lumped', '("default", 2) if lumped'),
+    ("no lumping", "solver/fem/space.py", 'Rule("KMV", 1)', 'Rule("default", 2)'),
     (
         "Newton stopped early",
         "solver/fem/newton.py",
@@ -73,8 +73,8 @@ SLIPS = [
     ("noise not centred", STEPPER, "draws - 0.5", "draws"),
     (
         "loss in transfer not returned",
-        "solver/fem/simulation.py",
-        "self.c.dat.data[:] -= drift",
-        "self.c.dat.data[:] += drift",
+        "solver/fem/discretisation.py",
+        "fields.c.dat.data[:] -= drift",
+        "fields.c.dat.data[:] += drift",
     ),
 ]
