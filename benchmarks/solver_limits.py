@@ -35,7 +35,7 @@ for name, limit, steps in (("multigrid", 0, 1), ("multigrid", 0, STEPS), ("direc
     stepper.assign({"u": phases[0]}, 0)
     started = time.process_time()
     for u in phases[:steps]:
-        stepper._shift()
+        stepper._remember_old_values()
         stepper.fields.u.dat.data_wo[:] = u
         stepper.equations["phi"].solve()
     seconds[name] = time.process_time() - started

@@ -36,7 +36,7 @@ def test_an_interrupted_run_continues_to_the_end_that_it_had(monkeypatch, old_to
     remaining steps sum to less than 1/3, so the histories differ by less than 1e-4.
     """
     if old_tolerances:
-        monkeypatch.setattr(stepper, "_SIMULATION_TOLERANCES", stepper._ADAPTIVE_TOLERANCES)
+        monkeypatch.setattr(stepper, "_FOR_ADAPTIVE_P2", stepper._ON_AN_ADAPTIVE_MESH)
     shutil.copytree(STORED / "run", "run")
     finished = simulate(load_case("run/case.toml"), "run", resume=True)
     stored = history(STORED / "run")

@@ -135,7 +135,7 @@ BALL = {
 )
 def test_adaptive_runs_go_as_in_the_first_release(monkeypatch, case, dofs, last_values):
     """A stored run must resume to the answer that it would have had, at the same tolerances."""
-    monkeypatch.setattr(stepper, "_SIMULATION_TOLERANCES", stepper._ADAPTIVE_TOLERANCES)
+    monkeypatch.setattr(stepper, "_FOR_ADAPTIVE_P2", stepper._ON_AN_ADAPTIVE_MESH)
     rows = simulate(case)
     assert list(rows["dofs"].drop_duplicates()) == dofs
     assert list(rows.iloc[-1][["u_mass", "c_l2", "phi_l2", "transfer_drift"]]) == pytest.approx(
