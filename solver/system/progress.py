@@ -1,25 +1,62 @@
-"""Progress of long work, on standard error."""
+"""Showing the progress of long work, on standard error."""
 
 import sys
 from typing import Any
 
 from .runtime import is_first_rank
 
+ProgressBar = Any  # of tqdm
 
-def progress_bar(label: str, total: float, shown: bool, done: int = 0) -> Any:
-    """A tqdm bar: redrawn on a terminal, and a plain line every 15 seconds in a log."""
+# Seconds before progress is first shown, and between updates.
+_INTERVAL_ON_A_TERMINAL = 0.2
+_INTERVAL_IN_A_LOG = 15
+
+
+def progress_bar(label: str, total: float, shown: bool, done: int = 0) -> ProgressBar:
+    """Make a bar that is redrawn on a terminal, and is a plain line every 15 seconds in a log.
+
+    Args:
+        label: The word in front of the bar.
+        total: The amount of work, in any unit.
+        shown: Whether to show anything. Only rank 0 ever does.
+        done: The amount that was done before, as by a run that is resumed.
+
+    Returns:
+        A tqdm bar, to be used in a `with` block.
+
+    Example:
+        >>> with progress_bar("run", total=16, shown=False) as bar:
+        ...     bar.update(4)
+    """
+    # Imported here so that it does not slow the start of every command.
     from tqdm import tqdm
 
-    class Lines(tqdm):
+    class LogLines(tqdm):
+        """Prints each update on a line of its own."""
+
+        # Switches off tqdm's background thread.
         monitor_interval = 0
 
         def display(self, msg: str | None = None, pos: int | None = None) -> None:
+            # tqdm passes a message only to erase the bar.
             if msg is None:
                 print(self, file=sys.stderr, flush=True)
 
-    terminal = sys.stderr.isatty()
-    kind, bar, wait = (tqdm, "|{bar}|", 0.2) if terminal else (Lines, ",", 15)
-    layout = f"{label} {{percentage:.0f}}%{bar} about {{remaining}} left{{postfix}}"
-    silent = not (shown and is_first_rank())
-    timing = {"mininterval": wait, "delay": wait, "miniters": 0}
-    return kind(total=total, initial=done, disable=silent, leave=False, bar_format=layout, **timing)
+    if sys.stderr.isatty():
+        bar_class = tqdm
+        layout = "{percentage:.0f}%|{bar}| about {remaining} left{postfix}"
+        interval = _INTERVAL_ON_A_TERMINAL
+    else:
+        bar_class = LogLines
+        layout = "{percentage:.0f}%, about {remaining} left{postfix}"
+        interval = _INTERVAL_IN_A_LOG
+    return bar_class(
+        total=total,
+        initial=done,
+        disable=not (shown and is_first_rank()),
+        leave=False,
+        bar_format=f"{label} {layout}",
+        mininterval=interval,
+        delay=interval,
+        miniters=0,
+    )

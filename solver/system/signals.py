@@ -1,4 +1,9 @@
-"""Ctrl-C and SIGTERM: each becomes a KeyboardInterrupt, at a moment when nothing is lost by it."""
+"""Turning Ctrl-C and SIGTERM into a KeyboardInterrupt, at a point where nothing is lost by it.
+
+Inside `listening`, a signal interrupts the work at once. Work that must not be cut short, such as
+writing a checkpoint, runs inside `patience`. There the signal is only recorded, and the work asks
+`requested` or calls `check` wherever it can safely stop.
+"""
 
 import math
 import signal
@@ -9,15 +14,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
-# A launcher may pass on a signal that its whole group has had. Within these seconds it is the same.
-_ECHO = 1.0
+# A signal sent to a whole process group can arrive twice, because the launcher passes it on too.
+# A second signal within this time is taken for such a duplicate, and is ignored.
+_DUPLICATE_SECONDS = 1.0
 
 
 @dataclass
 class _State:
     listening: bool = False
-    # When a stop was first asked for, and for how many seconds the work at hand may put it off.
-    asked_at: float | None = None
+    # When the first signal came, by `time.monotonic`.
+    requested_at: float | None = None
+    # For how many seconds the work at hand may go on after a signal.
     patience: float = 0.0
 
 
@@ -25,79 +32,148 @@ _state = _State()
 
 
 def requested() -> bool:
-    return _state.asked_at is not None
+    """Whether a signal has asked this process to stop.
+
+    Example:
+        >>> with listening(), patience():
+        ...     signal.raise_signal(signal.SIGINT)
+        ...     requested()
+        True
+    """
+    return _state.requested_at is not None
 
 
 def check() -> None:
-    """Stop here if that was asked for, and was put off or swallowed."""
+    """Stop here if a signal has come, whose interrupt was put off or was swallowed by a library.
+
+    Raises:
+        KeyboardInterrupt: If a stop has been requested.
+
+    Example:
+        >>> with listening(), patience():
+        ...     signal.raise_signal(signal.SIGINT)
+        ...     try:
+        ...         check()
+        ...     except KeyboardInterrupt:
+        ...         print("stopped")
+        stopped
+    """
     if requested():
         raise KeyboardInterrupt
 
 
 def _on_signal(*_: object) -> None:
+    """Handle Ctrl-C, SIGTERM, and the alarm that marks the end of a limited patience."""
     now = time.monotonic()
-    if _state.asked_at is None:
-        _state.asked_at = now
-        if not _state.patience:
+    delay = max(_state.patience, _DUPLICATE_SECONDS)
+    if _state.requested_at is not None:
+        if now - _state.requested_at >= delay:
             raise KeyboardInterrupt
-        if _state.patience < math.inf:
-            signal.signal(signal.SIGALRM, _on_signal)
-            signal.setitimer(signal.ITIMER_REAL, max(_state.patience, _ECHO))
-    elif now - _state.asked_at >= max(_state.patience, _ECHO):
+        return
+    _state.requested_at = now
+    if _state.patience == 0:
         raise KeyboardInterrupt
+    if _state.patience < math.inf:
+        signal.signal(signal.SIGALRM, _on_signal)
+        signal.setitimer(signal.ITIMER_REAL, delay)
 
 
 def _in_main_thread() -> bool:
+    """Python lets only the main thread install a handler, and runs handlers only there."""
     return threading.current_thread() is threading.main_thread()
 
 
-def _listen() -> None:
+def _install_handlers() -> None:
     _state.listening = True
     for number in SIGNALS:
         signal.signal(number, _on_signal)
 
 
 def listen_patiently() -> None:
-    """For the rest of this process, take note of both signals and leave the moment to the work."""
+    """For the rest of this process, record both signals and let the work choose where to stop.
+
+    This is for a worker process. It starts with the signals blocked, and they are unblocked here.
+
+    Example:
+        >>> from concurrent.futures import ProcessPoolExecutor
+        >>> pool = ProcessPoolExecutor(max_workers=1, initializer=listen_patiently)
+        >>> pool.shutdown()
+    """
     _state.patience = math.inf
-    _listen()
+    _install_handlers()
     signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
 
 
 def reclaim() -> None:
-    """With some MPIs, PETSc takes SIGTERM for itself as it starts, and would abort on it."""
+    """Install the handlers again, if we are listening and a library may have replaced them.
+
+    With some MPIs, PETSc takes SIGTERM for itself as it starts, and would abort on it.
+
+    Example:
+        >>> with listening():
+        ...     ours = signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        ...     reclaim()
+        ...     signal.getsignal(signal.SIGTERM) is ours
+        True
+    """
     if _state.listening and _in_main_thread():
-        _listen()
+        _install_handlers()
 
 
 @contextmanager
 def listening() -> Iterator[None]:
-    """Handle both signals inside, and give them back afterwards."""
+    """Handle both signals inside the block, and restore the earlier handlers afterwards.
+
+    It does nothing inside another such block, or outside the main thread.
+
+    Example:
+        >>> try:
+        ...     with listening():
+        ...         signal.raise_signal(signal.SIGTERM)
+        ... except KeyboardInterrupt:
+        ...     print("stopped")
+        stopped
+    """
     if _state.listening or not _in_main_thread():
         yield
         return
     previous = {number: signal.getsignal(number) for number in (*SIGNALS, signal.SIGALRM)}
     try:
-        _listen()
+        _install_handlers()
         yield
     finally:
         if signal.getsignal(signal.SIGALRM) is _on_signal:
             signal.setitimer(signal.ITIMER_REAL, 0)
         else:
+            # We set no alarm, so its handler is the caller's affair.
             del previous[signal.SIGALRM]
         for number, handler in previous.items():
+            # Python reports a handler that was installed from C as None, and cannot restore it.
             signal.signal(number, handler or signal.SIG_DFL)
-        _state.listening, _state.asked_at = False, None
+        _state.listening = False
+        _state.requested_at = None
 
 
 @contextmanager
 def patience(seconds: float = math.inf) -> Iterator[None]:
-    """Let the work inside go on for so long after a signal. `requested` tells if one came."""
+    """Let the work inside the block go on after a signal. `requested` tells whether one came.
+
+    Args:
+        seconds: How long the work may go on before it is interrupted. By default it never is, and
+            with 0 it is at once. The innermost block decides.
+
+    Example:
+        >>> with listening(), patience():
+        ...     signal.raise_signal(signal.SIGTERM)
+        ...     print("the checkpoint is still written")
+        the checkpoint is still written
+    """
     if not _in_main_thread():
         yield
         return
-    before, _state.patience = _state.patience, seconds
+    outer_patience = _state.patience
+    _state.patience = seconds
     try:
         yield
     finally:
-        _state.patience = before
+        _state.patience = outer_patience
