@@ -16,11 +16,12 @@ LONGER = {"time.end": 0.5}
 
 
 def same(rows, others, tolerance=1e-9):
-    """By default to ten times the solvers' tolerance."""
+    """Whether two histories agree, by default to ten times the solvers' tolerance."""
     return rows.to_numpy() == pytest.approx(others[rows.columns].to_numpy(), abs=tolerance)
 
 
 def series(folder):
+    """The files of ParaView's index, by their times."""
     entries = ElementTree.parse(f"{folder}/snapshots/series.pvd").iter("DataSet")
     return {float(entry.get("timestep")): entry.get("file") for entry in entries}
 
@@ -54,7 +55,8 @@ def test_an_end_that_has_been_passed_is_refused():
 
 def test_a_new_run_goes_on_where_the_old_one_ended_and_can_be_resumed():
     simulate(small(), "old")
-    before, one = contents("old"), simulate(small({"time.end": 0.75}))
+    before = contents("old")
+    unbroken = simulate(small({"time.end": 0.75}))
     command = ["simulate", saved(small(LONGER)), "--out", "new"]
     assert main([*command, "--from", "old"]) == 0
     assert main([*command, "--resume", "--from", "old", "--set", "time.end=0.625"]) == 0
@@ -64,7 +66,7 @@ def test_a_new_run_goes_on_where_the_old_one_ended_and_can_be_resumed():
     assert origin["case"] == small().to_dict()
     shutil.rmtree("old")
     assert main([*command, "--resume", "--set", "time.end=0.75"]) == 0
-    assert same(history("new"), one[16:])
+    assert same(history("new"), unbroken[16:])
     assert load_case("new/case.toml") == small({"time.end": 0.75})
 
 
@@ -86,7 +88,7 @@ def test_other_parameters_act_from_the_start_on():
     assert new["phi_l2"][0] == pytest.approx(3**-0.5, rel=0.2)
 
 
-def test_a_step_that_does_not_divide_the_start_first_catches_up():
+def test_a_step_that_does_not_divide_the_start_time_is_shortened_once():
     simulate(small(), "old")
     case = small({"time.step": 0.03, "time.end": 0.3, "output.times": [0.1, 0.25]})
     new = simulate(case, "new", start_from="old")
@@ -159,26 +161,25 @@ print(main(["simulate", "smooth_2d", "--out", "o", "--from", "x"]), "firedrake" 
 
 def test_a_finished_run_of_format_1_extends_and_serves_as_a_start():
     shutil.copytree(FIXTURES / "format-1" / "finished", "old")
-    case, one = load_case("old/case.toml", LONGER), simulate(small(LONGER))
+    case = load_case("old/case.toml", LONGER)
+    unbroken = simulate(small(LONGER))
     assert main(["simulate", "old/case.toml", "--out", "old", "--resume"]) == 0
     assert contents("old").keys() == {
         Path("old", n) for n in ("case.toml", "checkpoint.npz", "history.csv")
     }
-    assert same(simulate(case, "new", start_from="old"), one[16:])
+    assert same(simulate(case, "new", start_from="old"), unbroken[16:])
     extended = simulate(case, "old", resume=True)
-    assert list(extended) == [column for column in one if column != "reach_x"]
-    assert same(extended, one)
+    assert list(extended) == [column for column in unbroken if column != "reach_x"]
+    assert same(extended, unbroken)
     assert load_case("old/case.toml") == case
 
 
 def test_an_adaptive_run_of_format_1_serves_as_a_start():
     old = FIXTURES / "format-1" / "run"
-    new, then = (
-        simulate(load_case(old / "case.toml", {"output.times": []}), start_from=old),
-        history(old),
-    )
+    new = simulate(load_case(old / "case.toml", {"output.times": []}), start_from=old)
+    start_step = Checkpoint.load(old / "checkpoint.npz").step
     columns = ["time", "u_mass", "c_mass", "tip"]
-    assert same(new[columns], then[Checkpoint.load(old / "checkpoint.npz").step :], 1e-6)
+    assert same(new[columns], history(old)[start_step:], 1e-6)
 
 
 def test_a_run_of_format_1_that_had_diverged_is_not_carried_on():

@@ -1,3 +1,5 @@
+"""Reading case files and `--set`: what is forgiven, and how a mistake is explained."""
+
 import re
 from pathlib import Path
 
@@ -52,7 +54,8 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(content):
     assert read(content) == load_case("dendrite")
 
 
-FAULTS = [
+# A text of the clean file, what replaces it, and a pattern for the message.
+MISTAKES = [
     ("delta = 0.05", "detla = 0.05", "model.detla: unknown key. Did you mean model.delta"),
     ("[model]", "[modle]", "Did you mean model.kind"),
     ("delta = 0.05", "delta = 0,05", "line 7.*decimal comma"),
@@ -88,8 +91,10 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize(("old", "new", "message"), FAULTS, ids=[fault[2] for fault in FAULTS])
-def test_a_fault_is_explained(old, new, message):
+@pytest.mark.parametrize(
+    ("old", "new", "message"), MISTAKES, ids=[message for *_, message in MISTAKES]
+)
+def test_a_mistake_is_explained(old, new, message):
     with pytest.raises(InputError, match=message):
         read(edited(old, new))
 
@@ -113,7 +118,7 @@ def test_an_unknown_key_gets_a_hint_that_fits(keys, hint):
             load_case("smooth_2d", {key: 1})
 
 
-def test_a_pasted_number_on_the_command_line():
+def test_a_pasted_number_is_read_on_the_command_line_too():
     changes = parse_assignments(["model.phi_left=−0.25", "model.epsilon2=2.5×10⁻⁶"])
     model = load_case("dendrite", changes).model
     assert (model.phi_left, model.epsilon2) == (-0.25, 2.5e-6)
@@ -142,7 +147,7 @@ def test_the_template_shows_every_key_and_its_default():
         assert re.search(rf"(?m)^(# )?{key.rpartition('.')[2]} = ", text)
 
 
-def test_assignments():
+def test_assignments_are_read_as_toml_and_the_last_one_wins():
     changes = parse_assignments(
         ["model.delta=0.01", "Model.Delta = 1/20", "domain.cells=[4,2]", "domain.finest=none"]
     )

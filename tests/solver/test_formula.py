@@ -1,3 +1,5 @@
+"""The formulas of case files: their values, their spellings, and what is refused."""
+
 import math
 from pathlib import Path
 
@@ -49,7 +51,7 @@ POINT = [np.array([0.25]), np.array([0.5])]
     ],
     ids=lambda value: str(value)[:20],
 )
-def test_value(text, value):
+def test_a_formula_has_its_value(text, value):
     assert evaluate(text, POINT) == pytest.approx([value], abs=1e-15)
 
 
@@ -101,7 +103,7 @@ def test_value(text, value):
     ],
     ids=lambda value: value[:20],
 )
-def test_refusal_names_the_cause(text, cause):
+def test_a_refusal_names_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         evaluate(text, POINT)
     assert not Path("made").exists()
@@ -147,6 +149,7 @@ def test_the_released_spellings_and_draws_are_kept():
 
 
 def _combined(parts):
+    """Join two pairs of a formula and its value by an operator."""
     (left, a), sign, (right, b) = parts
     return f"({left}){sign}({right})", {"+": a + b, "-": a - b, "*": a * b}[sign]
 
@@ -155,7 +158,7 @@ LEAVES = st.sampled_from([("x", 0.25), ("y", 0.5), ("3", 3.0), ("-1.5", -1.5)])
 
 
 @given(st.recursive(LEAVES, lambda s: st.tuples(s, st.sampled_from("+-*"), s).map(_combined)))
-def test_arithmetic_is_pythons(pair):
+def test_arithmetic_agrees_with_python(pair):
     text, value = pair
     assert evaluate(text, POINT) == [value]
 

@@ -1,4 +1,4 @@
-"""The readers on drawn input. FUZZ_EXAMPLES=20000 makes it long, and draws afresh."""
+"""The readers on random input. FUZZ_EXAMPLES=20000 tries that many examples, with a new seed."""
 
 import os
 from decimal import Decimal
@@ -14,8 +14,10 @@ from dendrite_verify.solver.cases.formula import evaluate
 from dendrite_verify.solver.cases.notation import canonical
 from dendrite_verify.solver.cases.reading import parse_assignments
 
-LONG = int(os.environ.get("FUZZ_EXAMPLES", "0"))
-fuzz = settings(max_examples=LONG, derandomize=False) if LONG else settings(max_examples=200)
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "0"))
+fuzz = settings(max_examples=200)
+if EXAMPLES:
+    fuzz = settings(max_examples=EXAMPLES, derandomize=False)
 
 POINT = [np.array([0.25]), np.array([0.5])]
 CASE = load_case("dendrite", {"domain.cells": [2, 2], "domain.finest": 1})
@@ -37,8 +39,8 @@ VALUES = SCALARS | st.lists(SCALARS, max_size=3) | st.dictionaries(st.text(max_s
 KEYS = st.sampled_from([*settings_of(CASE), "domain.mass"]) | st.text(max_size=12)
 
 
-def read_or_refused(read):
-    """What is accepted must survive being stored, as a run stores it."""
+def assert_read_or_refused(read):
+    """A refusal must have a message, and a case that is accepted must survive being stored."""
     try:
         case = read()
     except InputError as error:
@@ -69,7 +71,7 @@ def test_any_text_gives_numbers_or_an_input_error(text):
     st.sampled_from("-−–"),
     st.sampled_from(["raised", "^{}", "^({})", "^{{{}}}", "**{}", "{}"]),
 )
-def test_a_power_of_ten_is_read_rightly_unless_it_has_lost_its_height(
+def test_a_power_of_ten_is_read_correctly_or_refused_if_its_superscript_was_lost(
     factor, power, times, space, minus, style
 ):
     raised = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
@@ -86,13 +88,13 @@ def test_a_power_of_ten_is_read_rightly_unless_it_has_lost_its_height(
 @fuzz
 @given(st.dictionaries(KEYS, VALUES, min_size=1, max_size=2))
 def test_any_settings_give_a_case_or_an_input_error(changes):
-    read_or_refused(lambda: CASE.updated(changes))
+    assert_read_or_refused(lambda: CASE.updated(changes))
 
 
 @fuzz
 @given(KEYS, FORMULAS | st.text("[]\"'\\,.-−019e \n", max_size=10))
 def test_any_assignment_gives_a_case_or_an_input_error(key, text):
-    read_or_refused(lambda: CASE.updated(parse_assignments([f"{key}={text}"])))
+    assert_read_or_refused(lambda: CASE.updated(parse_assignments([f"{key}={text}"])))
 
 
 @fuzz
@@ -105,4 +107,4 @@ def test_any_assignment_gives_a_case_or_an_input_error(key, text):
 def test_any_damage_to_a_file_gives_a_case_or_an_input_error(place, length, insert, encoding):
     content = TEXT.encode(encoding)
     Path("case.toml").write_bytes(content[:place] + insert + content[place + length :])
-    read_or_refused(lambda: load_case("case.toml"))
+    assert_read_or_refused(lambda: load_case("case.toml"))

@@ -1,3 +1,5 @@
+"""Runs on two MPI ranks: the same results as on one, and errors that end both."""
+
 from pathlib import Path
 
 import pytest
@@ -14,11 +16,11 @@ def test_one_and_two_ranks_agree(name):
     assert history("two").to_numpy() == pytest.approx(one.to_numpy(), rel=1e-8, abs=1e-12)
 
 
-def test_an_ensemble_and_a_pool_give_the_same_results():
+def test_jobs_on_ranks_and_on_worker_processes_give_the_same_results():
     done = cli("verify", "--only", "rate.planar", "--out", "ranks", ranks=2)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("rate.planar") == 1
-    # This process has started MPI by now or will, which its workers must not inherit.
+    # This run starts MPI in the test's own process, and the workers must not inherit it.
     simulate(load_case("smooth_2d", {"domain.cells": [2, 2]}))
     assert compare("ranks", verify(only="rate.planar", workers=2)).regressions == ()
 
@@ -40,7 +42,7 @@ raise SystemExit(main(["simulate", {saved(load_case("smooth_2d"))!r}, "--out", "
     assert "rank 1" in done.stderr and "only here" in done.stderr
 
 
-def test_an_error_that_only_the_writer_meets_is_reported_once():
+def test_an_error_that_only_rank_0_meets_is_reported_once():
     Path("out").mkdir()
     Path("out/history.csv").write_text("earlier")
     done = cli("simulate", "smooth_2d", "--out", "out", ranks=2)
@@ -79,7 +81,7 @@ except BreakdownError:
     assert history("found").to_numpy() == pytest.approx(one.to_numpy(), abs=1e-9)
 
 
-def test_a_step_and_its_measurements_leave_nothing_behind_in_parallel():
+def test_a_step_and_its_measurements_leak_no_memory_in_parallel():
     source = f"""
 import ctypes
 from dendrite_verify import Simulation
@@ -92,11 +94,12 @@ for _ in range(100):
     simulation.step()
     simulation.measure()
     sizes.append(heap().used)
-print("", sorted(b - a for a, b in zip(sizes[20:], sizes[30:]))[35] / 10)
+growths = sorted(later - earlier for earlier, later in zip(sizes[20:], sizes[30:]))
+print("", growths[len(growths) // 2] / 10)
 """
     done = python(source, ranks=2)
     assert done.returncode == 0, done.stderr
-    # Bytes a step, as a median. The least object of PETSc's takes over a thousand.
+    # The median growth of the heap, in bytes per step. Any leaked PETSc object takes over 1000.
     assert max(map(float, done.stdout.split())) < 500
 
 

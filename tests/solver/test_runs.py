@@ -1,3 +1,5 @@
+"""The folder of a run: resuming after a kill, damaged files, and what is never overwritten."""
+
 import signal
 from pathlib import Path
 
@@ -8,8 +10,8 @@ from dendrite_verify import InputError, OutputError, Simulation, load_case, simu
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
 
 
-def start(case, rows):
-    """A run in the folder `broken`, once it has written so many rows."""
+def launch_run(case, rows):
+    """Launch a run into the folder `broken`, and wait until it has written so many rows."""
     command = [*COMMAND, "simulate", saved(case), "--out", "broken"]
     return launch(command, lambda: has_rows("broken", rows))
 
@@ -18,7 +20,7 @@ def start(case, rows):
 def test_a_noisy_adaptive_run_killed_on_one_rank_resumes_on_two(degree):
     noisy = {"model.beta": 0.3, "model.mu": 1, "output.times": [40 * 6.1e-5]}
     case = small_dendrite(220, noisy | {"domain.degree": degree})
-    process = start(case, rows=50)
+    process = launch_run(case, rows=50)
     process.kill()
     process.communicate()
     stored = Checkpoint.load(Path("broken/checkpoint.npz"))
@@ -35,7 +37,7 @@ def test_a_noisy_adaptive_run_killed_on_one_rank_resumes_on_two(degree):
 
 def test_ctrl_c_keeps_the_step_that_it_stops_at():
     case = small({"time.step": 0.25 / 1000})
-    process = start(case, rows=20)
+    process = launch_run(case, rows=20)
     with pytest.raises(InputError, match="another run is writing"):
         simulate(case, "broken", resume=True)
     process.send_signal(signal.SIGINT)
@@ -116,15 +118,17 @@ def test_the_users_case_file_is_untouched_and_what_ran_is_recorded():
     changed = small({"model.delta": 0.01})
     simulate(changed, ".")
     assert load_case("case.ran.toml") == changed
-    simulate(longer := changed.updated({"time.end": 0.5}), ".", resume=True)
+    longer = changed.updated({"time.end": 0.5})
+    simulate(longer, ".", resume=True)
     assert load_case("case.ran.toml") == longer
     assert Path("case.toml").read_bytes() == mine
 
 
-def test_a_record_that_the_user_has_edited_is_theirs():
+def test_a_recorded_case_that_the_user_has_edited_is_not_overwritten():
     simulate(small(), "out")
     edited = "# mine\n" + Path("out/case.toml").read_text().replace("end = 0.25", "end = 0.5")
     Path("out/case.toml").write_text(edited)
-    simulate(longer := load_case("out/case.toml", {"time.end": 0.375}), "out", resume=True)
+    longer = load_case("out/case.toml", {"time.end": 0.375})
+    simulate(longer, "out", resume=True)
     assert Path("out/case.toml").read_text() == edited
     assert load_case("out/case.ran.toml") == longer

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM. Each command here would run for hours, so one that is deaf hangs the test."""
+"""Ctrl-C and SIGTERM. Each command here would run for hours if it ignored the signal."""
 
 import os
 import signal
@@ -12,13 +12,13 @@ from dendrite_verify import simulate
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
 
 
-def ended(process):
-    """Its standard error. That closes only when every process that it started has ended too."""
+def error_output_at_exit(process):
+    """Wait for its standard error, which closes only when all its children have ended too."""
     return process.communicate(timeout=HANG)[1]
 
 
-def stuck(case, how):
-    """A run whose third step does `how` for ever, once it has a new u and a child process."""
+def launch_stuck_run(case, statement):
+    """Launch a run whose third step solves for u, starts a child, and then repeats `statement`."""
     source = f"""
 import ctypes, pathlib, subprocess, time
 from dendrite_verify.cli import main
@@ -30,7 +30,7 @@ def slow(self, name, step):
         compiler = subprocess.Popen(["sleep", "10000"])
         pathlib.Path("stuck").touch()
         while True:
-            {how}
+            {statement}
 Stepper._solve = slow
 raise SystemExit(main(["simulate", {saved(case)!r}, "--out", "out"]))
 """
@@ -39,9 +39,9 @@ raise SystemExit(main(["simulate", {saved(case)!r}, "--out", "out"]))
 
 def test_a_long_step_is_given_up_and_the_one_before_is_kept():
     case = small_dendrite(5)
-    process = stuck(case, "time.sleep(0.05)")
+    process = launch_stuck_run(case, "time.sleep(0.05)")
     process.terminate()
-    assert "stopped at step 2; --resume" in ended(process)
+    assert "stopped at step 2; --resume" in error_output_at_exit(process)
     assert process.returncode == 130
     assert Checkpoint.load(Path("out/checkpoint.npz")).step == 2
     resumed = simulate(case, "out", resume=True)
@@ -52,12 +52,14 @@ def test_a_long_step_is_given_up_and_the_one_before_is_kept():
 def test_a_call_that_never_returns_to_python_is_ended_by_force():
     # Locking a mutex twice waits in C, through any signal, and holds the interpreter as PETSc does.
     lock = "ctypes.PyDLL(None).pthread_mutex_lock(m)"
-    how = f"m = ctypes.create_string_buffer(64); {lock}; pathlib.Path('deaf').touch(); {lock}"
-    process = stuck(small(), how)
-    while not Path("deaf").exists():
+    statement = (
+        f"m = ctypes.create_string_buffer(64); {lock}; pathlib.Path('locked').touch(); {lock}"
+    )
+    process = launch_stuck_run(small(), statement)
+    while not Path("locked").exists():
         assert process.poll() is None
     process.send_signal(signal.SIGINT)
-    assert "stopped by force" in ended(process)
+    assert "stopped by force" in error_output_at_exit(process)
     assert process.returncode == -signal.SIGKILL
     assert len(simulate(small(), "out", resume=True)) == 17
 
@@ -80,11 +82,10 @@ def test_the_workers_of_a_study_stop_with_it_at_a_checkpoint(send):
     folders = [Path("out/runs", name) for name in ("beta-0", "beta-0.01")]
     process = launch(command, lambda: all(has_rows(folder, 3) for folder in folders))
     send(process)
-    message = ended(process)
-    assert process.returncode == -signal.SIGKILL or (process.returncode, message[-12:]) == (
-        130,
-        "interrupted\n",
-    )
+    message = error_output_at_exit(process)
+    if process.returncode != -signal.SIGKILL:
+        assert process.returncode == 130
+        assert message.endswith("interrupted\n")
     assert "Traceback" not in message
     assert sorted(Path("out/runs").iterdir()) == folders
     for folder in folders:

@@ -1,4 +1,4 @@
-"""Schedulers, other builds of Firedrake, and CI."""
+"""Starting under a scheduler, with other builds of Firedrake, and in CI."""
 
 import re
 import warnings
@@ -14,13 +14,13 @@ from dendrite_verify.solver.fem import installation
 ONE_TASK = {"SLURM_JOBID": "1", "SLURM_NODELIST": "localhost", "SLURM_STEP_ID": "0"}
 
 
-def test_a_step_of_one_task_runs():
+def test_a_simulation_runs_in_a_slurm_step_of_one_task():
     done = cli("simulate", saved(small({"time.end": 0.5})), "--out", "out", variables=ONE_TASK)
     assert done.returncode == 0, done.stderr
     assert history("out")["u_mass"].iloc[-1] == pytest.approx(0.5196789053771791, abs=1e-11)
 
 
-def test_so_do_its_workers():
+def test_workers_run_in_a_slurm_step_of_one_task():
     variables = ONE_TASK | {"SLURM_STEP_NUM_TASKS": "1", "SLURM_PROCID": "0"}
     done = cli(
         "verify", saved(small()), "--only", "step.unique", "--workers", 2, variables=variables
