@@ -5,9 +5,9 @@ from typing import Any
 
 from dendrite_verify.finding import Finding
 
-from .analysis import manufactured, plans
+from .analysis import manufactured
 from .analysis.study import Study
-from .instruments import convergence
+from .instruments import convergence, plans
 from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import NEGLIGIBLE, require_orders, show
 from .problems.scope import Scope

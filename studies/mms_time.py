@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from dendrite_verify.finding import Finding
 
-from .analysis import manufactured, plans
+from .analysis import manufactured
 from .analysis.study import Study
+from .instruments import plans
 from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import NEGLIGIBLE, require_orders, show
 from .problems.scope import Scope

@@ -13,11 +13,11 @@ from dendrite_verify.solver.cases.sections import Model
 from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .analysis.quadrature import Quadrature, SourceRule
-from .analysis.serial_run import serial_space, started
 from .analysis.study import Study
 from .instruments import convergence
 from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import BAND
+from .instruments.serial_run import serial_space, started
 from .problems.suite_cases import smooth_case
 
 # The benchmark fits its orders to errors in this range.

@@ -11,12 +11,12 @@ from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy
 
-from .analysis import plans
 from .analysis.quadrature import Quadrature
-from .analysis.serial_run import Fault, serial_space, started
 from .analysis.study import Study
+from .instruments import plans
 from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import require_orders, show
+from .instruments.serial_run import Fault, serial_space, started
 from .problems.scope import Scope
 from .problems.suite_cases import smooth_case
 

@@ -10,12 +10,12 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy, bounds
 from dendrite_verify.solver.model.laws import PAPER_LAWS
 
-from .analysis import plans, single_step
-from .analysis.serial_run import started
+from .analysis import single_step
 from .analysis.study import Request, Study
-from .instruments import convergence, joint
+from .instruments import convergence, joint, plans
 from .instruments.jobs import Job, Plan, Tables
 from .instruments.ladders import STANDSTILL
+from .instruments.serial_run import started
 from .problems.suite_cases import noisy_case, smooth_case, smooth_space_time_case
 
 _DELTAS = (0.05, 0.06, 0.066, 0.068, 0.075, 0.085, 0.1, 0.15)

@@ -1,12 +1,13 @@
 """Self-convergence in τ on data only as regular as the theorem asks."""
 
 from dendrite_verify.finding import Finding
+from dendrite_verify.solver.system.jobs import Plan
 
-from .analysis import plans
+from .analysis.order_tables import add_convergence_tables
+from .analysis.refinement import all_series
 from .analysis.study import Request, Study
-from .instruments.jobs import Plan, Tables
-from .instruments.ladders import show
 from .problems.suite_cases import smooth_case
+from .time import TimeResults, self_convergence
 
 # The mesh is fine across the singularities, so h² is far below every τ and cannot smooth them.
 _BARELY_REGULAR = {
@@ -18,15 +19,17 @@ _BARELY_REGULAR = {
 }
 
 
-def _plan(request: Request) -> Plan:
-    return plans.ladder({"rough 2D": smooth_case(2, 1, _BARELY_REGULAR)}, request.scope.rungs)
+def _plan(request: Request) -> Plan[TimeResults]:
+    case = smooth_case(2, 1, _BARELY_REGULAR)
+    return self_convergence({"rough 2D": case}, request.scope.time_levels)
 
 
-def _assess(tables: Tables) -> Finding:
+def _assess(results: TimeResults) -> Finding:
     finding = Finding(
         "The orders in τ when u₀ is barely in H¹ and c₀ barely in L². None is claimed."
     )
-    show(finding, "errors", tables["errors"], "τ", (0.5, 1))
+    errors = all_series(results, lambda level: level.errors)
+    add_convergence_tables(finding, "errors", errors, slopes=(0.5, 1))
     return finding
 
 

@@ -8,7 +8,7 @@ import sympy as sp
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Plan, Tables
 from dendrite_verify.studies.problems.scope import Scope
 from dendrite_verify.studies.problems.suite_cases import noisy_case

@@ -7,7 +7,8 @@ import sympy as sp
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.analysis import plans, single_step
+from dendrite_verify.studies.analysis import single_step
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Tables
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 

@@ -5,7 +5,7 @@ from typing import Any
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Tables
 
 from .lemma_2_5_convexity import SUPPORTED, convexity

@@ -8,7 +8,7 @@ import sympy as sp
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Tables
 
 from .lemma_3_6_phase_energy import RATES, SLOPES, K_u, phase_estimates, rates, slopes

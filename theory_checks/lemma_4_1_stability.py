@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.instruments import convergence
+from dendrite_verify.studies.instruments import convergence, plans
 from dendrite_verify.studies.instruments.jobs import Tables
 from dendrite_verify.studies.instruments.ladders import listed
+from dendrite_verify.studies.problems.suite_cases import smooth_space_time_case
 
 from .lemma_3_6_phase_energy import PHASE_NORM, RATES, K_u, phase_estimates, phase_terms, rates
 from .lemma_3_9_potential_energy import POTENTIAL_NORM, potential_estimate, potential_terms
@@ -25,12 +25,13 @@ from .prover.facts import Fact, at_most, equals
 from .prover.obligations import UNIT
 from .prover.proofs import Proof
 from .prover.quantities import Region, integral, local
+from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
 from .shared.energy_checks import require_uniform
 from .shared.energy_constants import Estimates, Sides, runs
 from .shared.hypotheses import IN_THE_LIMIT
-from .shared.limit_checks import SHORT, control
+from .shared.limit_checks import SHORT
 from .theorem_3_2_discrete_solution import AT_EACH_STEP, EVERY_STEP, discrete_solution
 
 
@@ -85,8 +86,16 @@ def _require_no_blow_up(finding: Finding, tables: Tables) -> None:
     hypotheses=IN_THE_LIMIT,
     rests_on=("concentration.energy", "step.unique"),
     evidence=plans.joint_ladders,
-    control=control(
-        "u₀ has a jump, so is not in H¹", SHORT | {"initial.u": "0.5 + 0.4*sign(x - 1/3)"}
+    control=Control(
+        "u₀ has a jump, so is not in H¹",
+        lambda _: plans.joint_ladder(
+            {
+                "control": smooth_space_time_case(
+                    2, SHORT | {"initial.u": "0.5 + 0.4*sign(x - 1/3)"}
+                )
+            },
+            3,
+        ),
     ),
 )
 def stable(tables: Tables) -> Finding:

@@ -6,8 +6,8 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
+from dendrite_verify.studies.analysis.serial_run import Perturbation
 
 from .lemma_4_1_stability import BETWEEN, C_LAG, OTHERS_STABLE, STABLE, U_LAG, stability
 from .prover import textbook
@@ -17,7 +17,7 @@ from .prover.proofs import Proof
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
 from .shared.hypotheses import IN_THE_LIMIT
-from .shared.limit_checks import FINER_RUN, SHORT, TEST_FIELDS, control
+from .shared.limit_checks import FINER_RUN, SHORT, TEST_FIELDS, limit_control
 from .shared.symbols import c, x
 
 
@@ -33,13 +33,15 @@ from .shared.symbols import c, x
     "and the midpoint rule in time." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.stable", "instrument.gaps"),
-    evidence=plans.joint_ladders,
-    control=control(
-        "a source that changes sign at every step leaves ∂ₜĉ with no bound", SHORT, "c"
+    evidence=limit_evidence,
+    control=limit_control(
+        "a source that changes sign at every step leaves ∂ₜĉ with no bound",
+        SHORT,
+        Perturbation(oscillating_source_in="c"),
     ),
 )
-def compact(tables: Tables) -> Finding:
-    return limit.judged(tables, "compact")
+def compact(results: SpaceTimeResults) -> Finding:
+    return limit.differences_vanish(results, lambda level: level.compactness)
 
 
 RATES_CONVERGE = Fact(

@@ -6,8 +6,8 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
+from dendrite_verify.studies.analysis.serial_run import Perturbation
 
 from .lemma_3_6_phase_energy import K_u
 from .lemma_4_1_stability import U_LAG, Q, stability, u_lag
@@ -21,7 +21,7 @@ from .remark_2_2_cut_offs import CONTINUOUS, RATE, cut_offs
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
 from .shared.hypotheses import IN_THE_LIMIT
-from .shared.limit_checks import FINER_RUN, SHORT, control
+from .shared.limit_checks import FINER_RUN, SHORT, limit_control
 from .shared.symbols import r, s
 from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
@@ -36,13 +36,15 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     r"splitting and no lag. The last term is measured itself, in $L^2(L^2)$.",
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "splitting.consistent"),
-    evidence=plans.joint_ladders,
-    control=control(
-        "a source that changes sign at every step lets u converge only weakly", SHORT, "u"
+    evidence=limit_evidence,
+    control=limit_control(
+        "a source that changes sign at every step lets u converge only weakly",
+        SHORT,
+        Perturbation(oscillating_source_in="u"),
     ),
 )
-def nonlinear(tables: Tables) -> Finding:
-    return limit.judged(tables, "nonlinear")
+def nonlinear(results: SpaceTimeResults) -> Finding:
+    return limit.differences_vanish(results, lambda level: level.nonlinear_terms)
 
 
 POINTWISE = Fact(

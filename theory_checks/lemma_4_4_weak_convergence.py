@@ -5,8 +5,7 @@ from typing import Any
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
 
 from .lemma_2_5_convexity import LIPSCHITZ, POSITIVE, STRONGLY_MONOTONE, convexity
 from .lemma_3_6_phase_energy import K_u
@@ -38,11 +37,11 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.nonlinear", "anisotropy.monotone"),
-    evidence=plans.joint_ladders,
+    evidence=limit_evidence,
     control=NOT_CONVEX,
 )
-def fluxes(tables: Tables) -> Finding:
-    return limit.at_first_order(tables, "fluxes")
+def fluxes(results: SpaceTimeResults) -> Finding:
+    return limit.differences_vanish_at_their_order(results, lambda level: level.fluxes)
 
 
 FLUXES = Fact(

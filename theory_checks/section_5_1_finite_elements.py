@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.instruments import rungs
+from dendrite_verify.studies.instruments import plans, rungs
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.instruments.ladders import require_orders, show
 from dendrite_verify.studies.problems.scope import CONTROL_SCOPE, Scope

@@ -6,7 +6,7 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding, Plot
 from dendrite_verify.solver.cases.reading import builtin_case
-from dendrite_verify.studies.analysis import serial_run
+from dendrite_verify.studies.instruments import serial_run
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 
 from .prover.certificates import equal

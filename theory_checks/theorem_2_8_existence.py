@@ -6,8 +6,7 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
 
 from .lemma_4_2_compactness import RATES_CONVERGE, STRONGLY, WEAKLY, compactness
 from .lemma_4_3_strong_convergence import LAGGING, NONLINEAR, strong_convergence
@@ -39,11 +38,11 @@ from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
     "theorem, which has a subsequence and weak convergence.",
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "anisotropy.monotone"),
-    evidence=plans.joint_ladders,
+    evidence=limit_evidence,
     control=NOT_CONVEX,
 )
-def continuum(tables: Tables) -> Finding:
-    return limit.cauchy(tables)
+def continuum(results: SpaceTimeResults) -> Finding:
+    return limit.is_cauchy_sequence(results)
 
 
 @claim(
@@ -56,11 +55,11 @@ def continuum(tables: Tables) -> Finding:
     r"$A(\nabla u)\nabla u$ at the weak limit, less the limit of the flux." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.fluxes", "limit.continuum"),
-    evidence=plans.joint_ladders,
+    evidence=limit_evidence,
     control=NOT_CONVEX,
 )
-def weak_solution(tables: Tables) -> Finding:
-    return limit.at_first_order(tables, "weak_form")
+def weak_solution(results: SpaceTimeResults) -> Finding:
+    return limit.differences_vanish_at_their_order(results, lambda level: level.weak_form)
 
 
 _SOLVED = Fact(

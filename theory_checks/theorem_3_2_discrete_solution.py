@@ -3,7 +3,7 @@
 from typing import Any
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Tables
 
 from .lemma_3_3_maximum_principle import maximum_principle

@@ -123,6 +123,17 @@ class Plan(Generic[PlanValue]):
         jobs = tuple(replace(job, seconds=_START_UP_SECONDS + seconds) for job in self.jobs)
         return Plan(jobs, self.assemble)
 
+    def named(self, name: str) -> Plan[PlanValue]:
+        """Say what messages are to call the jobs.
+
+        Args:
+            name: The name of the run.
+
+        Returns:
+            The same plan, with that name.
+        """
+        return Plan(tuple(replace(job, name=name) for job in self.jobs), self.assemble)
+
     def then(self, function: Callable[[PlanValue], Other]) -> Plan[Other]:
         """Pass the value through a cheap function, which runs in the main process.
 
@@ -166,7 +177,7 @@ def by_name(plans: Mapping[Key, Plan[Value]]) -> Plan[dict[Key, Value]]:
         >>> [job.name for job in by_name({"cube": Plan.of(pow, 2, 3)}).jobs]
         ['cube']
     """
-    jobs = tuple(replace(job, name=str(name)) for name, part in plans.items() for job in part.jobs)
+    jobs = tuple(job for name, part in plans.items() for job in part.named(str(name)).jobs)
 
     def assemble(outcomes: Outcomes) -> dict[Key, Value]:
         return {name: part.assemble(outcomes) for name, part in plans.items()}

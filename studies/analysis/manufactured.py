@@ -19,10 +19,10 @@ from dendrite_verify.solver.model.parameters import Parameters
 
 from ..instruments.distances import SYMBOLS
 from ..instruments.jobs import Tables
+from ..instruments.serial_run import Fault, started
 from ..problems.scope import Scope
 from ..problems.suite_cases import smooth_case
 from .quadrature import Quadrature, SourceRule
-from .serial_run import Fault, started
 
 if TYPE_CHECKING:
     from dendrite_verify.solver.fem.space import Space

@@ -1,95 +1,124 @@
-"""The jobs that several claims or studies share. Equal jobs are run once."""
+"""The plans that several claims share. Equal jobs are run once, however many ask for them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.system.jobs import Plan, by_name, in_list
 
-from ..instruments import joint, ledger
-from ..instruments.jobs import Job, Plan
-from ..instruments.rungs import between
 from ..problems.scope import Scope
-from ..problems.suite_cases import with_steps
-from . import single_step
-
-# Dense eigenvalue solves stay under a second up to this many unknowns.
-_DENSE_LIMIT = 1000
-
-
-def frozen(values: Mapping[str, Any] | None) -> tuple[tuple[str, Any], ...]:
-    """A mapping in a form that can be a job's argument."""
-    return tuple((values or {}).items())
+from .refinement import Direction, RefinementSequence, SequenceResults, halvings
+from .serial_run import UNPERTURBED, Perturbation, seconds_to_run
+from .space_time_comparison import SpaceTimeComparison, compare_with_finer
+from .step_norms import RunNorms
+from .step_recorder import run_norms
 
 
-def audits(cases: Mapping[str, Case], fault: Mapping[str, float] | None = None) -> Plan:
-    return Plan(
-        Job.of(ledger.audit, case, frozen(fault)).tagged(run=run) for run, case in cases.items()
+def recorded_runs(
+    cases: Mapping[str, Case], perturbation: Perturbation = UNPERTURBED
+) -> Plan[list[RunNorms]]:
+    """Plan one run of each case, with its per-step norms and residuals.
+
+    Args:
+        cases: The cases, by the names that the reports give them.
+        perturbation: An error to plant in the solver, for a negative control.
+
+    Returns:
+        The plan of the runs, each with its name.
+
+    Example:
+        >>> from dendrite_verify.studies.problems.suite_cases import smooth_case
+        >>> [job.name for job in recorded_runs({"smooth 2D": smooth_case(2, 8)}).jobs]
+        ['smooth 2D']
+    """
+    plans = {
+        name: Plan.of(run_norms, case, perturbation).costing(seconds_to_run(case))
+        for name, case in cases.items()
+    }
+    return by_name(plans).then(lambda runs: [replace(run, name=name) for name, run in runs.items()])
+
+
+@dataclass(frozen=True)
+class SpaceTimeResults:
+    """The results of some refinement sequences in τ and h together.
+
+    Attributes:
+        sequences: For each sequence, the comparison of each level with the next finer run.
+        may_be_preasymptotic: True for a user's case, whose meshes may be too coarse to show
+            convergence. The suite's own meshes are known to be fine enough.
+
+    Example:
+        >>> SpaceTimeResults(sequences=[], may_be_preasymptotic=False).runs_by_sequence()
+        []
+    """
+
+    sequences: list[SequenceResults[SpaceTimeComparison]]
+    may_be_preasymptotic: bool
+
+    def runs_by_sequence(self) -> list[SequenceResults[RunNorms]]:
+        """The per-step norms of all runs. Each sequence gains a level: the last one's finer run."""
+        found = []
+        for results in self.sequences:
+            sequence = results.sequence
+            runs = [level.runs[0] for level in results.levels] + [results.levels[-1].runs[1]]
+            named_runs = [replace(run, name=sequence.name) for run in runs]
+            found.append(
+                SequenceResults(replace(sequence, factors=halvings(len(runs))), named_runs)
+            )
+        return found
+
+
+def space_time_refinement(
+    cases: Mapping[str, Case],
+    levels: int,
+    perturbation: Perturbation = UNPERTURBED,
+    cauchy_only: bool = False,
+    may_be_preasymptotic: bool = False,
+) -> Plan[SpaceTimeResults]:
+    """Plan sequences in which τ and h are halved together.
+
+    Args:
+        cases: The coarsest level of each sequence, by the sequence's name.
+        levels: The number of levels. Each is compared with the next finer run.
+        perturbation: An error to plant in every run, for a negative control.
+        cauchy_only: Whether to measure only the Cauchy differences.
+        may_be_preasymptotic: Whether the cases are a user's.
+
+    Returns:
+        The plan of the results.
+
+    Example:
+        >>> from dendrite_verify.studies.problems.suite_cases import smooth_case
+        >>> len(space_time_refinement({"smooth 2D": smooth_case(2, 8)}, levels=3).jobs)
+        3
+    """
+
+    def plan_level(case: Case) -> Plan[SpaceTimeComparison]:
+        # The finer run has 2ᵈ times the nodes and twice the steps, and measuring doubles that.
+        seconds = 4 * 2**case.domain.dimension * seconds_to_run(case)
+        return Plan.of(compare_with_finer, case, perturbation, cauchy_only).costing(seconds)
+
+    sequences = in_list(
+        RefinementSequence(name, case, Direction.BOTH, halvings(levels)).plan(plan_level)
+        for name, case in cases.items()
     )
+    return sequences.then(lambda results: SpaceTimeResults(results, may_be_preasymptotic))
 
 
-def ladder(cases: Mapping[str, Case], rungs: int, fault: Mapping[str, float] | None = None) -> Plan:
-    """τ halved again and again. Each rung is compared with the next, which `fault` breaks."""
+def limit_evidence(scope: Scope) -> Plan[SpaceTimeResults]:
+    """Plan the refinements in τ and h on which the claims about the limit are checked.
 
-    def rung(case: Case, steps: int) -> Job:
-        return Job.of(between, with_steps(case, steps), with_steps(case, 2 * steps), frozen(fault))
+    Args:
+        scope: What is being verified.
 
-    return Plan(
-        rung(case, case.time.steps * 2**level).tagged(3, run=run)
-        for run, case in cases.items()
-        for level in range(rungs)
-    )
+    Returns:
+        The plan of the results.
 
-
-def joint_ladder(
-    cases: Mapping[str, Case], rungs: int, jitter: str = "", whole: bool = True, ours: bool = True
-) -> Plan:
-    """τ and h halved together, from each of the `cases`. See `joint.rung` for the rest."""
-    return Plan(
-        Job.of(joint.rung, joint.halved(case, level), jitter, whole, ours).tagged(
-            4 * 2**case.domain.dimension, run=run
-        )
-        for run, case in cases.items()
-        for level in range(rungs)
-    )
-
-
-def joint_ladders(scope: Scope) -> Plan:
-    return joint_ladder(scope.joint_ladders(), scope.joint_rungs, ours=scope.builtin)
-
-
-def ledgers(scope: Scope) -> Plan:
-    """Every audited run: the cases at their own τ, and the joint ladders."""
-    return Plan(audits(scope.runs()) + joint_ladders(scope))
-
-
-def ranges(cases: Mapping[str, Case], **labels: Any) -> Plan:
-    return Plan(Job.of(ledger.phase_range, c).tagged(run=run, **labels) for run, c in cases.items())
-
-
-def far_starts(cases: Mapping[str, Case], **labels: Any) -> Plan:
-    return Plan(
-        Job.of(single_step.from_far_starts, _one_step(case)).tagged(20, run=run, **labels)
-        for run, case in cases.items()
-    )
-
-
-def _one_step(case: Case) -> Case:
-    return case.updated({"time.end": case.time.step})
-
-
-def spectra(cases: Mapping[str, Case], fault: Mapping[str, float] | None = None) -> Plan:
-    def coarsened(case: Case) -> Case:
-        # One cell across x would leave the potential with no unknown.
-        domain = replace(
-            case.domain, cells=tuple(max(2, n) for n in case.domain.cells), finest=None
-        )
-        while domain.unknowns > _DENSE_LIMIT:
-            most = max(domain.cells)
-            domain = replace(domain, cells=tuple(min(n, 3 * most // 4) for n in domain.cells))
-        return replace(_one_step(case), domain=domain)
-
-    return Plan(
-        Job.of(single_step.spectra, coarsened(case), frozen(fault)).tagged(run=run)
-        for run, case in cases.items()
+    Example:
+        >>> from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
+        >>> sorted({job.name for job in limit_evidence(CONTROL_SCOPE).jobs})
+        ['rough 2D, τ and h', 'smooth 2D, τ and h']
+    """
+    return space_time_refinement(
+        scope.space_time_cases(), scope.space_time_levels, may_be_preasymptotic=not scope.builtin
     )

@@ -15,8 +15,8 @@ from dendrite_verify.solver.model import anisotropy, noise
 
 from ..instruments.jobs import Tables
 from ..instruments.ledger import State, reaction
+from ..instruments.serial_run import Fault, started
 from .quadrature import Rules
-from .serial_run import Fault, started
 from .units import Units
 
 if TYPE_CHECKING:

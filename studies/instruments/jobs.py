@@ -12,7 +12,7 @@ import pandas as pd
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.system import jobs
 
-from ..analysis.serial_run import seconds_to_run
+from ..instruments.serial_run import seconds_to_run
 
 Tables = dict[str, pd.DataFrame]
 

@@ -16,8 +16,8 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.mesh.snapshot import lagrange_basis
 
 from ..analysis.quadrature import Rules
-from ..analysis.serial_run import started
 from ..analysis.units import Units
+from ..instruments.serial_run import started
 from ..problems import initial_data
 from .distances import Distances, Gaps, tabulated
 from .jobs import Tables

@@ -18,8 +18,8 @@ from dendrite_verify.solver.model.algebra import clip, dot, negative_part, posit
 from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from ..analysis.quadrature import Rules
-from ..analysis.serial_run import Fault, started
 from ..analysis.units import Units
+from ..instruments.serial_run import Fault, started
 from .jobs import Tables
 
 if TYPE_CHECKING:

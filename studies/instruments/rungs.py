@@ -6,8 +6,8 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy
 
 from ..analysis.quadrature import Rules
-from ..analysis.serial_run import Fault, serial_space, started
 from ..analysis.units import Units
+from ..instruments.serial_run import Fault, serial_space, started
 from .convergence import ROUND_OFF
 from .distances import SYMBOLS, Distances, tabulated
 from .jobs import Tables

@@ -1,4 +1,4 @@
-"""Which cases a verification runs, and how deep its ladders go."""
+"""Which cases a verification runs, and how far it refines them."""
 
 import math
 from dataclasses import dataclass
@@ -9,79 +9,120 @@ from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.schemes import ROTHE
 
 from . import initial_data
-from .suite_cases import default_case, noisy_case, smooth_case, smooth_space_time_case, with_steps
+from .suite_cases import (
+    default_case,
+    noisy_case,
+    rough_space_time_case,
+    smooth_case,
+    smooth_space_time_case,
+    with_steps,
+)
 
 Depth = Literal["quick", "standard", "full"]
 
-# Data with only the regularity that the theorem asks: u₀ is in H¹ and c₀ in L², and barely so.
-_BARELY_REGULAR = {
-    "domain.size": [1, 0.25],
-    "domain.cells": [16, 4],
-    "time.end": 0.0625,
-    "time.step": 1 / 128,
-    "initial.u": "abs(x - 1/3)^0.55 * (1 + 0.2*cos(4*pi*y))",
-    "initial.c": "abs(x - 2/3)^(-0.45) - 1.5",
-}
-# By dimension: the cells along the longest side of a joint ladder's first mesh. They are doubled to
-# resolve the data, as long as the nodes times the steps of that rung stay within the budget.
-_FIRST_MESH, _BUDGET = {2: 8, 3: 2}, {2: 20_000, 3: 2_000}
+# The coarsest level of a user's case has at least so many steps.
+_FEWEST_STEPS = 4
+# A refinement in τ alone starts from no more than so many, unless the bound on τ needs more.
+_USUAL_STEPS = 16
+# By dimension: the node spacings along the longest side of the first mesh that is tried.
+_FIRST_SPACINGS = {2: 8, 3: 2}
+# By dimension: the most nodes times steps that the coarsest level in τ and h may have.
+_WORK_LIMIT = {2: 20_000, 3: 2_000}
 
 
-def _opening(case: Case, steps: int) -> Case:
-    """The first few steps, on the unrefined mesh."""
+def _is_the_analysed_scheme(case: Case) -> bool:
+    """Whether the theorem speaks of this model and this scheme."""
+    return case.model.kind == "analysed" and case.time_scheme is ROTHE
+
+
+def _steps_for_the_theorem(case: Case) -> int:
+    """The fewest steps that meet the paper's bound on τ."""
+    longest_step = bounds.paper_step(bounds.largest_rate(case.model.parameters))
+    return math.floor(case.time.end / longest_step) + 1
+
+
+def _first_steps(case: Case, steps: int) -> Case:
+    """The first few steps of a case, on its unrefined mesh."""
     end = min(steps, case.time.steps) * case.time.step
     return case.updated({"time.end": end, "domain.finest": None})
 
 
-def _is_the_papers(case: Case) -> bool:
-    return case.model.kind == "analysed" and case.time_scheme is ROTHE
+def coarsest_in_time(case: Case) -> Case:
+    """Choose the level from which a user's case is refined in τ.
 
+    Args:
+        case: The user's case.
 
-def _fewest_steps(case: Case) -> int:
-    """That meet the paper's bound on τ."""
-    return (
-        math.floor(case.time.end / bounds.paper_step(bounds.largest_rate(case.model.parameters)))
-        + 1
-    )
+    Returns:
+        The case with its own number of steps, but with at least 4, and with no more than 16 or
+        what the bound on τ needs. If the theorem does not apply, only the case's own step is known
+        to work, and it is kept.
 
-
-def first_rung(case: Case) -> Case:
-    """Of a ladder in τ. Outside the paper's analysis only the case's own step is known to work."""
-    if not _is_the_papers(case):
+    Example:
+        >>> coarsest_in_time(smooth_case(2, 4, {"time": {"end": 0.1, "step": 0.001}})).time.steps
+        16
+    """
+    if not _is_the_analysed_scheme(case):
         return case
-    return with_steps(case, max(4, min(case.time.steps, max(16, _fewest_steps(case)))))
+    most_steps = max(_USUAL_STEPS, _steps_for_the_theorem(case))
+    return with_steps(case, max(_FEWEST_STEPS, min(case.time.steps, most_steps)))
 
 
-def first_joint_rung(case: Case, resolving: bool = True) -> Case:
-    """The longest step that the theorem allows, on the coarsest mesh that resolves the data."""
-    if _is_the_papers(case):
-        case = with_steps(case, max(4, _fewest_steps(case)))
-    case, size, dimension = (
-        initial_data.off_the_nodes(case),
-        case.domain.size,
-        case.domain.dimension,
-    )
+def coarsest_in_space_time(case: Case, resolve_data: bool = True) -> Case:
+    """Choose the level from which a user's case is refined in τ and h together.
 
-    def meshed(along: int) -> Case:
-        # Two cells at least, or the potential would have no unknown.
-        cells = [max(2, round(along * side / max(size))) for side in size]
-        return case.updated({"domain.cells": cells})
+    Args:
+        case: The user's case. Its own mesh is ignored.
+        resolve_data: Whether to halve h until the mesh resolves the data, as far as the limit on
+            the work allows.
 
-    along = _FIRST_MESH[dimension] // case.domain.degree
-    while resolving and not (
-        initial_data.missing_limit(case) or initial_data.is_resolved(meshed(along))
-    ):
-        if meshed(2 * along).domain.unknowns * max(16, case.time.steps) > _BUDGET[dimension]:
-            break
-        along *= 2
-    return meshed(along)
+    Returns:
+        The case with the longest step that the theorem allows, or with its own step if the theorem
+        does not apply, on a coarse mesh.
+
+    Example:
+        >>> coarsest_in_space_time(smooth_case(2, 100)).domain.cells
+        (8, 8)
+    """
+    if _is_the_analysed_scheme(case):
+        case = with_steps(case, max(_FEWEST_STEPS, _steps_for_the_theorem(case)))
+    case = initial_data.off_the_nodes(case)
+    dimension = case.domain.dimension
+    cells = _FIRST_SPACINGS[dimension] // case.domain.degree
+    # No mesh resolves data that have no limit in h.
+    if resolve_data and not initial_data.missing_limit(case):
+        steps = max(_USUAL_STEPS, case.time.steps)
+        while not initial_data.is_resolved(_meshed(case, cells)):
+            if _meshed(case, 2 * cells).domain.unknowns * steps > _WORK_LIMIT[dimension]:
+                break
+            cells *= 2
+    return _meshed(case, cells)
+
+
+def _meshed(case: Case, cells: int) -> Case:
+    """The case with so many cells along its longest side, and cells that are nearly square."""
+    sides = case.domain.size
+    # With one cell across x, the potential would have no unknown.
+    return case.updated({"domain.cells": [max(2, round(cells * x / max(sides))) for x in sides]})
 
 
 @dataclass(frozen=True)
 class Scope:
-    """What a claim's evidence is gathered for. `case` is the case being verified.
+    """What a verification covers. A claim's `evidence` is a function of this.
 
-    `builtin` adds the suite's own companions to it: rough data, and three dimensions.
+    Attributes:
+        case: The case that is being verified.
+        builtin: Whether the suite's own extra cases are run beside it: rough data, and three
+            dimensions. They are, when `verify` is given no case.
+        depth: How far the refinements go. "full" is `--full`, and "quick" serves the negative
+            controls.
+
+    Example:
+        >>> from dendrite_verify import load_case
+        >>> list(Scope(load_case("smooth_2d")).runs())
+        ['case']
+        >>> list(Scope(load_case("smooth_2d"), builtin=True, depth="quick").runs())
+        ['smooth 2D', 'noise 2D', 'jumps 2D']
     """
 
     case: Case
@@ -90,54 +131,68 @@ class Scope:
 
     @property
     def dimensions(self) -> tuple[int, ...]:
+        """The dimensions of space in which the suite's own cases are run."""
         return (2,) if self.depth == "quick" else (2, 3)
 
     @property
-    def rungs(self) -> int:
+    def time_levels(self) -> int:
+        """The number of levels of a refinement in τ."""
         return {"quick": 3, "standard": 5, "full": 7}[self.depth]
 
-    def runs(self) -> dict[str, Case]:
-        """Cases that are run once, at their own τ."""
-        if not self.builtin:
-            adaptive = self.case.domain.levels
-            return {"first steps": _opening(self.case, 16)} if adaptive else {"case": self.case}
-        found = {
-            f"smooth {d}D": self.case if d == 2 else smooth_case(3, 8) for d in self.dimensions
-        }
-        for dimension in self.dimensions:
-            found[f"noise {dimension}D"] = noisy_case(dimension)
-            jumps = {"model.a0": 0.3, "initial.u": "floor(2*random(3))"}
-            found[f"jumps {dimension}D"] = noisy_case(dimension, jumps)
-        return found
-
     @property
-    def joint_rungs(self) -> int:
+    def space_time_levels(self) -> int:
+        """The number of levels of a refinement in τ and h together."""
         return 4 if self.depth == "full" else 3
 
-    def _affordable(self) -> tuple[str, Case]:
-        """The user's case. If no theorem applies, its first steps: a dendrite would take days."""
-        if self.case.domain.levels or not _is_the_papers(self.case):
-            return "first steps", _opening(self.case, 2)
-        return "case", self.case
-
-    def ladders(self) -> dict[str, Case]:
-        """The coarsest rung of each ladder in τ."""
-        if self.builtin:
-            return {
-                f"smooth {d}D": self.case if d == 2 else smooth_case(3, 6) for d in self.dimensions
-            }
-        name, case = self._affordable()
-        return {name: first_rung(case)}
-
-    def joint_ladders(self) -> dict[str, Case]:
-        """The coarsest rung of each ladder in τ and h together."""
+    def runs(self) -> dict[str, Case]:
+        """The cases that are run once, at their own τ, by the names that the reports give them."""
         if not self.builtin:
-            name, case = self._affordable()
-            return {f"{name}, τ and h": first_joint_rung(case, resolving=name == "case")}
-        cases = {f"smooth {d}D": smooth_space_time_case(d) for d in self.dimensions}
-        cases["rough 2D"] = smooth_case(2, 1, _BARELY_REGULAR)
+            if self.case.domain.levels:
+                return {"first steps": _first_steps(self.case, 16)}
+            return {"case": self.case}
+        cases = self._smooth_cases(cells_in_3d=8)
+        for dimension in self.dimensions:
+            cases[f"noise {dimension}D"] = noisy_case(dimension)
+            jumps = {"model.a0": 0.3, "initial.u": "floor(2*random(3))"}
+            cases[f"jumps {dimension}D"] = noisy_case(dimension, jumps)
+        return cases
+
+    def time_cases(self) -> dict[str, Case]:
+        """The coarsest level of each refinement in τ, by name."""
+        if self.builtin:
+            return self._smooth_cases(cells_in_3d=6)
+        if self._is_refined_in_full():
+            return {"case": coarsest_in_time(self.case)}
+        return {"first steps": coarsest_in_time(_first_steps(self.case, 2))}
+
+    def space_time_cases(self) -> dict[str, Case]:
+        """The coarsest level of each refinement in τ and h together, by name."""
+        if self.builtin:
+            cases = {f"smooth {d}D": smooth_space_time_case(d) for d in self.dimensions}
+            cases["rough 2D"] = rough_space_time_case()
+        elif self._is_refined_in_full():
+            cases = {"case": coarsest_in_space_time(self.case)}
+        else:
+            shortened = _first_steps(self.case, 2)
+            cases = {"first steps": coarsest_in_space_time(shortened, resolve_data=False)}
         return {f"{name}, τ and h": case for name, case in cases.items()}
 
+    def _smooth_cases(self, cells_in_3d: int) -> dict[str, Case]:
+        cases = {"smooth 2D": self.case}
+        if 3 in self.dimensions:
+            cases["smooth 3D"] = smooth_case(3, cells_in_3d)
+        return cases
 
-# What a control runs on.
+    def _is_refined_in_full(self) -> bool:
+        """If no theorem applies, only two steps are refined: a whole dendrite would take days."""
+        return _is_the_analysed_scheme(self.case) and not self.case.domain.levels
+
+    # Scope is public, and programs may use these released names.
+    rungs = time_levels
+    joint_rungs = space_time_levels
+    ladders = time_cases
+    joint_ladders = space_time_cases
+
+
+# What a negative control runs on: the smallest of the suite's own cases.
 CONTROL_SCOPE = Scope(default_case(), builtin=True, depth="quick")

@@ -11,9 +11,9 @@ from dendrite_verify import Finding
 from dendrite_verify.solver.system.runtime import start_firedrake
 from dendrite_verify.studies.analysis import manufactured, single_step
 from dendrite_verify.studies.analysis.quadrature import Rules
-from dendrite_verify.studies.analysis.serial_run import serial_space, started
 from dendrite_verify.studies.analysis.units import Units
 from dendrite_verify.studies.instruments import convergence, joint, ladders, ledger, rungs
+from dendrite_verify.studies.instruments.serial_run import serial_space, started
 from dendrite_verify.studies.problems import initial_data
 from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
 

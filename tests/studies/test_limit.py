@@ -10,11 +10,10 @@ from dendrite_verify import InputError, Scope, load_case, study, verify
 from dendrite_verify.cli import main
 from dendrite_verify.solver.system.pool import carry_out
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.analysis.serial_run import started
-from dendrite_verify.studies.instruments import joint
+from dendrite_verify.studies.instruments import joint, plans
+from dendrite_verify.studies.instruments.serial_run import started
 from dendrite_verify.studies.problems import initial_data, scope
-from dendrite_verify.studies.problems.scope import first_joint_rung
+from dendrite_verify.studies.problems.scope import coarsest_in_space_time
 from dendrite_verify.studies.problems.suite_cases import smooth_space_time_case
 from dendrite_verify.theory_checks.runner import catalogue
 from dendrite_verify.theory_checks.runner.verification import check_claims
@@ -156,7 +155,7 @@ def test_a_projection_keeps_the_range_and_the_mean():
     ],
 )
 def test_the_first_rung_follows_from_the_case(changes, cells, steps):
-    first = first_joint_rung(small(changes))
+    first = coarsest_in_space_time(small(changes))
     assert (first.domain.cells, first.time.steps) == (cells, steps)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Tables
 
 from ..shared.declarations import claim

@@ -12,7 +12,7 @@ from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import anisotropy, bounds, constitutive
 from dendrite_verify.solver.model.laws import PAPER_LAWS
 from dendrite_verify.solver.model.parameters import Parameters
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.problems.scope import Scope
 from dendrite_verify.studies.problems.suite_cases import smooth_case

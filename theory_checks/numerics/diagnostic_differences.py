@@ -10,10 +10,9 @@ import pandas as pd
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.studies.analysis import serial_run
 from dendrite_verify.studies.analysis.quadrature import Rules
 from dendrite_verify.studies.analysis.units import Units
-from dendrite_verify.studies.instruments import joint, weak
+from dendrite_verify.studies.instruments import joint, serial_run, weak
 from dendrite_verify.studies.instruments.convergence import ROUND_OFF
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.problems.scope import Scope

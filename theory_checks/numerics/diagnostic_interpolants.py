@@ -7,9 +7,8 @@ import numpy as np
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model import noise
-from dendrite_verify.studies.analysis import serial_run
 from dendrite_verify.studies.analysis.quadrature import Rules
-from dendrite_verify.studies.instruments import joint
+from dendrite_verify.studies.instruments import joint, serial_run
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.problems import initial_data
 from dendrite_verify.studies.problems.scope import Scope

@@ -9,10 +9,9 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.studies.analysis import serial_run
 from dendrite_verify.studies.analysis.quadrature import Rules, SourceRule
 from dendrite_verify.studies.analysis.units import Units
-from dendrite_verify.studies.instruments import rungs
+from dendrite_verify.studies.instruments import rungs, serial_run
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.instruments.ledger import Ledger
 from dendrite_verify.studies.problems.scope import Scope

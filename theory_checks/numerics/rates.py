@@ -1,7 +1,7 @@
 """Orders of convergence. Each is judged by the study of the same runs."""
 
 from dendrite_verify.studies import mms_space, mms_time, planar, time
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.analysis.serial_run import Perturbation
 from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 
@@ -27,7 +27,7 @@ in_time = Claim(
     evidence=time.plan,
     control=Control(
         "the finer run of each pair has a₀ doubled",
-        lambda _: plans.ladder({"control": smooth_case(2, 6)}, 3, {"a0": 0.6}),
+        lambda _: time.self_convergence({"control": smooth_case(2, 6)}, 3, Perturbation.of(a0=0.6)),
     ),
     check=time.assess,
 )

@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.analysis import serial_run
-from dendrite_verify.studies.instruments import convergence
+from dendrite_verify.studies.instruments import convergence, serial_run
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 from dendrite_verify.studies.instruments.ladders import require_orders, show
 from dendrite_verify.studies.problems.scope import CONTROL_SCOPE, Scope

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
 
 from ..lemma_3_3_maximum_principle import require_range

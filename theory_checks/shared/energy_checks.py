@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dendrite_verify.finding import Finding, Plot
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.instruments import ledger
+from dendrite_verify.studies.instruments import ledger, plans
 from dendrite_verify.studies.instruments.convergence import ROUND_OFF
 from dendrite_verify.studies.instruments.jobs import Plan, Tables
 from dendrite_verify.studies.instruments.ladders import require_settling

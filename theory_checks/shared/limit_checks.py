@@ -1,27 +1,46 @@
-"""What the claims on the passage to the limit share: their controls, and a caveat."""
+"""What the claims on the passage to the limit share: their negative controls, and some wording."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from dendrite_verify.studies.analysis import plans
-from dendrite_verify.studies.problems.suite_cases import smooth_space_time_case
+from dendrite_verify.studies.analysis.plans import space_time_refinement
+from dendrite_verify.studies.analysis.serial_run import UNPERTURBED, Perturbation
+from dendrite_verify.studies.problems.suite_cases import Changes, smooth_space_time_case
 
 from ..runner.claims import Control
 
+# Sentences for the `method` of several claims.
 FINER_RUN = r"$\tau$ and $h$ are halved together, and the next finer run stands for the limit. "
 TEST_FIELDS = (
-    " A weak gap is the root mean square over 21 test fields, 7 in space times 3 in time. No "
-    "computation can try them all."
+    " A weak difference is the root mean square over 21 test fields, 7 in space times 3 in time. "
+    "No computation can try them all."
 )
 
+# Changes that make a negative control cheaper.
+SHORT = {"domain.cells": [4, 4], "time.end": 1 / 16}
 
-def control(description: str, changes: Mapping[str, Any], jitter: str = "") -> Control:
-    """The suite's smooth ladder in 2D, with one thing broken."""
+
+def limit_control(
+    description: str, changes: Changes, perturbation: Perturbation = UNPERTURBED
+) -> Control:
+    """Make a negative control of the suite's smooth refinement in τ and h, in 2D.
+
+    Args:
+        description: What is wrong with it, for the report.
+        changes: Changes of the case, which may break a hypothesis.
+        perturbation: An error to plant in the solver.
+
+    Returns:
+        The control.
+
+    Example:
+        >>> from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
+        >>> len(limit_control("δ = 1/10", {"model.delta": 0.1}).evidence(CONTROL_SCOPE).jobs)
+        3
+    """
     return Control(
         description,
-        lambda _: plans.joint_ladder({"control": smooth_space_time_case(2, changes)}, 3, jitter),
+        lambda _: space_time_refinement(
+            {"control": smooth_space_time_case(2, changes)}, 3, perturbation
+        ),
     )
 
 
-SHORT = {"domain.cells": [4, 4], "time.end": 1 / 16}
-NOT_CONVEX = control("δ = 1/10, beyond the theorem's 1/15", {"model.delta": 0.1})
+NOT_CONVEX = limit_control("δ = 1/10, beyond the theorem's 1/15", {"model.delta": 0.1})

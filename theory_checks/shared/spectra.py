@@ -3,7 +3,7 @@
 import pandas as pd
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.analysis import plans
+from dendrite_verify.studies.instruments import plans
 from dendrite_verify.studies.instruments.jobs import Tables
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 
