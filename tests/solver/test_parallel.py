@@ -31,7 +31,7 @@ from dendrite_verify import Simulation
 from dendrite_verify.cli import main
 step = Simulation.step
 def failing(self):
-    if self._comm.rank == 1:
+    if self.u.comm.rank == 1:
         raise RuntimeError("only here")
     step(self)
 Simulation.step = failing
