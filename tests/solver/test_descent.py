@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import small
 
-from dendrite_verify.studies.instruments.serial_run import started
+from dendrite_verify.studies.analysis.serial_run import started
 
 WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16, "time.end": 16}
 

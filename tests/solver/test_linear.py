@@ -7,7 +7,7 @@ from support import history, python, saved, small
 from dendrite_verify import Simulation, load_case, simulate
 from dendrite_verify.solver.fem import krylov, preconditioners
 from dendrite_verify.solver.fem.simulation import run_through
-from dendrite_verify.studies.instruments.serial_run import started
+from dendrite_verify.studies.analysis.serial_run import started
 
 # isort: split
 from firedrake.petsc import PETSc

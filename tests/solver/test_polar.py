@@ -7,7 +7,7 @@ from support import small
 from dendrite_verify import InputError, load_case, simulate
 from dendrite_verify.solver.model import anisotropy
 from dendrite_verify.solver.model.parameters import Parameters
-from dendrite_verify.studies.instruments import ledger
+from dendrite_verify.studies.analysis.step_recorder import run_norms
 
 
 @pytest.mark.parametrize("theta", [0.1, 0.7, 2.0, 4.4])
@@ -20,18 +20,17 @@ def test_it_is_the_printed_matrix_and_gives_the_same_flux(theta):
 
 
 def test_it_is_another_scheme_with_the_same_limit():
-    def gap(steps):
+    def difference(steps):
         cases = (
             small({"scheme": s, "time.step": 0.25 / steps}) for s in ("lagged", "lagged-polar")
         )
         return np.ptp([simulate(case)["dirichlet_energy"].iloc[-1] for case in cases])
 
-    assert gap(64) / gap(32) == pytest.approx(0.5, abs=0.1)
+    assert difference(64) / difference(32) == pytest.approx(0.5, abs=0.1)
 
 
-def test_the_ledger_knows_it():
-    steps = ledger.audit(small({"scheme": "lagged-polar"}))["ledger"]
-    assert steps["residual_u"].max() < 1e-12
+def test_its_residual_is_recomputed_apart_from_its_form():
+    assert run_norms(small({"scheme": "lagged-polar"})).steps.residual_u.max() < 1e-12
 
 
 def test_it_is_refused_in_3d():

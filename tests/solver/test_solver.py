@@ -15,7 +15,7 @@ from dendrite_verify.solver.fem.assembly import MatrixAssembler
 from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.model import constitutive
 from dendrite_verify.solver.model.schemes import LAGGED
-from dendrite_verify.studies.instruments.serial_run import started
+from dendrite_verify.studies.analysis.serial_run import started
 from dendrite_verify.theory_checks.numerics.reference import SMOOTH
 
 # isort: split

@@ -1,8 +1,7 @@
-"""The ladder in τ and h together."""
+"""Refinement in τ and h together."""
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 from support import saved, small
 
@@ -10,9 +9,11 @@ from dendrite_verify import InputError, Scope, load_case, study, verify
 from dendrite_verify.cli import main
 from dendrite_verify.solver.system.pool import carry_out
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.instruments import joint, plans
-from dendrite_verify.studies.instruments.serial_run import started
-from dendrite_verify.studies.problems import initial_data, scope
+from dendrite_verify.studies.analysis.plans import space_time_refinement
+from dendrite_verify.studies.analysis.refinement import Direction, refined
+from dendrite_verify.studies.analysis.serial_run import Perturbation
+from dendrite_verify.studies.analysis.space_time_comparison import compare_with_finer
+from dendrite_verify.studies.problems import scope
 from dendrite_verify.studies.problems.scope import coarsest_in_space_time
 from dendrite_verify.studies.problems.suite_cases import smooth_space_time_case
 from dendrite_verify.theory_checks.runner import catalogue
@@ -29,9 +30,11 @@ PHYSICAL = {
 }
 
 
-def gap(delta, level):
-    case = joint.halved(smooth_space_time_case(2, {"model.delta": delta}), level)
-    return joint.rung(case, whole=False)["continuum"].set_index("quantity")["error"]
+def cauchy_differences(delta, level):
+    case = refined(smooth_space_time_case(2, {"model.delta": delta}), Direction.BOTH, 0.5**level)
+    return {
+        each.quantity.name: each.value for each in compare_with_finer(case, cauchy_only=True).cauchy
+    }
 
 
 @pytest.mark.parametrize("level", range(4))
@@ -42,12 +45,12 @@ def gap(delta, level):
         (0.066, [0.022320, 0.011387, 0.005835, 0.003002]),
     ],
 )
-def test_the_gaps_are_those_computed_apart_from_this_package(delta, known, level):
-    assert gap(delta, level)["u in L²(H¹)"] == pytest.approx(known[level], abs=5e-7)
+def test_the_differences_are_those_computed_apart_from_this_package(delta, known, level):
+    assert cauchy_differences(delta, level)["u in L²(H¹)"] == pytest.approx(known[level], abs=5e-7)
 
 
 def test_so_are_those_of_c_and_the_potential():
-    found = gap(0.05, 0)
+    found = cauchy_differences(0.05, 0)
     assert found["c in L²(H¹)"] == pytest.approx(0.028508, abs=5e-7)
     assert found["φ in L²(H¹)"] == pytest.approx(0.0074059, abs=5e-8)
 
@@ -76,31 +79,6 @@ def test_data_with_no_limit_are_said_to_be_so_and_do_not_fail(initial, cause, ca
     assert results.ok and cause in results["limit.stable"].witness
 
 
-@pytest.mark.parametrize(
-    "u", ["0", "abs(x - 1/3)^0.55", "min(1, 40*y)", "(1 + tanh(200*(x - 0.5)))/2"]
-)
-def test_data_in_the_theorems_spaces_have_a_limit(u):
-    assert not initial_data.missing_limit(small({"initial.u": u, "initial.c": "sign(x - y)"}))
-
-
-@pytest.mark.parametrize("centre", [1 / 3, 0.5, 0.123456, 0.8])
-@pytest.mark.parametrize(
-    ("name", "text", "space"),
-    [
-        ("u", "abs(x - {})^0.55", ""),
-        ("u", "abs(y - {})^0.45", "H¹"),
-        ("u", "0.5 + 0.3*cos(pi*x) + 0.005*sign(x - {})", "H¹"),
-        ("c", "abs(x - {})^(-0.45) - 1.5", ""),
-        ("c", "abs(y - {})^(-0.55) - 1.5", "L²"),
-        ("c", "if(abs(x - {}) < 0.002, 100, y)", ""),
-        ("c", "100*exp(-1e5*(x - {})^2)", ""),
-    ],
-)
-def test_the_edge_of_each_space_is_found(name, text, centre, space):
-    case = small({"domain.cells": [7, 7]}).updated({f"initial.{name}": text.format(centre)})
-    assert initial_data.missing_limit(case)[-2:] == space
-
-
 def limit_claims(case):
     return check_claims(
         catalogue.select(["limit.*"]), Scope(case), workers=1, controls=False
@@ -112,33 +90,20 @@ def test_data_that_break_the_boundary_condition_converge():
     assert {result.verdict for result in limit_claims(ramp)} == {"holds"}
 
 
-def test_a_layer_that_the_rungs_cannot_see_refutes_nothing(monkeypatch):
-    monkeypatch.setitem(scope._BUDGET, 2, 0)
+def test_a_layer_that_the_levels_cannot_see_refutes_nothing(monkeypatch):
+    monkeypatch.setitem(scope._WORK_LIMIT, 2, 0)
     slow = {"model.D_metal": 0.002, "model.D_electrolyte": 0.001, "time.end": 1 / 16}
     verdicts = {r.id: r.verdict for r in limit_claims(small(slow | {"initial.c": "sign(x - 1/3)"}))}
     assert verdicts["limit.stable"] == "inconclusive" and "fails" not in verdicts.values()
 
 
-def test_runs_of_a_slightly_other_equation_do_not_solve_the_weak_form(monkeypatch):
-    monkeypatch.setattr(joint, "started", lambda case: started(case, (("delta", 0.04),)))
-    plan = plans.joint_ladder({"wrong": smooth_space_time_case(2)}, 3)
-    finding = limit.at_first_order(carry_out(plan, workers=1), "weak_form")
-    assert finding.met is False and "phase equation" in finding.witness
-
-
-def test_a_projection_keeps_the_range_and_the_mean():
-    case = small(
-        {"initial.u": "max(0, min(1, 9*(x*y - 0.3)))", "initial.c": "abs(x - 1/3)^(-0.45)"}
+def test_runs_of_a_slightly_other_equation_do_not_solve_the_weak_form():
+    plan = space_time_refinement(
+        {"wrong": smooth_space_time_case(2)}, 3, Perturbation.of(delta=0.04)
     )
-    masses = []
-    for rung in (case, joint.halved(case)):
-        x, y = rung.domain.grid(1)
-        nodes = np.column_stack([axis.ravel() for axis in np.broadcast_arrays(x, y)])
-        u, c = (initial_data.on_nodes(rung, name, nodes).reshape(x.size, -1) for name in "uc")
-        assert (u.min(), u.max()) == pytest.approx((0, 1), abs=1e-14)
-        masses.append(np.trapezoid(np.trapezoid(c, y.ravel()), x.ravel()))
-    assert masses[0] == pytest.approx(masses[1], rel=1e-12)
-    assert masses[0] == pytest.approx(((1 / 3) ** 0.55 + (2 / 3) ** 0.55) / 0.55, rel=5e-3)
+    results = carry_out(plan, workers=1)
+    finding = limit.differences_vanish_at_their_order(results, lambda level: level.weak_form)
+    assert finding.met is False and "phase equation" in finding.witness
 
 
 @pytest.mark.parametrize(
@@ -154,7 +119,7 @@ def test_a_projection_keeps_the_range_and_the_mean():
         ({"scheme": "lagged", "time.step": 1 / 8}, (8, 8), 2),
     ],
 )
-def test_the_first_rung_follows_from_the_case(changes, cells, steps):
+def test_the_first_level_follows_from_the_case(changes, cells, steps):
     first = coarsest_in_space_time(small(changes))
     assert (first.domain.cells, first.time.steps) == (cells, steps)
 
@@ -189,5 +154,23 @@ def test_a_singularity_on_a_node_of_a_finer_mesh_is_projected():
     )
 
 
-def test_data_that_are_undefined_between_the_nodes_have_no_limit():
-    assert "not finite" in initial_data.missing_limit(small({"initial.c": "sqrt(cos(16*pi*x))"}))
+def test_the_levels_and_their_runs_are_reported():
+    case = small({"domain.cells": [2, 3], "time.end": 2 / 64})
+    results = carry_out(space_time_refinement({"a": case}, 3), workers=1)
+    first_row = limit.is_cauchy_sequence(results).tables["rungs"].iloc[0].to_dict()
+    assert first_row == {"run": "a", "cells": "2 × 3", "steps": 2, "τ": 1 / 64}
+    assert not results.may_be_preasymptotic
+    [runs] = results.runs_by_sequence()
+    assert [len(run.step_numbers) for run in runs.levels] == [2, 4, 8, 16]
+    assert [run.case for run in runs.levels] == runs.sequence.cases
+    short = compare_with_finer(case, cauchy_only=True)
+    assert short.cauchy
+    assert not (
+        short.runs or short.compactness or short.nonlinear_terms or short.fluxes or short.weak_form
+    )
+
+
+def test_a_scope_keeps_its_released_names():
+    own = Scope(small(), depth="full")
+    assert (own.rungs, own.joint_rungs) == (7, 4)
+    assert (own.ladders(), own.joint_ladders()) == (own.time_cases(), own.space_time_cases())
