@@ -168,7 +168,7 @@ def _where_nonzero(difference: Expression, box: Box) -> str | None:
     """
     fixed = {symbol: low for symbol, (low, high) in box.items() if low == high}
     difference = difference.subs(fixed)
-    if polynomials.quotient(difference)[0] == 0:
+    if polynomials.quotient(difference).numerator == 0:
         return None
     for point in _sample_points(difference, box):
         value = difference.subs(point).doit()

@@ -5,13 +5,13 @@ from the symbol whether it varies from point to point, what it is the integral o
 from one time step to the next.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
 
-from .obligations import NON_NEGATIVE, Box, Expression, Range
+from .obligations import NON_NEGATIVE, Box, Expression, Range, Symbol
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,13 @@ class Recurrence:
         now: Its value at step k in terms of `before`, or None if no formula gives it.
         start: Its value at k = 0.
         range: The interval in which it lies at every step.
+
+    Example:
+        >>> recursive_sequence("k", lambda before: before + 1, start=0).recurrence.range
+        (0, oo)
     """
 
-    before: Expression
+    before: Symbol
     now: Expression | None
     start: Expression
     range: Range = NON_NEGATIVE
@@ -105,7 +109,7 @@ class Total(sp.Symbol):
         return (self.name, *self._meaning), self.assumptions0
 
 
-def positive_constant(name: str) -> Expression:
+def positive_constant(name: str) -> Symbol:
     """Make a positive number that is the same at every point and time step.
 
     Args:
@@ -121,7 +125,7 @@ def positive_constant(name: str) -> Expression:
     return sp.Symbol(name, positive=True)
 
 
-def non_negative_constant(name: str) -> Expression:
+def non_negative_constant(name: str) -> Symbol:
     """Make a constant that is positive or zero, such as a bound on a norm.
 
     Args:
@@ -138,7 +142,7 @@ def non_negative_constant(name: str) -> Expression:
     return sp.Symbol(name, nonnegative=True)
 
 
-def local(name: str) -> Expression:
+def local(name: str) -> Symbol:
     """Make the value of a real function at one point.
 
     Args:
@@ -155,7 +159,7 @@ def local(name: str) -> Expression:
     return sp.Symbol(name, real=True, local=True)
 
 
-def is_local(symbol: Expression) -> bool:
+def is_local(symbol: Symbol) -> bool:
     """Tell whether a symbol stands for a function's value at one point.
 
     Args:
@@ -171,7 +175,7 @@ def is_local(symbol: Expression) -> bool:
     return symbol.assumptions0.get("local", False)
 
 
-def vector(name: str) -> list[Expression]:
+def vector(name: str) -> list[Symbol]:
     """Make the value of a vector field at one point.
 
     Args:
@@ -187,7 +191,7 @@ def vector(name: str) -> list[Expression]:
     return [local(f"({name})_{axis}") for axis in (1, 2, 3)]
 
 
-def integral(name: str, integrand: Expression, over: Region = WHOLE_DOMAIN) -> Expression:
+def integral(name: str, integrand: Expression, over: Region = WHOLE_DOMAIN) -> Symbol:
     """Make the symbol for an integral.
 
     Args:
@@ -212,8 +216,8 @@ def integral(name: str, integrand: Expression, over: Region = WHOLE_DOMAIN) -> E
 
 
 def with_previous_value(
-    total: Expression, before: Expression, start: Expression, within: Range = NON_NEGATIVE
-) -> Expression:
+    total: Symbol, before: Symbol, start: Expression, within: Range = NON_NEGATIVE
+) -> Symbol:
     """Say what an integral was at the step before and at the start, so an induction can use it.
 
     Args:
@@ -234,7 +238,7 @@ def with_previous_value(
     return Total(total.name, total.integrand, total.region, recurrence, **total.assumptions0)
 
 
-def step_value(name: str) -> Expression:
+def step_value(name: str) -> Symbol:
     """Make a number ≥ 0 that changes from step to step and is no integral, such as a dual norm.
 
     Args:
@@ -255,7 +259,7 @@ def recursive_sequence(
     now: Callable[[Expression], Expression],
     start: Expression,
     highest: Expression = sp.oo,
-) -> Expression:
+) -> Symbol:
     """Make the k-th term of a sequence in [0, highest] that is defined by recursion.
 
     Args:
@@ -275,3 +279,33 @@ def recursive_sequence(
     before = step_value(rf"[{name}]_\text{{before}}")
     recurrence = Recurrence(before, now(before), sp.S(start), (0, highest))
     return Total(name, recurrence=recurrence, nonnegative=True)
+
+
+def require_one_meaning_per_name(formulas: Iterable[Expression]) -> None:
+    """Refuse two integrals or sequences of one name, which a reader could not tell apart.
+
+    Args:
+        formulas: All those of one proof. The recurrences of their symbols are searched too.
+
+    Raises:
+        ValueError: If a name has two meanings.
+
+    Example:
+        >>> f = local("f")
+        >>> require_one_meaning_per_name([integral("N", f**2), 1 + integral("N", f**4)])
+        Traceback (most recent call last):
+        ValueError: N has two meanings
+    """
+    by_name: dict[str, Total] = {}
+    pending = list(formulas)
+    while pending:
+        for total in sp.S(pending.pop()).atoms(Total):
+            if total.name in by_name:
+                if by_name[total.name] != total:
+                    raise ValueError(f"{total.name} has two meanings")
+                continue
+            by_name[total.name] = total
+            if total.recurrence is not None:
+                pending.append(total.recurrence.before)
+                if total.recurrence.now is not None:
+                    pending.append(total.recurrence.now)

@@ -1,178 +1,293 @@
-"""Obligations in SMT-LIB, and Z3's answers. None of the algebra of exact.py is used here."""
+"""Obligations in SMT-LIB, and Z3's answers to them.
+
+None of the algebra of exact.py or polynomials.py is used here, so Z3's opinion is independent. Z3
+is imported only when it is asked.
+"""
 
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import sympy as sp
 
-from .obligations import Box, Obligation, Point
+from .obligations import Box, Expression, Obligation, Point, Symbol
 
-# In Z3's own count of work, which unlike a time limit gives one answer on every machine.
+Answer = Literal["sat", "unsat", "unknown"]
+Solver = Any  # of Z3
+
+# The limit on a query in Z3's own count of work, which unlike a time limit gives the same answer on
+# every machine.
 _EFFORT = 20_000_000
-# A numerator, and the power of each factor of the denominator, as SMT-LIB terms.
-_Quotient = tuple[str, Counter[str]]
+# A term of this many characters gets a name, so that a script does not repeat it.
+_LONG_TERM = 60
+# The decimals to which an irrational value in Z3's counterexample is rounded.
+_DECIMALS = 12
+# SMT-LIB spells the other relations as SymPy does.
+_OPERATORS = {"==": "=", "!=": "distinct"}
+_RESET = "(reset)\n"
 
 
-def _apply(operator: str, terms: Iterable[str], empty: str = "") -> str:
-    kept = [term for term in terms if term != empty]
-    return f"({operator} {' '.join(kept)})" if len(kept) > 1 else kept[0] if kept else empty
+class _Quotient(NamedTuple):
+    """A numerator, and the power of each factor of the denominator, as SMT-LIB terms."""
+
+    numerator: str
+    denominator: Counter[str]
 
 
-def _times(top: str, factors: Counter[str]) -> str:
-    return _apply("*", [top, *factors.elements()], "1")
+def _apply(operator: str, terms: Iterable[str], neutral: str = "") -> str:
+    """The operator applied to those terms that are not its neutral element."""
+    kept = [term for term in terms if term != neutral]
+    if not kept:
+        return neutral
+    if len(kept) == 1:
+        return kept[0]
+    return f"({operator} {' '.join(kept)})"
 
 
-def _number(value: Any) -> str:
-    size = str(abs(value.p)) if value.q == 1 else f"(/ {abs(value.p)} {value.q})"
-    return f"(- {size})" if value < 0 else size
+def _product(terms: Iterable[str]) -> str:
+    return _apply("*", terms, neutral="1")
+
+
+def _times(term: str, factors: Counter[str]) -> str:
+    return _product([term, *factors.elements()])
+
+
+def _number(value: Expression) -> str:
+    """A rational number. SMT-LIB has no negative literals."""
+    magnitude = str(abs(value.p)) if value.q == 1 else f"(/ {abs(value.p)} {value.q})"
+    return f"(- {magnitude})" if value < 0 else magnitude
+
+
+def _ascii_name(symbol: Symbol) -> str:
+    """The letters and digits of a symbol's name, with Greek letters spelt out."""
+    spelt = re.sub("[α-ω]", lambda found: _greek_name(found[0]), str(symbol))
+    return "_".join(re.findall("[A-Za-z0-9]+", spelt))
+
+
+def _greek_name(letter: str) -> str:
+    return unicodedata.name(letter).split()[-1].lower()
 
 
 class _Query:
-    """Declarations and definitions, gathered as formulas are translated."""
+    """One query, whose declarations and definitions are gathered as formulas are translated."""
 
     def __init__(self) -> None:
-        self.names: dict[Any, str] = {}
-        self._definitions: dict[str, str] = {}
-        self._seen: dict[Any, _Quotient] = {}
+        self.names: dict[Symbol, str] = {}
+        self._long_terms: dict[str, str] = {}
+        self._translated: dict[Expression, _Quotient] = {}
 
-    def _variable(self, symbol: Any) -> str:
-        if symbol not in self.names:
-            spelt = "".join(
-                unicodedata.name(letter).split()[-1].lower() if "α" <= letter <= "ω" else letter
-                for letter in str(symbol)
-            )
-            stem = "_".join(re.findall("[A-Za-z0-9]+", spelt))
-            self.names[symbol] = f"v{len(self.names) + 1}.{stem}"
-        return self.names[symbol]
-
-    def _shared(self, term: str) -> str:
-        if len(term) < 60:
-            return term
-        return self._definitions.setdefault(term, f"t{len(self._definitions) + 1}")
-
-    def _quotient(self, expression: Any) -> _Quotient:
-        """Z3 is slow to divide, so everything is put over a common denominator."""
-        if expression not in self._seen:
-            top, below = self._translate(expression)
-            self._seen[expression] = self._shared(top), below
-        return self._seen[expression]
-
-    def _translate(self, expression: Any) -> _Quotient:
-        if expression.is_Rational:
-            return _number(expression), Counter()
-        if expression.is_Pow and expression.exp.is_Integer:
-            (top, below), power = self._quotient(expression.base), abs(int(expression.exp))
-            if expression.exp < 0:
-                top, below = _times("1", below), Counter([top])
-            return _apply("*", [top] * power, "1"), Counter([*below.elements()] * power)
-        if not isinstance(expression, sp.Add | sp.Mul | sp.Min | sp.Max):
-            return self._variable(expression), Counter()
-        if expression.is_Add:
-            terms, common = self._over_one_denominator(expression.args)
-            return _apply("+", terms), common
-        tops, belows = zip(*map(self._quotient, expression.args), strict=True)
-        if expression.is_Mul:
-            return _apply("*", tops, "1"), sum(belows, Counter())
-        chosen, *others = (
-            f"(/ {top} {_times('1', below)})" if below else top
-            for top, below in zip(tops, belows, strict=True)
-        )
-        for other in others:
-            order = "<=" if isinstance(expression, sp.Min) else ">="
-            chosen = f"(ite ({order} {chosen} {other}) {chosen} {other})"
-        return chosen, Counter()
-
-    def _over_one_denominator(self, terms: Iterable[Any]) -> tuple[list[str], Counter[str]]:
-        parts, common = list(map(self._quotient, terms)), Counter[str]()
-        for _, below in parts:
-            common |= below
-        return [_times(top, common - below) for top, below in parts], common
-
-    def relation(self, operator: str, left: Any, right: Any) -> str:
-        """left `operator` right, and no denominator is zero."""
-        sides, common = self._over_one_denominator((left, right))
+    def relation(self, operator: str, left: Expression, right: Expression) -> str:
+        """Write that left `operator` right, and that no denominator is zero."""
+        (left_term, right_term), common = self._over_one_denominator((left, right))
         if operator in ("=", "distinct"):
-            compared = f"({operator} {' '.join(sides)})"
+            compared = f"({operator} {left_term} {right_term})"
         else:
-            # Multiplied through by the square of the denominator, which keeps the order.
-            odd = Counter(factor for factor, power in common.items() if power % 2)
-            compared = f"({operator} {_times(f'(- {sides[0]} {sides[1]})', odd)} 0)"
-        return _apply("and", [*(f"(distinct {factor} 0)" for factor in common), compared])
+            # Multiply through by an even power of each factor, which keeps the order.
+            odd = Counter(factor for factor, power in common.items() if power % 2 == 1)
+            difference = _times(f"(- {left_term} {right_term})", odd)
+            compared = f"({operator} {difference} 0)"
+        defined = [f"(distinct {factor} 0)" for factor in common]
+        return _apply("and", [*defined, compared])
 
     def within(self, box: Box) -> list[str]:
-        return [
-            f"({order} {self._variable(symbol)} {_number(sp.S(end))})"
-            for symbol, ends in box.items()
-            for order, end in zip((">=", "<="), ends, strict=True)
-            if sp.S(end).is_finite
-        ]
+        """Write the bounds that the box puts on its variables."""
+        bounds = []
+        for symbol, (low, high) in box.items():
+            for operator, end in ((">=", sp.S(low)), ("<=", sp.S(high))):
+                if end.is_finite:
+                    bounds.append(f"({operator} {self._variable(symbol)} {_number(end)})")
+        return bounds
 
-    def text(self, assertion: str) -> str:
+    def text(self, assertions: list[str]) -> str:
+        """Write the query that asks whether all the assertions can hold at once."""
         lines = ["(set-logic QF_NRA)"]
         lines += [f"(declare-const {name} Real) ; {symbol}" for symbol, name in self.names.items()]
-        lines += [f"(define-fun {name} () Real {term})" for term, name in self._definitions.items()]
-        return "\n".join([*lines, f"(assert {assertion})", "(check-sat)", ""])
+        lines += [f"(define-fun {name} () Real {term})" for term, name in self._long_terms.items()]
+        lines += [f"(assert {_apply('and', assertions)})", "(check-sat)"]
+        return "\n".join(lines) + "\n"
+
+    def _variable(self, symbol: Symbol) -> str:
+        if symbol not in self.names:
+            # The number keeps apart symbols whose names differ only in what ASCII drops.
+            self.names[symbol] = f"v{len(self.names) + 1}.{_ascii_name(symbol)}"
+        return self.names[symbol]
+
+    def _named_if_long(self, term: str) -> str:
+        if len(term) < _LONG_TERM:
+            return term
+        return self._long_terms.setdefault(term, f"t{len(self._long_terms) + 1}")
+
+    def _quotient(self, expression: Expression) -> _Quotient:
+        """Z3 is slow to divide, so everything is put over a common denominator."""
+        if expression not in self._translated:
+            numerator, denominator = self._translate(expression)
+            self._translated[expression] = _Quotient(self._named_if_long(numerator), denominator)
+        return self._translated[expression]
+
+    def _translate(self, expression: Expression) -> _Quotient:
+        if expression.is_Rational:
+            return _Quotient(_number(expression), Counter())
+        if expression.is_Pow and expression.exp.is_Integer:
+            return self._power(expression.base, int(expression.exp))
+        if expression.is_Add:
+            terms, common = self._over_one_denominator(expression.args)
+            return _Quotient(_apply("+", terms), common)
+        if expression.is_Mul:
+            numerators, denominators = zip(*map(self._quotient, expression.args), strict=True)
+            return _Quotient(_product(numerators), sum(denominators, Counter()))
+        if isinstance(expression, sp.Min | sp.Max):
+            return _Quotient(self._cut_off(expression), Counter())
+        # A symbol, or something that is not arithmetic, such as exp(x), which may take any value.
+        return _Quotient(self._variable(expression), Counter())
+
+    def _power(self, base: Expression, exponent: int) -> _Quotient:
+        numerator, denominator = self._quotient(base)
+        if exponent < 0:
+            numerator, denominator = _product(denominator.elements()), Counter([numerator])
+        count = abs(exponent)
+        powers = Counter({factor: power * count for factor, power in denominator.items()})
+        return _Quotient(_product([numerator] * count), powers)
+
+    def _cut_off(self, cut_off: Expression) -> str:
+        """A Min or a Max, as a chain of if-then-else."""
+        arguments = []
+        for numerator, denominator in map(self._quotient, cut_off.args):
+            if denominator:
+                arguments.append(f"(/ {numerator} {_product(denominator.elements())})")
+            else:
+                arguments.append(numerator)
+        order = "<=" if isinstance(cut_off, sp.Min) else ">="
+        chosen, *others = arguments
+        for other in others:
+            chosen = f"(ite ({order} {chosen} {other}) {chosen} {other})"
+        return chosen
+
+    def _over_one_denominator(self, terms: Iterable[Expression]) -> tuple[list[str], Counter[str]]:
+        """The numerators of the terms over their common denominator, and that denominator."""
+        parts = [self._quotient(term) for term in terms]
+        common: Counter[str] = Counter()
+        for part in parts:
+            common |= part.denominator
+        return [_times(part.numerator, common - part.denominator) for part in parts], common
 
 
 @cache
-def _search_for_failure(obligation: Obligation) -> str:
-    query, operator = _Query(), "distinct" if obligation.identity else ">"
-    wrong = query.relation(operator, obligation.left, obligation.right)
-    return query.text(_apply("and", [*query.within(obligation.box), wrong]))
+def _query_for_violation(obligation: Obligation) -> str:
+    query = _Query()
+    operator = "distinct" if obligation.identity else ">"
+    violated = query.relation(operator, obligation.left, obligation.right)
+    return query.text([*query.within(obligation.box), violated])
 
 
 def script(obligations: Iterable[Obligation], about: str) -> str:
-    """A query for each obligation, which asks for a point where it is false."""
-    lines = [*about.splitlines(), "The certificate stands if every answer is unsat."]
-    return "".join(f"; {line}\n" for line in lines) + "(reset)\n".join(
-        map(_search_for_failure, obligations)
-    )
+    """Write a certificate as an SMT-LIB file, which any solver of real arithmetic can check.
+
+    Args:
+        obligations: The certificate's obligations.
+        about: Lines for the comment at the head of the file.
+
+    Returns:
+        The text, with a query for each obligation that asks for a point where it is false.
+
+    Example:
+        >>> print(script([Obligation.of(0, sp.Symbol("x") ** 2, {})], "A square is ≥ 0."))
+        ; A square is ≥ 0.
+        ; The certificate stands if every answer is unsat.
+        (set-logic QF_NRA)
+        (declare-const v1.x Real) ; x
+        (assert (> (- 0 (* v1.x v1.x)) 0))
+        (check-sat)
+    """
+    comments = [*about.splitlines(), "The certificate stands if every answer is unsat."]
+    head = "".join(f"; {line}\n" for line in comments)
+    return head + _RESET.join(map(_query_for_violation, obligations))
 
 
-def _solved(text: str) -> tuple[str, Any]:
+def _solver(query: str) -> Solver:
     import z3
 
     solver = z3.Tactic("qfnra-nlsat").solver()
     solver.set("rlimit", _EFFORT)
-    solver.from_string(text)
-    return str(solver.check()), solver
+    solver.from_string(query)
+    return solver
 
 
 @cache
-def _answer(query: str) -> str:
-    return _solved(query)[0]
+def _answer_to_query(query: str) -> str:
+    return str(_solver(query).check())
 
 
-def answer(text: str) -> str:
-    """Z3's to a script: "sat" if any query is, else "unknown" if any is, else "unsat"."""
-    queries = re.split(r"(?m)^(?=\(set-logic)", text)[1:]
-    answers = {_answer(query.removesuffix("(reset)\n")) for query in queries}
-    return "unsat" if answers == {"unsat"} else "sat" if "sat" in answers else "unknown"
+def answer(text: str) -> Answer:
+    """Put a script to Z3.
 
+    Args:
+        text: What `script` wrote.
 
-def counterexample(premises: Sequence[Any], conclusion: Any, box: Box) -> Point | None:
-    """A rational point of the box at which the relations in `premises` hold, and not `conclusion`.
+    Returns:
+        "unsat" if every obligation is true, "sat" if one is false, and otherwise "unknown".
 
-    Z3 only proposes it. It is returned if substituting it bears that out.
+    Example:
+        >>> x = sp.Symbol("x")
+        >>> answer(script([Obligation.of(0, x**2, {})], ""))
+        'unsat'
+        >>> answer(script([Obligation.of(0, x**3, {})], ""))
+        'sat'
     """
-    query, relations = _Query(), [*premises, conclusion.negated]
-    operators = {"==": "=", "!=": "distinct"}
-    asserted = [query.relation(operators.get(r.rel_op, r.rel_op), r.lhs, r.rhs) for r in relations]
-    box = {symbol: ends for symbol, ends in box.items() if symbol in query.names}
-    found, solver = _solved(query.text(_apply("and", [*query.within(box), *asserted])))
-    if found != "sat":
-        return None
-    import z3
+    _comments, *queries = re.split(r"(?m)^(?=\(set-logic)", text)
+    answers = {_answer_to_query(query.removesuffix(_RESET)) for query in queries}
+    if answers == {"unsat"}:
+        return "unsat"
+    return "sat" if "sat" in answers else "unknown"
 
-    point = {}
-    for symbol, name in query.names.items():
-        value = solver.model().eval(z3.Real(name), model_completion=True)
-        value = value.approx(12) if z3.is_algebraic_value(value) else value
-        point[symbol] = sp.Rational(value.numerator_as_long(), value.denominator_as_long())
-    holds = all(r.func(r.lhs.subs(point), r.rhs.subs(point)) is sp.true for r in relations)
+
+def counterexample(
+    premises: Sequence[Expression], conclusion: Expression, box: Box
+) -> Point | None:
+    """Look for a rational point at which the premises hold and the conclusion does not.
+
+    Z3 only proposes the point. It is returned if substituting it bears that out.
+
+    Args:
+        premises: SymPy relations, such as x ≤ 1.
+        conclusion: Another.
+        box: Ranges for their variables.
+
+    Returns:
+        The point, or None if none was found. That does not prove the conclusion.
+
+    Example:
+        >>> x = sp.Symbol("x")
+        >>> counterexample([x >= 1], x**2 > 1, {x: (0, 2)})
+        {x: 1}
+    """
+    query = _Query()
+    relations = [*premises, conclusion.negated]
+    assertions = []
+    for relation in relations:
+        operator = _OPERATORS.get(relation.rel_op, relation.rel_op)
+        assertions.append(query.relation(operator, relation.lhs, relation.rhs))
+    box = {symbol: ends for symbol, ends in box.items() if symbol in query.names}
+    solver = _solver(query.text([*query.within(box), *assertions]))
+    if str(solver.check()) != "sat":
+        return None
+    point = {symbol: _rational_value(solver, name) for symbol, name in query.names.items()}
+    holds = all(_holds_at(relation, point) for relation in relations)
     inside = all(low <= point[symbol] <= high for symbol, (low, high) in box.items())
     return point if holds and inside else None
+
+
+def _rational_value(solver: Solver, name: str) -> Expression:
+    """The value that Z3 found for a variable, rounded if it is irrational."""
+    import z3
+
+    value = solver.model().eval(z3.Real(name), model_completion=True)
+    if z3.is_algebraic_value(value):
+        value = value.approx(_DECIMALS)
+    return sp.Rational(value.numerator_as_long(), value.denominator_as_long())
+
+
+def _holds_at(relation: Expression, point: Point) -> bool:
+    return relation.func(relation.lhs.subs(point), relation.rhs.subs(point)) is sp.true

@@ -1,15 +1,31 @@
-"""The record that a proof leaves: its premises, its steps and Z3's opinions."""
+"""The record that a proof leaves for the report: its premises, its steps and Z3's opinions.
+
+These hold only text, and are stored in results.json under the names of their attributes.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
-KINDS = ("certified", "cited", "argued")
+Kind = Literal["certified", "cited", "argued"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 @dataclass(frozen=True)
 class Premise:
-    """What a proof takes and does not show. `after` names the steps that supply its hypotheses."""
+    """Something that a proof takes and does not show.
+
+    Attributes:
+        label: A letter in brackets, by which the steps refer to it.
+        source: "assumed", "by definition", or the statement or claim that it is recalled from.
+        text: What it says. Text between $ signs is LaTeX.
+        after: The labels of the steps that supply the hypotheses under which it is recalled.
+
+    Example:
+        >>> Premise("(a)", "assumed", "$x > 0$").after
+        ()
+    """
 
     label: str
     source: str
@@ -19,10 +35,27 @@ class Premise:
 
 @dataclass(frozen=True)
 class Step:
-    """`uses` holds labels of steps and premises; `hypotheses`, the one that supplies each."""
+    """One step of a proof.
+
+    Attributes:
+        label: Its number, counted from 1.
+        kind: "certified" if it is algebra with an exact certificate, "cited" if it applies a
+            textbook theorem, or "argued" if it is for a person to read.
+        text: What is done. Text between $ signs is LaTeX.
+        conclusions: What it adds to the proof.
+        uses: The labels of the premises and the earlier steps that it takes.
+        met: Whether it goes through, or None if that could not be decided.
+        supplied: Whether the printed proof leaves it out or takes it differently.
+        theorem: The name of the theorem, if it cites one.
+        hypotheses: For each hypothesis of that theorem, the label of what supplies it.
+
+    Example:
+        >>> Step("2", "certified", "Add these.", ("$x < 2$",), uses=("(a)", "1"), met=True).supplied
+        False
+    """
 
     label: str
-    kind: str
+    kind: Kind
     text: str
     conclusions: tuple[str, ...]
     uses: tuple[str, ...]
@@ -33,13 +66,37 @@ class Step:
 
 
 def count_steps(steps: Sequence[Step]) -> str:
+    """Say how many steps of each kind there are.
+
+    Args:
+        steps: Those of one proof, or of several.
+
+    Returns:
+        One line, which is a proof's summary.
+
+    Example:
+        >>> step = Step("1", "argued", "It is clear.", (), (), met=True)
+        >>> count_steps([step, step])
+        '2 steps: 0 certified, 0 cited, 2 argued'
+    """
     counts = Counter(step.kind for step in steps)
     return f"{len(steps)} steps: " + ", ".join(f"{counts[kind]} {kind}" for kind in KINDS)
 
 
 @dataclass(frozen=True)
 class Opinion:
-    """Z3's answer to a certificate. The script goes to `file`, and not into results.json."""
+    """Z3's answer to one certificate.
+
+    Attributes:
+        condition: The name of the certificate.
+        file: Where its script is written, relative to the report's folder.
+        answer: "unsat" if Z3 finds it true, "sat" if false, or "unknown".
+        script: The SMT-LIB text. It goes to `file`, and not into results.json.
+
+    Example:
+        >>> Opinion("step 1", "certificates/mine.01.smt2", "unsat")
+        Opinion(condition='step 1', file='certificates/mine.01.smt2', answer='unsat')
+    """
 
     condition: str
     file: str

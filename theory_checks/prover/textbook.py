@@ -5,6 +5,17 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Theorem:
+    """A theorem that a step may cite. It is taken on trust.
+
+    Attributes:
+        name: As it reads in the middle of a sentence. Text between $ signs is LaTeX.
+        hypotheses: In words. A step that cites the theorem names a fact for each, in this order.
+
+    Example:
+        >>> RIESZ.hypotheses
+        ('the functional is bounded',)
+    """
+
     name: str
     hypotheses: tuple[str, ...]
 
