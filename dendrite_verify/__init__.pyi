@@ -23,4 +23,4 @@ from .theory_checks.runner.claims import Control as Control
 from .theory_checks.runner.claims import Hypothesis as Hypothesis
 from .theory_checks.runner.results import Result as Result
 from .theory_checks.runner.results import Results as Results
-from .theory_checks.runner.results import load_results as load_results
+from .theory_checks.runner.storage import load_results as load_results

@@ -30,7 +30,8 @@ from .studies.problems.scope import Scope
 from .studies.problems.suite_cases import default_case
 from .theory_checks.runner import catalogue
 from .theory_checks.runner.baseline import Comparison, compare_results
-from .theory_checks.runner.results import Results, load_results
+from .theory_checks.runner.results import Results
+from .theory_checks.runner.storage import load_results
 from .theory_checks.runner.verification import check_claims
 
 Folder = str | os.PathLike[str]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dendrite_verify.rendering.writing import write_markdown
-from dendrite_verify.theory_checks.runner.results import load_results, save
+from dendrite_verify.theory_checks.runner.storage import load_results, save
 
 if __name__ == "__main__":
     source, baseline = map(Path, sys.argv[1:])

@@ -49,7 +49,7 @@ def run_verify(options: Namespace) -> bool:
         case = None  # The built-in suite.
     from .. import api
     from ..rendering import opening, terminal, writing
-    from ..theory_checks.runner.results import load_results
+    from ..theory_checks.runner.storage import load_results
 
     baseline = load_results(options.baseline) if options.baseline else None
     results = api.verify(

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ..solver.errors import InputError
 from ..solver.system.files import write_text, writing
-from ..theory_checks.runner.results import Results, load_results, save
+from ..theory_checks.runner.results import Results
+from ..theory_checks.runner.storage import load_results, save
 from . import graph, junit, latex, markdown, opening, webpage
 from .document import Block, Details, Image
 from .evidence import attachments, write_attachments

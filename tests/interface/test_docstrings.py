@@ -6,6 +6,8 @@ import importlib
 import pytest
 from support import ROOT
 
+from dendrite_verify.theory_checks.runner import catalogue
+
 SOURCE_FOLDERS = ("dendrite_verify", "solver", "studies", "theory_checks")
 
 
@@ -23,6 +25,12 @@ MODULES_WITH_EXAMPLES = sorted(
         if ">>> " in path.read_text(encoding="utf-8")
     }
 )
+
+
+@pytest.fixture(autouse=True)
+def forget_registered_claims():
+    yield
+    catalogue._claims_by_id.cache_clear()
 
 
 @pytest.mark.parametrize("name", MODULES_WITH_EXAMPLES)

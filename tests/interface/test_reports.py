@@ -23,7 +23,7 @@ from dendrite_verify.rendering.evidence import evidence_blocks
 from dendrite_verify.rendering.graph_layout import layout
 from dendrite_verify.rendering.writing import write_reports
 from dendrite_verify.theory_checks.runner import paper
-from dendrite_verify.theory_checks.runner.results import save
+from dendrite_verify.theory_checks.runner.storage import save
 
 BASELINE = load_results(ROOT / "reports" / "baseline")
 # A user's text that a spreadsheet, a browser, LaTeX or Markdown would each act on if it could.

@@ -1,6 +1,7 @@
 """A proof must not go through with a wrong step, nor take what it does not have."""
 
 import pickle
+from dataclasses import replace
 
 import pytest
 import sympy as sp
@@ -8,6 +9,7 @@ from support import small
 
 from dendrite_verify import Control, Scope
 from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.theory_checks import lemma_3_6_phase_energy as lemma_3_6
 from dendrite_verify.theory_checks.prover import exact, smt, textbook
 from dendrite_verify.theory_checks.prover.facts import Fact, at_most, equals
@@ -23,24 +25,29 @@ RATES = n.summed(n.du2)
 SMALL = at_most(n.du2, 1)
 
 
-def judged(claim):
+def result_of(claim):
     return check_claims([claim], Scope(small()), controls=False).claims[0]
 
 
-def outcome(steps, **fields):
-    control = Control("nothing", lambda _: Formulas())
-    made = proof(
-        "mine", statement="", rests_on=fields.pop("rests_on", ()), control=control, **fields
-    )
-    return judged(made(lambda listed, _: steps(listed)))
+def outcome(list_steps, rests_on=(), assumes=(), gives=()):
+    """The result of a proof that consists of these steps."""
+    unused = Control("nothing", lambda _: Formulas())
+
+    @proof("mine", statement="", rests_on=rests_on, control=unused, assumes=assumes, gives=gives)
+    def mine(steps, _):
+        list_steps(steps)
+
+    return result_of(mine)
 
 
 def young(weight):
+    """A step that claims 2(v, w) ≤ 4‖v‖² + weight·‖w‖², which is true from the weight 1/4 on."""
     conclusion = at_most(2 * PAIRING, 4 * n.v2 + weight * n.w2)
     return lambda steps: steps.integrate("", conclusion, squares={2 * n.v - n.w / 2: 1})
 
 
 def summing(bound, using=(SMALL,)):
+    """An induction that claims τΣ‖d_τu‖² ≤ bound. With SMALL, the best bound is the time."""
     return lambda steps: steps.induct("", at_most(RATES, bound), dict.fromkeys(using, n.tau))
 
 
@@ -83,7 +90,7 @@ def summing(bound, using=(SMALL,)):
         ),
     ],
 )
-def test_a_step(steps, verdict, witness):
+def test_a_step_goes_through_only_if_it_is_right(steps, verdict, witness):
     result = outcome(steps, assumes=(SMALL,))
     assert result.verdict == verdict and witness in result.witness
 
@@ -101,10 +108,8 @@ def test_no_certificate_divides_by_what_may_be_zero(premise, conclusion, weight)
 
 
 def test_a_tested_equation_is_the_weak_form_with_that_function():
-    rate, flux = (
-        integral("(d, v)", n.du * n.v),
-        integral("(F, ∇v)", sum(map(sp.Mul, n.F, n.grad_v))),
-    )
+    rate = integral("(d, v)", n.du * n.v)
+    flux = integral("(F, ∇v)", dot(n.F, n.grad_v))
     reaction = integral("(R, v)", n.R * n.v)
 
     def tested(sign):
@@ -119,22 +124,28 @@ def test_a_tested_equation_is_the_weak_form_with_that_function():
 def test_a_lemma_is_recalled_only_under_its_hypotheses():
     source = lemma_3_6.phase_estimates
 
-    def steps(listed):
-        listed.recall(source, lemma_3_6.RATES)
+    def list_steps(steps):
+        steps.recall(source, lemma_3_6.RATES)
 
-    assert outcome(steps, rests_on=[source], assumes=n.AFTER_PHASE).verdict == "derived"
-    result = outcome(steps, rests_on=[source], assumes=n.STANDING)
+    assert outcome(list_steps, rests_on=[source], assumes=n.AFTER_PHASE).verdict == "derived"
+    result = outcome(list_steps, rests_on=[source], assumes=n.STANDING)
     assert result.verdict == "fails" and "the hypotheses of proof.lemma-3-6" in result.witness
 
 
 @pytest.mark.parametrize("other", [integral("(v, w)", n.v * n.u), integral("(v, w)", n.v**2)])
 def test_a_name_has_one_meaning_within_a_proof(other):
-    def steps(listed):
-        young(sp.Rational(1, 4))(listed)
-        listed.certify("", at_most(other, other + 1))
+    def list_steps(steps):
+        young(sp.Rational(1, 4))(steps)
+        steps.certify("", at_most(other, other + 1))
 
-    result = outcome(steps)
+    result = outcome(list_steps)
     assert result.verdict == "inconclusive" and "(v, w) has two meanings" in result.witness
+
+
+def test_two_proofs_may_give_one_name_different_meanings():
+    for integrand in (n.v**2, n.w**2):
+        non_negative = at_most(0, integral("N", integrand))
+        assert outcome(lambda s, fact=non_negative: s.integrate("", fact)).verdict == "derived"
 
 
 def test_a_name_has_one_meaning_inside_a_sum_too():
@@ -162,7 +173,7 @@ def test_a_proof_must_reach_its_statement():
 
 
 @pytest.mark.parametrize(
-    ("name", "claim"),
+    ("name", "claim_id"),
     [
         ("rate_bound", "proof.lemma-3-6"),
         ("field_bound", "proof.lemma-3-9"),
@@ -170,10 +181,12 @@ def test_a_proof_must_reach_its_statement():
         ("energy_bound", "proof.lemma-3-10"),
     ],
 )
-def test_the_proofs_end_in_the_constants_that_runs_are_held_to(monkeypatch, name, claim):
+def test_the_proofs_end_in_the_constants_that_runs_are_held_to(name, claim_id):
     true = getattr(bounds, name)
-    monkeypatch.setattr(bounds, name, lambda *data: true(*data) * 99 / 100)
-    result = judged(*catalogue.select([claim]))
+    (claim,) = catalogue.select([claim_id])
+    assert getattr(claim.evidence(Scope(small())), name) is true
+    too_small = Formulas(**{name: lambda *data: true(*data) * 99 / 100})
+    result = result_of(replace(claim, evidence=lambda _: too_small))
     assert result.verdict == "fails" and "counterexample" in result.witness
     assert [step.kind for step in result.steps if not step.met] == ["certified"]
 

@@ -1,4 +1,4 @@
-"""A claim is data, evidence, and a check of that evidence."""
+"""What a claim is: a statement, its evidence, a check of that evidence, and a negative control."""
 
 import re
 from collections.abc import Callable
@@ -11,12 +11,31 @@ from dendrite_verify.solver.errors import InputError
 from dendrite_verify.studies.problems.scope import Scope
 
 from ..prover.facts import Fact
-from .results import GRADES
+from .results import GRADES, Grade
+
+# An id becomes part of file names, so it is kept to what every file system takes.
+_ID = re.compile(r"[a-z0-9]+([._-][a-z0-9]+)*")
 
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """A condition on the case. `breach` says how a case breaks it, or returns "" if it does not."""
+    """A condition that the case must satisfy for a claim to apply.
+
+    On a case that breaks it the claim's verdict is "not-applicable". The check still runs, and the
+    report shows what it observed.
+
+    Attributes:
+        name: The condition, in a few words.
+        breach: Given the case, says how it breaks the condition, or returns "" if it does not.
+
+    Example:
+        >>> import dendrite_verify as dv
+        >>> no_noise = dv.Hypothesis("no noise", lambda case: "β > 0" if case.model.beta else "")
+        >>> no_noise.breach(dv.load_case("smooth_2d"))
+        ''
+        >>> no_noise.breach(dv.load_case("dendrite", {"model.beta": 0.01}))
+        'β > 0'
+    """
 
     name: str
     breach: Callable[[Case], str]
@@ -24,7 +43,22 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Control:
-    """Deliberately broken evidence, on which the claim's own check must fail."""
+    """A negative control: deliberately wrong evidence, on which a claim's own check must fail.
+
+    A check that cannot fail shows nothing, so a claim fails if its check passes on the control. The
+    best control is the nearest false statement: a constant that is slightly too small, a flipped
+    sign, or a dropped hypothesis.
+
+    Attributes:
+        description: What is wrong with the evidence, for the report.
+        evidence: Given the `Scope`, makes evidence of the same kind as the claim's own.
+
+    Example:
+        >>> import dendrite_verify as dv
+        >>> control = dv.Control("δ = 1/10", lambda scope: scope.case.updated({"model.delta": 0.1}))
+        >>> control.evidence(dv.Scope(dv.load_case("smooth_2d"))).model.delta
+        0.1
+    """
 
     description: str
     evidence: Callable[[Scope], Any]
@@ -32,12 +66,47 @@ class Control:
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """A statement, and the means to test it. Text between $ signs is LaTeX.
+    """A statement, and the means to test it. Pass one to `register` to have `verify` check it.
 
-    `exact` marks a check that is a certificate: its verdict is "proved" and not "holds".
-    `paper` opens with a printed number, as in "Lemma 3.5, (3.22)", which gives it its section.
-    `remarks` are points for that section which no check decides. `revision` is raised when the
-    claim comes to measure other things, whose numbers an older baseline cannot speak of.
+    `verify` calls `check(evidence(scope))`, and then the same check on the control's evidence. The
+    claim passes if the first finding meets all its conditions and the second violates one.
+
+    Attributes:
+        id: Its name: a-z and 0-9, joined by . or - or _.
+        statement: What is claimed. Text between $ signs is LaTeX, here and in the other texts.
+        evidence: Given the `Scope`, whose `case` is the one being verified, makes whatever the
+            check needs, such as the history of a run.
+        check: Judges that evidence, and returns a `Finding`.
+        control: The negative control, which every claim must have.
+        paper: Where the paper states it. If this opens with a printed number, as in
+            "Lemma 3.5, (3.22)", the claim is reported in that statement's section.
+        method: How it is checked, for the report.
+        hypotheses: What the case must satisfy for the claim to apply.
+        rests_on: The ids of the claims that it depends on.
+        exact: Whether the check is an exact certificate. A pass is then "proved", and not "holds".
+        remarks: Points for the report that no check decides.
+        revision: Raise it when the claim comes to measure other things. Its numbers are then not
+            compared with those of an older baseline.
+
+    Raises:
+        InputError: If the id has other characters, or the control is None.
+
+    Example:
+        >>> import dendrite_verify as dv
+        >>> def below_threshold(delta):
+        ...     finding = dv.Finding()
+        ...     finding.at_most("δ", delta, 1 / 15)
+        ...     return finding
+        >>> claim = dv.Claim(
+        ...     id="mine.weak-anisotropy",
+        ...     statement="The case has δ ≤ 1/15.",
+        ...     evidence=lambda scope: scope.case.model.delta,
+        ...     check=below_threshold,
+        ...     control=dv.Control("δ = 1/10", lambda scope: 0.1),
+        ... )
+        >>> scope = dv.Scope(dv.load_case("smooth_2d"))
+        >>> claim.check(claim.evidence(scope)).met, claim.check(claim.control.evidence(scope)).met
+        (True, False)
     """
 
     id: str
@@ -55,11 +124,11 @@ class Claim:
 
     @property
     def kind(self) -> str:
+        """What `dendrite-verify list` calls it: "observed", "exact", "proof" or "withdrawn"."""
         return "exact" if self.exact else "observed"
 
     def __post_init__(self) -> None:
-        # An id becomes part of file names.
-        if not re.fullmatch(r"[a-z0-9]+([._-][a-z0-9]+)*", self.id):
+        if not _ID.fullmatch(self.id):
             raise InputError(f"claim id {self.id!r}: use a-z and 0-9, joined by . or - or _")
         if self.control is None and not isinstance(self, Withdrawn):
             raise InputError(f"claim {self.id}: needs a control, to show that its check can fail")
@@ -67,17 +136,60 @@ class Claim:
 
 @dataclass(frozen=True, kw_only=True)
 class Lemma(Claim):
-    """An exact claim that a proof can recall: if what it `assumes` is so, so is what it `gives`."""
+    """An exact claim whose results a proof can recall. The decorator `lemma` makes one.
+
+    Attributes:
+        assumes: The facts that a proof must have before it recalls any.
+        gives: The facts that it may then recall.
+
+    Example:
+        >>> from dendrite_verify.theory_checks.runner.catalogue import select
+        >>> (elliptic,) = select(["anisotropy.elliptic"])
+        >>> isinstance(elliptic, Lemma), len(elliptic.gives) > 0
+        (True, True)
+    """
 
     assumes: tuple[Fact, ...] = ()
     gives: tuple[Fact, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Erratum(Claim):
-    """`statement` is what is printed. The check's first condition is the witness against it."""
+class Derivation(Lemma):
+    """A claim whose check is a proof, and whose pass is "derived". The decorator `proof` makes one.
 
-    grade: str
+    Example:
+        >>> from dendrite_verify.theory_checks.runner.catalogue import select
+        >>> (estimates,) = select(["proof.lemma-3-6"])
+        >>> isinstance(estimates, Derivation), estimates.kind
+        (True, 'proof')
+    """
+
+    @property
+    def kind(self) -> str:
+        """What `dendrite-verify list` calls it."""
+        return "proof"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Erratum(Claim):
+    """A claim that something printed is wrong. The decorator `erratum` makes one.
+
+    Its `statement` is what is printed. The first condition of its check holds, as what is observed,
+    the witness against that.
+
+    Attributes:
+        grade: Whether it changes a "statement" or a "step" of a proof, or is a "misprint".
+        correction: What the paper should say.
+        consequence: What follows for the rest of the paper.
+
+    Example:
+        >>> from dendrite_verify.theory_checks.runner.catalogue import select
+        >>> (lifting,) = select(["erratum.lifting"])
+        >>> isinstance(lifting, Erratum), lifting.grade
+        (True, 'statement')
+    """
+
+    grade: Grade
     correction: str
     consequence: str
 
@@ -89,7 +201,17 @@ class Erratum(Claim):
 
 @dataclass(frozen=True, kw_only=True)
 class Withdrawn(Claim):
-    """An erratum that was our mistake. `statement` is what we alleged, and nothing is checked."""
+    """An erratum that was our mistake. It is kept so that its id still has a verdict.
+
+    Its `statement` is what we alleged, and nothing is checked.
+
+    Attributes:
+        reason: Why the paper is right.
+
+    Example:
+        >>> Withdrawn(id="erratum.mine", statement="A sign is wrong.", reason="We misread it.").kind
+        'withdrawn'
+    """
 
     reason: str
     evidence: Callable[[Scope], Any] = lambda _: None
@@ -99,13 +221,5 @@ class Withdrawn(Claim):
 
     @property
     def kind(self) -> str:
+        """What `dendrite-verify list` calls it."""
         return "withdrawn"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Derivation(Lemma):
-    """A claim whose check is a proof. Its verdict is "derived"."""
-
-    @property
-    def kind(self) -> str:
-        return "proof"

@@ -40,6 +40,17 @@ STATEMENTS = [name for name in TITLES if not name.startswith("Section")]
 
 
 def place(reference: str) -> str:
-    """The statement that a reference such as "Lemma 3.5, (3.22)" opens with, or "" if none."""
+    """Find the statement or section that a claim belongs to.
+
+    Args:
+        reference: The claim's `paper`.
+
+    Returns:
+        The key of TITLES that the reference opens with, or "" if there is none.
+
+    Example:
+        >>> place("Lemma 3.5, (3.22)"), place("not stated")
+        ('Lemma 3.5', '')
+    """
     first = reference.partition(",")[0].strip()
     return first if first in TITLES else ""

@@ -1,28 +1,27 @@
-"""Verdicts, and their stored form: results.json."""
+"""What a verification returns: a verdict for each claim, with its evidence.
 
-from __future__ import annotations
+storage.py writes these records to results.json, and reads them back.
+"""
 
-import json
-import math
-import os
-from dataclasses import asdict, dataclass, field, fields, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from dendrite_verify.finding import AtLeast, AtMost, Condition, Finding, Limit, Plot, Within
-from dendrite_verify.solver.errors import InputError
-from dendrite_verify.solver.system.files import require_format, write_text
+from dendrite_verify.finding import Finding
 
 from ..prover.steps import Opinion, Premise, Step
 
-FORMAT = 2
-FILE = "results.json"
-PASSING, FAILING = ("proved", "derived", "holds"), ("inconclusive", "fails")
-VERDICTS = (*PASSING, "erratum", "withdrawn", "not-applicable", *FAILING)
-GRADES = {
+Verdict = Literal[
+    "proved", "derived", "holds", "erratum", "withdrawn", "not-applicable", "inconclusive", "fails"
+]
+PASSING: tuple[Verdict, ...] = ("proved", "derived", "holds")
+FAILING: tuple[Verdict, ...] = ("inconclusive", "fails")
+VERDICTS: tuple[Verdict, ...] = (*PASSING, "erratum", "withdrawn", "not-applicable", *FAILING)
+
+# How much an erratum matters, with the words that the report has for it.
+Grade = Literal["statement", "step", "misprint"]
+GRADES: dict[str, str] = {
     "statement": "changes a statement",
     "step": "changes a step of a proof",
     "misprint": "a misprint",
@@ -31,10 +30,56 @@ GRADES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """One claim's verdict. `witness` says why it is not a pass; for an erratum, what refutes it."""
+    """One claim's verdict, with all that the reports say about the claim.
+
+    The verdicts are:
+
+        proved          An exact certificate covers the whole range of the hypotheses.
+        derived         Every step of the claim's proof goes through.
+        holds           It was observed on these runs. That is evidence, and not proof.
+        erratum         The printed statement is refuted, and its correction holds.
+        withdrawn       An erratum that was our mistake. Nothing is checked.
+        not-applicable  The case breaks a hypothesis of the claim.
+        inconclusive    The evidence cannot tell, or a solve or a check broke down.
+        fails           A condition is violated, or the check passed on its negative control.
+
+    Attributes:
+        id: The claim's name, such as "phase.energy".
+        verdict: One of the above. Only the last two count as failures.
+        control: "caught" if the check failed on its negative control, as it should, and otherwise
+            "missed". None if no control was run.
+        witness: Why the verdict is not a pass. For an erratum, what refutes the printed statement.
+        statement: What is claimed, or for an erratum what is printed. Text between $ signs is
+            LaTeX, here and in the other texts.
+        paper: Where the paper states it.
+        method: How it is checked.
+        hypotheses: The names of the conditions that the case must satisfy.
+        rests_on: The ids of the claims that it depends on.
+        control_description: What the control changes.
+        control_witness: How the check failed on the control.
+        correction: For an erratum, what the paper should say.
+        consequence: For an erratum, what follows for the rest of the paper.
+        grade: For an erratum, whether it changes a "statement" or a "step" of a proof, or is a
+            "misprint". Otherwise None.
+        remarks: Points that no check decides.
+        revision: The claim's revision. Numbers are compared only between equal revisions.
+        premises: For a proof, what it takes and does not show.
+        steps: For a proof, its steps.
+        certificates: Z3's answer to each exact certificate.
+        seconds: The time of its checks, and its share of each run that it needed.
+        finding: What the check found: its conditions, tables, plots and notes.
+
+    Example:
+        >>> import dendrite_verify as dv
+        >>> result = dv.verify(only="splitting.signs")["splitting.signs"]
+        >>> result.verdict, result.control
+        ('proved', 'caught')
+        >>> all(condition.met for condition in result.finding.conditions)
+        True
+    """
 
     id: str
-    verdict: str
+    verdict: Verdict
     control: str | None
     witness: str = ""
     statement: str = ""
@@ -46,7 +91,7 @@ class Result:
     control_witness: str = ""
     correction: str = ""
     consequence: str = ""
-    grade: str | None = None
+    grade: Grade | None = None
     remarks: tuple[str, ...] = ()
     revision: int = 1
     premises: tuple[Premise, ...] = ()
@@ -57,12 +102,35 @@ class Result:
 
     @property
     def headline(self) -> str:
+        """The line that stands beside the verdict: the witness, or else the finding's summary."""
         return self.witness or self.finding.summary
 
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
-    """All that one verification found. `results["phase.energy"]` is that claim's Result."""
+    """All that one verification found, as `verify` and `load_results` return it.
+
+    `results["phase.energy"]` is that claim's `Result`. A notebook displays the whole as a table.
+
+    Attributes:
+        claims: The result of each claim that was checked, in the report's order.
+        case: The case that was verified, with the sections of a case file. `Case.from_dict` makes
+            a `Case` of it.
+        versions: Those of Python and of the main packages, and the commit if this is a checkout.
+        builtin: Whether the suite's extra cases ran too: rough data, and three dimensions.
+        depth: How far the refinement went: "standard", or "full".
+        paper: Which text of the paper was checked.
+
+    Example:
+        >>> import dendrite_verify as dv
+        >>> results = dv.verify(only="splitting.*")
+        >>> results.ok, results["splitting.signs"].verdict
+        (True, 'proved')
+        >>> results.table()[["id", "verdict"]]
+                             id verdict
+        0  splitting.consistent  proved
+        1       splitting.signs  proved
+    """
 
     claims: tuple[Result, ...]
     case: dict[str, Any]
@@ -72,129 +140,21 @@ class Results:
     paper: str = ""
 
     def __getitem__(self, claim_id: str) -> Result:
+        """Return the result of the claim with this id. Raise KeyError if it was not checked."""
         return {result.id: result for result in self.claims}[claim_id]
 
     @property
     def ok(self) -> bool:
-        """No claim failed or was inconclusive."""
+        """Whether no claim failed or was inconclusive. An erratum is not a failure."""
         return not any(result.verdict in FAILING for result in self.claims)
 
     def table(self) -> pd.DataFrame:
-        """A row a claim."""
-        rows = [(r.id, r.verdict, r.control, r.headline) for r in self.claims]
+        """Return a row for each claim, with the columns id, verdict, control and finding."""
+        rows = [
+            (result.id, result.verdict, result.control, result.headline) for result in self.claims
+        ]
         return pd.DataFrame(rows, columns=["id", "verdict", "control", "finding"])
 
     def _repr_html_(self) -> str:
         """How a notebook displays it."""
         return self.table().fillna("").to_html(index=False, justify="left")
-
-
-def _plain(value: Any) -> Any:
-    """Strict JSON has no NaN, no infinity and no NumPy."""
-    if isinstance(value, pd.DataFrame):
-        return {
-            "columns": list(map(str, value.columns)),
-            "rows": _plain(value.to_dict("split", index=False)["data"]),
-        }
-    if isinstance(value, dict):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value if value is None or isinstance(value, str | int | float) else str(value)
-
-
-def _json(value: Any, depth: int = 0) -> str:
-    """A condition or a table's row on a line of its own, so that a baseline's diff can be read."""
-    entries = list(value.values()) if isinstance(value, dict) else value
-    if not isinstance(entries, list) or not any(isinstance(e, dict | list) for e in entries):
-        return json.dumps(value, ensure_ascii=False)
-    lines, brackets = [_json(entry, depth + 1) for entry in entries], "[]"
-    if isinstance(value, dict):
-        lines, brackets = (
-            [f"{_json(k)}: {line}" for k, line in zip(value, lines, strict=True)],
-            "{}",
-        )
-    body = ",\n".join(" " * (depth + 1) + line for line in lines)
-    return f"{brackets[0]}\n{body}\n{' ' * depth}{brackets[1]}"
-
-
-def save(results: Results, folder: Path) -> None:
-    stored: dict[str, Any] = {"format": FORMAT} | asdict(results)
-    stored["claims"] = stored.pop("claims")
-    for claim in stored["claims"]:
-        claim |= claim.pop("finding")
-        for condition in claim["conditions"]:
-            del condition["limit"]  # It is stored as the text of `required`: see _stored_limit.
-        for opinion in claim["certificates"]:
-            del opinion["script"]
-    write_text(folder / FILE, _json(_plain(stored)) + "\n")
-
-
-def _record(kind: Any, stored: dict[str, Any]) -> Any:
-    own = {f.name: stored[f.name] for f in fields(kind) if f.name in stored}
-    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in own.items()})
-
-
-def _stored_limit(required: str) -> Limit | None:
-    """Read a condition's limit, which results.json keeps only as text such as "2 ± 0.2"."""
-    try:
-        match required.split(" "):
-            case ["≤", bound]:
-                return AtMost(float(bound))
-            case ["≥", bound]:
-                return AtLeast(float(bound))
-            case [expected, "±", band]:
-                return Within(float(expected), float(band))
-    except ValueError:
-        pass  # The bound is a formula or a fraction, as in "≥ 1/15".
-    return None
-
-
-def _result(stored: dict[str, Any]) -> Result:
-    if stored["verdict"] not in VERDICTS or not isinstance(stored["id"], str):
-        raise ValueError(f"{stored['id']} has the verdict {stored['verdict']!r}")
-    if stored.get("grade") not in (None, *GRADES):
-        raise ValueError(f"{stored['id']} has the grade {stored['grade']!r}")
-    conditions = [
-        Condition(**entry, limit=_stored_limit(entry.get("required", "")))
-        for entry in stored.get("conditions", [])
-    ]
-    finding = Finding(
-        stored.get("summary", ""),
-        [replace(c, observed=math.nan) if c.observed is None else c for c in conditions],
-        {
-            n: pd.DataFrame(t["rows"], columns=t["columns"])
-            for n, t in stored.get("tables", {}).items()
-        },
-        [Plot(**entry | {"slopes": tuple(entry["slopes"])}) for entry in stored.get("plots", [])],
-        stored.get("notes", []),
-    )
-    # Format 1 has none of these.
-    lists = {"premises": Premise, "steps": Step, "certificates": Opinion}
-    parts = {key: [_record(kind, e) for e in stored.get(key, [])] for key, kind in lists.items()}
-    return _record(Result, stored | parts | {"finding": finding})
-
-
-def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Read the results.json in a folder that `verify` wrote."""
-    path = Path(folder) if Path(folder).is_file() else Path(folder) / FILE
-    try:
-        stored = json.loads(path.read_text(encoding="utf-8-sig"))
-        require_format(stored["format"], FORMAT, str(path))
-        return Results(
-            claims=tuple(map(_result, stored["claims"])),
-            case=dict(stored["case"]),
-            versions=dict(stored["versions"]),
-            builtin=stored.get("builtin", False),
-            depth=stored.get("depth", "standard"),
-            paper=stored.get("paper", ""),
-        )
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is damaged ({type(error).__name__}: {error}). Restore it, or run verify again."
-        ) from None

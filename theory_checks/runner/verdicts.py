@@ -7,7 +7,7 @@ from dendrite_verify.solver.cases.case import Case
 
 from ..prover.proofs import ProofFinding
 from .claims import Claim, Derivation, Erratum, Withdrawn
-from .results import Result
+from .results import Result, Verdict
 
 
 def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -> Result:
@@ -66,7 +66,7 @@ def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -
 
 def _verdict_and_witness(
     claim: Claim, case: Case, finding: Finding, control: Finding | None
-) -> tuple[str, str]:
+) -> tuple[Verdict, str]:
     """The first rule that applies decides."""
     if isinstance(claim, Withdrawn):
         return "withdrawn", claim.reason
@@ -79,7 +79,7 @@ def _verdict_and_witness(
         return "fails", finding.witness
     if control is not None and control.met is not False:
         # A check that also passes on false evidence shows nothing.
-        verdict = "fails" if control.met else "inconclusive"
+        verdict: Verdict = "fails" if control.met else "inconclusive"
         return verdict, f"the check did not fail on its control. {control.witness}".strip()
     if isinstance(claim, Erratum):
         # Its first condition holds the counterexample to what is printed.

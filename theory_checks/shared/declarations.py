@@ -15,15 +15,18 @@ from ..prover.facts import Fact
 from ..prover.proofs import Proof
 from ..runner.claims import Claim, Control, Derivation, Erratum, Hypothesis, Lemma
 from ..runner.paper import place
+from ..runner.results import Grade
 from .formulas import Formulas
 from .printing import typeset
 
 Evidence = TypeVar("Evidence")
+# The disputed part of an erratum: a sign, a SymPy expression or a function, as suits its test.
+Stated = Any
 
 AS_CORRECTED = "the correction stands in place of what is printed"
 
 
-def _own_formulas(_: Scope) -> Any:
+def _own_formulas(_: Scope) -> Formulas:
     return Formulas()
 
 
@@ -69,7 +72,7 @@ def claim(
     rests_on: tuple[str, ...] = ...,
     remarks: tuple[str, ...] = ...,
     revision: int = ...,
-) -> Callable[[Callable[[Any], Finding]], Claim]: ...
+) -> Callable[[Callable[[Formulas], Finding]], Claim]: ...
 def claim(
     id: str,
     *,
@@ -144,7 +147,7 @@ def lemma(
     rests_on: tuple[str, ...] = (),
     remarks: tuple[str, ...] = (),
     revision: int = 1,
-) -> Callable[[Callable[[Any], Finding]], Lemma]:
+) -> Callable[[Callable[[Formulas], Finding]], Lemma]:
     """Make an exact claim that proofs can recall, of the function `check(formulas)`.
 
     Args:
@@ -174,7 +177,7 @@ def lemma(
         True
     """
 
-    def decorate(check: Callable[[Any], Finding]) -> Lemma:
+    def decorate(check: Callable[[Formulas], Finding]) -> Lemma:
         return Lemma(
             id=id,
             statement=statement,
@@ -229,14 +232,14 @@ def erratum(
     name: str,
     paper: str,
     *,
-    grade: str,
+    grade: Grade,
     printed: str,
     correction: str,
     consequence: str,
-    printed_formula: Any,
-    corrected_formula: Any,
+    printed_formula: Stated,
+    corrected_formula: Stated,
     remarks: tuple[str, ...] = (),
-) -> Callable[[Callable[[Finding, Any, Any], None]], Erratum]:
+) -> Callable[[Callable[[Finding, Formulas, Stated], None]], Erratum]:
     """Make the claim erratum.<name> of the function `test(finding, formulas, stated)`.
 
     The test is run with each of the two formulas as `stated`, and is not told which it has. The
@@ -267,13 +270,13 @@ def erratum(
         ('erratum.sum', True, False)
     """
 
-    def decorate(test: Callable[[Finding, Any, Any], None]) -> Erratum:
-        def tested(stated: Any) -> Finding:
+    def decorate(test: Callable[[Finding, Formulas, Stated], None]) -> Erratum:
+        def tested(stated: Stated) -> Finding:
             finding = Finding()
             test(finding, Formulas(), stated)
             return finding
 
-        def check(pair: tuple[Any, Any]) -> Finding:
+        def check(pair: tuple[Stated, Stated]) -> Finding:
             as_printed, as_corrected = pair
             return refutation(tested(as_printed), tested(as_corrected))
 
@@ -304,7 +307,7 @@ def proof(
     assumes: tuple[Fact, ...] = (),
     gives: tuple[Fact, ...] = (),
     remarks: tuple[str, ...] = (),
-) -> Callable[[Callable[[Proof, Any], None]], Derivation]:
+) -> Callable[[Callable[[Proof, Formulas], None]], Derivation]:
     """Make the claim proof.<name> of the function `list_steps(steps, formulas)`.
 
     Args:
@@ -332,9 +335,9 @@ def proof(
         '1 steps: 0 certified, 0 cited, 1 argued'
     """
 
-    def decorate(list_steps: Callable[[Proof, Any], None]) -> Derivation:
-        def check(formulas: Any) -> Finding:
-            steps = Proof(derivation, getattr(formulas, "weakened", {}), place)
+    def decorate(list_steps: Callable[[Proof, Formulas], None]) -> Derivation:
+        def check(formulas: Formulas) -> Finding:
+            steps = Proof(derivation, formulas.weakened, place)
             list_steps(steps, formulas)
             return steps.concluded()
 
