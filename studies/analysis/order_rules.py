@@ -78,6 +78,22 @@ def is_asymptotic(series: Series) -> bool:
     return bool(abs(last - before) <= ASYMPTOTIC_DRIFT)
 
 
+def is_stagnation(order: float) -> bool:
+    """Tell whether an observed order is so low that the error has stopped falling.
+
+    Args:
+        order: The order between two levels.
+
+    Returns:
+        Whether it is below STAGNATION.
+
+    Example:
+        >>> is_stagnation(0.05), is_stagnation(0.5)
+        (True, False)
+    """
+    return bool(order < STAGNATION)
+
+
 def has_order(series: Series, expected: float, may_be_preasymptotic: bool = False) -> Judgement:
     """Decide whether the last order is the expected one. Too high an order fails too.
 
@@ -101,7 +117,7 @@ def has_order(series: Series, expected: float, may_be_preasymptotic: bool = Fals
     if series.at_round_off:
         return Judgement(None, "the error is at round-off")
     orders = series.pairwise_orders
-    if orders[-2:].max() < STAGNATION:
+    if is_stagnation(orders[-2:].max()):
         return Judgement(False, f"the error does not fall: {listed(series.values)}")
     before, last = orders[-2:]
     beyond_band = abs(last - expected) - BAND
