@@ -1,15 +1,16 @@
 """Lemma 3.5: the step for u has a unique solution."""
 
+import math
 from typing import Any
 
+import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.analysis import single_step
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis import far_apart_starts
+from dendrite_verify.studies.analysis.far_apart_starts import Solutions
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 
 from .lemma_2_5_convexity import CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTONE, convexity
@@ -29,8 +30,12 @@ from .shared.declarations import claim, erratum, proof, weakened
 from .shared.hypotheses import ASSUMPTIONS
 from .shared.symbols import RATE_SIGNS, m, r, s
 
-# Each solve is within 1e-11·τ of the solution, over the functional's modulus of convexity.
+# Two solves have found the same solution if they agree to this. The error of each is at most
+# 1e-11·τ, divided by the modulus of convexity of the step's functional.
 SAME_SOLUTION = 1e-9
+# The relative round-off in a value of I_k.
+_ROUND_OFF = 1e-12
+# The case of the negative control.
 _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16, "time.end": 16}
 
 
@@ -44,40 +49,65 @@ _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16,
     "perturbed solutions.",
     hypotheses=ASSUMPTIONS,
     rests_on=("phase.max-principle", "anisotropy.monotone", "constitutive.bounds"),
-    evidence=lambda scope: plans.far_starts(scope.runs()),
+    evidence=lambda scope: far_apart_starts.plan(scope.runs()),
     control=Control(
         "τ = 16, at which the functional has two wells",
-        lambda _: plans.far_starts({"control": smooth_case(2, 4, _TWO_WELLS)}),
+        lambda _: far_apart_starts.plan({"control": smooth_case(2, 4, _TWO_WELLS)}),
     ),
 )
-def unique(tables: Tables) -> Finding:
-    tables = {"starts": single_step.joined(tables)}
-    finding = Finding(tables=tables)
-    for run, rows in tables["starts"].groupby("run", sort=False):
-        solved = rows[rows["converged"]]
-        stalled = ", ".join(rows.loc[~rows["converged"], "start"])
-        finding.require(
-            f"starts that converge: {run}",
-            not stalled or None,
-            len(solved),
-            f"= {len(rows)}",
-            f"Newton stalled from {stalled}",
-        )
-        if solved.empty:
-            continue
-        farthest = solved.loc[solved["distance from the first"].idxmax()]
-        distance = farthest["distance from the first"]
-        finding.at_most(
-            f"distance between solutions: {run}",
-            distance,
-            SAME_SOLUTION,
-            f"from the start {farthest['start']}",
-        )
-        rounding = 1e-12 * max(1, solved["I_k"].abs().max())
-        finding.at_least(f"least rise of I_k: {run}", solved["least rise of I_k"].min(), -rounding)
-    spread = tables["starts"]["distance from the first"].max()
+def unique(runs: dict[str, Solutions]) -> Finding:
+    finding = Finding(tables={"starts": _table_of_starts(runs)})
+    distances = []
+    for run, solutions in runs.items():
+        _require_one_minimiser(finding, run, solutions)
+        found = far_apart_starts.converged(solutions)
+        distances += [solution.distance_from_first for solution in found.values()]
+    spread = max(distances, default=math.nan)
     finding.summary = f"far-apart starts agree to {spread:.0e}, at a minimum of I_k"
     return finding
+
+
+def _require_one_minimiser(finding: Finding, run: str, solutions: Solutions) -> None:
+    """Require all starts to lead to one solution, at which I_k is least."""
+    found = far_apart_starts.converged(solutions)
+    failed = [start for start in solutions if start not in found]
+    # A solve that fails says nothing about the equation, so it leaves the claim undecided.
+    finding.require(
+        f"starts that converge: {run}",
+        None if failed else True,
+        len(found),
+        f"= {len(solutions)}",
+        f"Newton stalled from {', '.join(failed)}",
+    )
+    if not found:
+        return
+    farthest = max(found, key=lambda start: found[start].distance_from_first)
+    finding.at_most(
+        f"distance between solutions: {run}",
+        found[farthest].distance_from_first,
+        SAME_SOLUTION,
+        f"from the start {farthest}",
+    )
+    size = max(abs(solution.functional) for solution in found.values())
+    least_rise = min(solution.least_rise for solution in found.values())
+    finding.at_least(f"least rise of I_k: {run}", least_rise, -_ROUND_OFF * max(1, size))
+
+
+def _table_of_starts(runs: dict[str, Solutions]) -> pd.DataFrame:
+    """A row for each run and start. Its numbers are NaN if Newton's method failed."""
+    rows = []
+    for run, solutions in runs.items():
+        for start, solution in solutions.items():
+            row: dict[str, object] = {"run": run, "start": start, "converged": solution is not None}
+            if solution is not None:
+                row["distance from the first"] = solution.distance_from_first
+                row["excess over [0, 1]"] = solution.excess
+                row["I_k"] = solution.functional
+                row["least rise of I_k"] = solution.least_rise
+            rows.append(row)
+    # The columns are there even if every solve has failed.
+    measured = ["distance from the first", "excess over [0, 1]", "I_k", "least rise of I_k"]
+    return pd.DataFrame(rows, columns=["run", "start", "converged", *measured])
 
 
 def _potential(f: Any, value: Any, old: Any, rate: Any) -> Any:

@@ -2,12 +2,13 @@
 
 from typing import Any
 
+import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis import step_spectra
+from dendrite_verify.studies.analysis.step_spectra import StepSpectra
 
 from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .prover import textbook
@@ -22,10 +23,11 @@ from .shared.declarations import claim, erratum, proof, weakened
 from .shared.energy_constants import friedrichs
 from .shared.hypotheses import ANALYSED, FIXED_MESH
 from .shared.spectra import (
-    EIGENVALUES,
-    SPECTRAL,
+    BY_EIGENVALUES,
+    EIGENVALUE_TOLERANCE,
     require_spectrum,
-    spectra_finding,
+    summary_of,
+    table_row,
     weak_coefficient,
 )
 
@@ -36,21 +38,24 @@ from .shared.spectra import (
     paper="Lemma 3.7, (3.38), (3.39)",
     statement=r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$, $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$ "
     r"and $\|v\| \le C_f|v|_1$, for functions that vanish on the electrodes.",
-    method=EIGENVALUES,
+    method=BY_EIGENVALUES,
     hypotheses=(ANALYSED, FIXED_MESH),
     rests_on=("constitutive.bounds", "instrument.norms"),
-    evidence=lambda scope: plans.spectra(scope.runs()),
+    evidence=lambda scope: step_spectra.plan(scope.runs()),
     control=weak_coefficient("sigma_metal", "σ"),
 )
-def well_posed(tables: Tables) -> Finding:
-    finding, rows = spectra_finding(tables, "b₁", "Friedrichs")
-    for _, row in rows.iterrows():
-        k, domain = row["units"].model, row["units"].domain
-        if row["form"] == "b₁":
-            require_spectrum(finding, row, *sorted((k.sigma_metal, k.sigma_electrolyte)))
-        else:
-            limit = friedrichs(domain) * (1 + SPECTRAL)
-            finding.at_most(f"Friedrichs constant: {row['run']}", row["highest"] ** 0.5, limit)
+def well_posed(runs: dict[str, StepSpectra]) -> Finding:
+    finding = Finding(summary_of([spectra.potential for spectra in runs.values()]))
+    rows = []
+    for run, spectra in runs.items():
+        model = spectra.units.model
+        sigma_min, sigma_max = sorted((model.sigma_metal, model.sigma_electrolyte))
+        require_spectrum(finding, run, spectra.potential, sigma_min, sigma_max)
+        limit = friedrichs(spectra.units.domain) * (1 + EIGENVALUE_TOLERANCE)
+        finding.at_most(f"Friedrichs constant: {run}", spectra.friedrichs_constant, limit)
+        rows.append(table_row(run, "b₁", spectra.potential))
+        rows.append(table_row(run, "Friedrichs", spectra.friedrichs))
+    finding.tables["spectra"] = pd.DataFrame(rows)
     return finding
 
 

@@ -3,12 +3,13 @@
 import itertools
 from typing import Any
 
+import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis import step_spectra
+from dendrite_verify.studies.analysis.step_spectra import StepSpectra
 
 from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .lemma_3_7_potential_step import FIELD, K_1, ONE_FIELD, potential_step
@@ -22,7 +23,13 @@ from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequali
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
 from .shared.hypotheses import ANALYSED, FIXED_MESH
-from .shared.spectra import EIGENVALUES, require_spectrum, spectra_finding, weak_coefficient
+from .shared.spectra import (
+    BY_EIGENVALUES,
+    require_spectrum,
+    summary_of,
+    table_row,
+    weak_coefficient,
+)
 from .shared.symbols import x
 
 
@@ -32,18 +39,21 @@ from .shared.symbols import x
     paper="Lemma 3.8, (3.45), (3.46)",
     statement=r"$\min(D_{\min}, 1/\tau)\|v\|_1^2 \le b_2(v,v)$ and "
     r"$|b_2(v,w)| \le \max(D_{\max}, 1/\tau)\|v\|_1\|w\|_1$.",
-    method=EIGENVALUES,
+    method=BY_EIGENVALUES,
     hypotheses=(ANALYSED, FIXED_MESH),
     rests_on=("constitutive.bounds", "instrument.norms"),
-    evidence=lambda scope: plans.spectra(scope.runs()),
+    evidence=lambda scope: step_spectra.plan(scope.runs()),
     control=weak_coefficient("D_metal", "D"),
 )
-def well_posed(tables: Tables) -> Finding:
-    finding, rows = spectra_finding(tables, "b₂")
-    for _, row in rows.iterrows():
-        k = row["units"].model
-        constants = k.D_metal, k.D_electrolyte, 1 / row["units"].case.time.step
-        require_spectrum(finding, row, min(constants), max(constants))
+def well_posed(runs: dict[str, StepSpectra]) -> Finding:
+    finding = Finding(summary_of([spectra.concentration for spectra in runs.values()]))
+    rows = []
+    for run, spectra in runs.items():
+        model = spectra.units.model
+        constants = model.D_metal, model.D_electrolyte, 1 / spectra.case.time.step
+        require_spectrum(finding, run, spectra.concentration, min(constants), max(constants))
+        rows.append(table_row(run, "b₂", spectra.concentration))
+    finding.tables["spectra"] = pd.DataFrame(rows)
     return finding
 
 

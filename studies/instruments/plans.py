@@ -1,20 +1,18 @@
 """The jobs that several claims or studies share. Equal jobs are run once."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
+
+import pandas as pd
 
 from dendrite_verify.solver.cases.case import Case
 
-from ..analysis import single_step
+from ..analysis import step_spectra
 from ..instruments import joint, ledger
-from ..instruments.jobs import Job, Plan
+from ..instruments.jobs import Job, Plan, Tables
 from ..instruments.rungs import between
 from ..problems.scope import Scope
 from ..problems.suite_cases import with_steps
-
-# Dense eigenvalue solves stay under a second up to this many unknowns.
-_DENSE_LIMIT = 1000
 
 
 def frozen(values: Mapping[str, Any] | None) -> tuple[tuple[str, Any], ...]:
@@ -67,29 +65,12 @@ def ranges(cases: Mapping[str, Case], **labels: Any) -> Plan:
     return Plan(Job.of(ledger.phase_range, c).tagged(run=run, **labels) for run, c in cases.items())
 
 
-def far_starts(cases: Mapping[str, Case], **labels: Any) -> Plan:
-    return Plan(
-        Job.of(single_step.from_far_starts, _one_step(case)).tagged(20, run=run, **labels)
-        for run, case in cases.items()
-    )
+def _friedrichs_table(case: Case) -> Tables:
+    found = step_spectra.first_step_spectra(case)
+    row = {"form": "Friedrichs", "highest": found.friedrichs.highest, "units": found.units}
+    return {"spectra": pd.DataFrame([row])}
 
 
-def _one_step(case: Case) -> Case:
-    return case.updated({"time.end": case.time.step})
-
-
-def spectra(cases: Mapping[str, Case], fault: Mapping[str, float] | None = None) -> Plan:
-    def coarsened(case: Case) -> Case:
-        # One cell across x would leave the potential with no unknown.
-        domain = replace(
-            case.domain, cells=tuple(max(2, n) for n in case.domain.cells), finest=None
-        )
-        while domain.unknowns > _DENSE_LIMIT:
-            most = max(domain.cells)
-            domain = replace(domain, cells=tuple(min(n, 3 * most // 4) for n in domain.cells))
-        return replace(_one_step(case), domain=domain)
-
-    return Plan(
-        Job.of(single_step.spectra, coarsened(case), frozen(fault)).tagged(run=run)
-        for run, case in cases.items()
-    )
+def spectra(cases: Mapping[str, Case]) -> Plan:
+    """Only for small cases. `step_spectra.plan` takes its place."""
+    return Plan(Job.of(_friedrichs_table, case).tagged(run=run) for run, case in cases.items())

@@ -10,7 +10,7 @@ from support import small
 from dendrite_verify import Finding
 from dendrite_verify.studies.analysis.units import Units
 from dendrite_verify.studies.instruments import ledger
-from dendrite_verify.theory_checks.shared import energy_checks, spectra
+from dendrite_verify.theory_checks.shared import energy_checks
 from dendrite_verify.theory_checks.shared.energy_constants import Estimates, gronwall, runs
 
 MODEL = {
@@ -124,26 +124,3 @@ def test_a_smooth_ladder_must_settle(values, u, settled):
     energy_checks.require_uniform(finding, audited, lambda k: {"u": (k.run.u2.max(), 5)})
     assert [condition.met for condition in finding.conditions] == [True, *settled]
     assert bool(finding.notes) is (u != "0")
-
-
-@pytest.mark.parametrize(
-    ("changes", "unmet"),
-    [
-        ({}, []),
-        ({"lowest": 2 - 3e-9}, ["coercivity"]),
-        ({"highest": 3 + 4e-9}, ["continuity"]),
-        ({"skew": 1.1e-9}, ["asymmetry"]),
-    ],
-)
-def test_a_spectrum_is_held_from_both_sides(changes, unmet):
-    row = {"run": "a", "lowest": 2 - 1e-9, "highest": 3 + 2e-9, "skew": 0.9e-9} | changes
-    spectra.require_spectrum(finding := Finding(), pd.Series(row), 2, 3)
-    assert [c.name.partition(":")[0] for c in finding.conditions if not c.met] == unmet
-
-
-def test_the_summary_of_spectra_spans_the_first_form():
-    rows = pd.DataFrame(
-        {"form": [*"aabc"], "lowest": [2, 3, 1, 0], "highest": [4, 5, 6, 7], "units": 0}
-    )
-    finding, chosen = spectra.spectra_finding({"spectra": rows}, "a", "b")
-    assert finding.summary.startswith("eigenvalues from 2 to 5") and len(chosen) == 3

@@ -1,38 +1,106 @@
-"""Holding the eigenvalues of a bilinear form to its constants."""
+"""What Lemmas 3.7 and 3.8 share: the check of a bilinear form's eigenvalues against its bounds."""
 
-import pandas as pd
+from collections.abc import Sequence
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis import step_spectra
+from dendrite_verify.studies.analysis.serial_run import Perturbation
+from dendrite_verify.studies.analysis.step_spectra import Spectrum
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 
 from ..runner.claims import Control
 
 # The round-off of a dense eigenvalue solve, times the matrices' condition number.
-SPECTRAL = 1e-9
-EIGENVALUES = (
+EIGENVALUE_TOLERANCE = 1e-9
+# The `method` of both claims.
+BY_EIGENVALUES = (
     "Extreme generalised eigenvalues of the solver's own matrix at the first step. A mesh of more "
-    "than 1000 nodes is coarsened."
+    f"than {step_spectra.MOST_UNKNOWNS} nodes is coarsened."
 )
 
 
-def require_spectrum(finding: Finding, row: pd.Series, low: float, high: float) -> None:
-    finding.at_most(f"asymmetry: {row['run']}", row["skew"], SPECTRAL)
-    finding.at_least(f"coercivity: {row['run']}", row["lowest"], low * (1 - SPECTRAL))
-    finding.at_most(f"continuity: {row['run']}", row["highest"], high * (1 + SPECTRAL))
+def require_spectrum(
+    finding: Finding, run: str, spectrum: Spectrum, low: float, high: float
+) -> None:
+    """Require a bilinear form to be symmetric, with low·‖v‖² ≤ b(v, v) ≤ high·‖v‖².
+
+    Args:
+        finding: It gets three conditions.
+        run: The name of the run, for the names of the conditions.
+        spectrum: That of the form.
+        low: The constant of coercivity that is claimed.
+        high: The constant of continuity that is claimed.
+
+    Example:
+        >>> finding, spectrum = Finding(), Spectrum(unknowns=9, lowest=1, highest=3, asymmetry=0)
+        >>> require_spectrum(finding, "smooth 2D", spectrum, low=1, high=2)
+        >>> [condition.name for condition in finding.conditions if not condition.met]
+        ['continuity: smooth 2D']
+    """
+    finding.at_most(f"asymmetry: {run}", spectrum.asymmetry, EIGENVALUE_TOLERANCE)
+    finding.at_least(f"coercivity: {run}", spectrum.lowest, low * (1 - EIGENVALUE_TOLERANCE))
+    finding.at_most(f"continuity: {run}", spectrum.highest, high * (1 + EIGENVALUE_TOLERANCE))
 
 
-def spectra_finding(tables: Tables, *forms: str) -> tuple[Finding, pd.DataFrame]:
-    rows = tables["spectra"][tables["spectra"]["form"].isin(forms)]
-    main = rows[rows["form"] == forms[0]]
-    low, high = main["lowest"].min(), main["highest"].max()
-    summary = f"eigenvalues from {low:.4g} to {high:.4g}, within the constants"
-    return Finding(summary, tables={"spectra": rows.drop(columns="units")}), rows
+def summary_of(spectra: Sequence[Spectrum]) -> str:
+    """Say what range the eigenvalues of one form span over all runs.
+
+    Args:
+        spectra: That of each run.
+
+    Returns:
+        The summary of a finding.
+
+    Example:
+        >>> summary_of([Spectrum(unknowns=9, lowest=1, highest=3, asymmetry=0)])
+        'eigenvalues from 1 to 3, within the constants'
+    """
+    low = min(spectrum.lowest for spectrum in spectra)
+    high = max(spectrum.highest for spectrum in spectra)
+    return f"eigenvalues from {low:.4g} to {high:.4g}, within the constants"
 
 
-def weak_coefficient(name: str, symbol: str) -> Control:
+def table_row(run: str, form: str, spectrum: Spectrum) -> dict[str, str | float]:
+    """Lay out one spectrum for the table "spectra".
+
+    Args:
+        run: The name of the run.
+        form: What the report calls the bilinear form.
+        spectrum: That of the form.
+
+    Returns:
+        The cells, by column.
+
+    Example:
+        >>> table_row("a", "b₁", Spectrum(unknowns=9, lowest=1, highest=3, asymmetry=0))
+        {'run': 'a', 'form': 'b₁', 'unknowns': 9, 'lowest': 1, 'highest': 3, 'skew': 0}
+    """
+    return {
+        "run": run,
+        "form": form,
+        "unknowns": spectrum.unknowns,
+        "lowest": spectrum.lowest,
+        "highest": spectrum.highest,
+        "skew": spectrum.asymmetry,
+    }
+
+
+def weak_coefficient(key: str, symbol: str) -> Control:
+    """Make a negative control in which the solver's form is less coercive than the case says.
+
+    Args:
+        key: The model's key of a coefficient in the metal. The solver gets 0.1 for it, and the
+            case has 1.
+        symbol: What the report calls that coefficient.
+
+    Returns:
+        The control.
+
+    Example:
+        >>> weak_coefficient("D_metal", "D").description
+        "the solver's D in the metal is a tenth of the case's"
+    """
     return Control(
         f"the solver's {symbol} in the metal is a tenth of the case's",
-        lambda _: plans.spectra({"control": smooth_case(2, 8)}, {name: 0.1}),
+        lambda _: step_spectra.plan({"control": smooth_case(2, 8)}, Perturbation.of(**{key: 0.1})),
     )
