@@ -1,6 +1,7 @@
 """What a check found: its conditions, and the tables, plots and notes that back them."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -120,6 +121,32 @@ class Within:
 
 
 Limit = AtMost | AtLeast | Within
+
+
+def read_limit(required: str) -> Limit | None:
+    """Read a limit that comes as text: from results.json, or from a user's own check.
+
+    It serves only for the margin that a report shows. No verdict depends on it.
+
+    Args:
+        required: The requirement of a condition.
+
+    Returns:
+        The limit, or None if the text is not a bound or a band in plain numbers.
+
+    Example:
+        >>> read_limit("2 ± 0.2"), read_limit("≥ 1/15")
+        (Within(expected=2.0, band=0.2), None)
+    """
+    with suppress(ValueError):
+        match required.split(" "):
+            case ["≤", bound]:
+                return AtMost(float(bound))
+            case ["≥", bound]:
+                return AtLeast(float(bound))
+            case [expected, "±", band]:
+                return Within(float(expected), float(band))
+    return None
 
 
 @dataclass(frozen=True)
@@ -252,11 +279,8 @@ class Finding:
                 met = False
         if met:
             witness = ""
-        limit = None
-        if isinstance(required, Limit):
-            limit = required.rounded()
-            required = str(required)
-        self.conditions.append(Condition(name, met, observed, required, witness, limit=limit))
+        limit = required.rounded() if isinstance(required, Limit) else read_limit(required)
+        self.conditions.append(Condition(name, met, observed, str(required), witness, limit=limit))
 
     def at_most(self, name: str, value: float, limit: float, witness: str = "") -> None:
         """Require value ≤ limit.

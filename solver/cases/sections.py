@@ -137,6 +137,11 @@ class Model(Section):
         """The length ℓ = a₀√(2/γ) in the planar profile 1/(1 + exp(x/ℓ))."""
         return self.a0 * math.sqrt(2 / self.gamma)
 
+    @property
+    def resolving_spacing(self) -> float:
+        """The greatest spacing of the nodes that still resolves the interface."""
+        return 1.25 * self.interface_width
+
 
 @dataclass(frozen=True, kw_only=True)
 class Domain(Section):

@@ -9,8 +9,6 @@ from . import step_limits
 from .divergence import DivergenceCheck
 from .summary import StateSummary, regime_of
 
-# The greatest node spacing, in interface widths, at which the mesh does not shape the front.
-_MAX_SPACING_IN_WIDTHS = 1.25
 # A warning is attributed to the user's call of `Simulation`, which is this many frames up.
 _STACK_LEVEL = 5
 
@@ -51,7 +49,7 @@ class RunWarnings:
         """Warn if even the finest cells are too coarse for the interface."""
         domain = self._case.domain
         width = self._case.model.interface_width
-        max_spacing = _MAX_SPACING_IN_WIDTHS * width
+        max_spacing = self._case.model.resolving_spacing
         if domain.spacing > max_spacing:
             self._warn(
                 _Topic.RESOLUTION,

@@ -271,7 +271,7 @@ def is_resolved(case: Case) -> bool:
             return False
         if _is_smooth(case, name) and not _sees_half_of_the_gradient(case, name, spacing):
             return False
-    return spacing <= 1.25 * model.interface_width
+    return spacing <= model.resolving_spacing
 
 
 def _projected(case: Case, name: str, points: np.ndarray) -> np.ndarray:

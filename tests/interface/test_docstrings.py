@@ -2,10 +2,13 @@
 
 import doctest
 import importlib
+import inspect
+import re
 
 import pytest
 from support import ROOT
 
+import dendrite_verify
 from dendrite_verify.theory_checks.runner import catalogue
 
 SOURCE_FOLDERS = ("dendrite_verify", "solver", "studies", "theory_checks")
@@ -39,3 +42,19 @@ def test_the_examples_of(name):
     outcome = doctest.testmod(importlib.import_module(name), optionflags=flags)
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+def arguments_of(public):
+    """The arguments of a function or of a constructor. An exception's message is not counted."""
+    if inspect.isclass(public) and not inspect.isfunction(public.__init__):
+        return set()
+    return set(inspect.signature(public).parameters)
+
+
+@pytest.mark.parametrize("name", dendrite_verify.__all__)
+def test_a_public_name_has_an_example_and_describes_each_argument(name):
+    public = getattr(dendrite_verify, name)
+    description, _, example = (public.__doc__ or "").partition("Example:")
+    assert ">>> " in example
+    described = set(re.findall(r"^ +(\w+): ", description, re.MULTILINE))
+    assert arguments_of(public) <= described

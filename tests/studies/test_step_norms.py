@@ -73,7 +73,7 @@ def test_a_scheme_that_is_not_restated_is_told_where_to_be():
 @pytest.mark.parametrize(("u", "place"), [("0.5 + x*y/9", [1, 1]), ("0.3 + (x - y)/9", [0, 1])])
 def test_the_node_that_is_farthest_out_is_recorded(u, place):
     run = run_norms(small({"initial.u": u, "time.end": 1 / 64}))
-    assert list(run.extreme_points[0]) == place
+    assert list(run.extreme_points[0]) == pytest.approx(place, abs=1e-12)
 
 
 def test_runs_on_one_mesh_are_compared_at_the_same_times():

@@ -97,7 +97,8 @@ class Entailment:
             all that its declared sign allows.
         """
         symbols = set().union(*(expression.free_symbols for expression in expressions))
-        box = {x: NON_NEGATIVE if x.is_nonnegative else REAL for x in symbols}
+        # Sorted, so that a counterexample does not depend on the order of a set.
+        box = {x: NON_NEGATIVE if x.is_nonnegative else REAL for x in sorted(symbols, key=str)}
         for narrower in (self.box, *(fact.box for fact in self.premises)):
             box.update({x: ends for x, ends in narrower.items() if x in symbols})
         return box

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from dendrite_verify.finding import AtLeast, AtMost, Condition, Finding, Limit, Plot, Within
+from dendrite_verify.finding import Condition, Finding, Plot, read_limit
 from dendrite_verify.solver.errors import InputError
 from dendrite_verify.solver.system.files import require_format, write_text
 
@@ -45,7 +45,7 @@ def save(results: Results, folder: Path) -> None:
     for claim in claims:
         claim.update(claim.pop("finding"))
         for condition in claim["conditions"]:
-            del condition["limit"]  # It is stored as the text of `required`: see _read_limit.
+            del condition["limit"]  # It is stored as the text of `required`: see read_limit.
         for opinion in claim["certificates"]:
             del opinion["script"]
     stored["claims"] = claims
@@ -184,19 +184,4 @@ def _read_condition(stored: dict[str, Json]) -> Condition:
     if stored.get("observed", "") is None:
         # A number that is not finite was stored as null.
         stored = stored | {"observed": math.nan}
-    return Condition(**stored, limit=_read_limit(stored.get("required", "")))
-
-
-def _read_limit(required: str) -> Limit | None:
-    """Read a condition's limit, which results.json keeps only as text such as "2 ± 0.2"."""
-    try:
-        match required.split(" "):
-            case ["≤", bound]:
-                return AtMost(float(bound))
-            case ["≥", bound]:
-                return AtLeast(float(bound))
-            case [expected, "±", band]:
-                return Within(float(expected), float(band))
-    except ValueError:
-        pass  # The bound is a formula or a fraction, as in "≥ 1/15".
-    return None
+    return Condition(**stored, limit=read_limit(stored.get("required", "")))
