@@ -8,7 +8,7 @@ from itertools import groupby
 
 import pandas as pd
 
-from ..theory_checks.prover.steps import KINDS, Premise, Step
+from ..theory_checks.prover.steps import ASSUMED, BY_DEFINITION, KINDS, Premise, Step
 from ..theory_checks.runner import paper
 from ..theory_checks.runner.results import FAILING, GRADES, Result
 from .document import (
@@ -29,9 +29,6 @@ from .document import (
 )
 from .evidence import evidence_blocks
 from .statements import errata, leading_claim
-
-# The values of `Premise.source` that name no other claim or statement.
-_OWN_SOURCES = ("assumed", "by definition")
 
 
 class _Part(Enum):
@@ -190,7 +187,7 @@ def _proof(result: Result) -> Iterator[Block]:
 
 def _origin(premise: Premise) -> tuple[str, ...]:
     source = premise.source
-    if source in _OWN_SOURCES:
+    if source in (ASSUMED, BY_DEFINITION):
         return (source.capitalize(),)
     link = Reference(source) if source in paper.TITLES else source
     when = f", after step {premise.after[-1]}" if premise.after else ""

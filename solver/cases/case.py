@@ -217,7 +217,7 @@ def settings_of(case: Case) -> dict[str, Any]:
     return flatten(case.to_dict())
 
 
-def differences(old: Case, new: Case) -> list[str]:
+def differences(old: Case, new: Case) -> dict[str, str]:
     """Say how two cases differ.
 
     Args:
@@ -225,17 +225,17 @@ def differences(old: Case, new: Case) -> list[str]:
         new: Another.
 
     Returns:
-        A line for each key whose value differs. It starts with the key.
+        For each key whose value differs, a line that says so.
 
     Example:
         >>> from dendrite_verify import load_case
         >>> case = load_case("smooth_2d")
         >>> differences(case, case.updated({"domain.degree": 2}))
-        ['domain.degree was 1 and is 2']
+        {'domain.degree': 'domain.degree was 1 and is 2'}
     """
     before, after = settings_of(old), settings_of(new)
-    return [
-        f"{key} was {before.get(key, 'unset')} and is {after.get(key, 'unset')}"
+    return {
+        key: f"{key} was {before.get(key, 'unset')} and is {after.get(key, 'unset')}"
         for key in _KEYS
         if before.get(key) != after.get(key)
-    ]
+    }

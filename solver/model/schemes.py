@@ -18,10 +18,11 @@ class Scheme:
     """A time discretisation of the three equations. `case.time_scheme` is that of a case.
 
     Attributes:
-        name: The value of the key `scheme` in a case file.
+        name: The value of the key `scheme` in a case file. It is in lower case.
         order: The order in τ that is expected of it on smooth data.
         is_linear: Whether its phase equation is linear in uᵏ. If so, one linear solve replaces
             Newton's method, and the reaction is taken to be explicit, which limits the step.
+            If not, the equation must be that of a minimiser, so that its Jacobian is symmetric.
         phase: The form of the equation for uᵏ.
         potential: The form of the equation for φᵏ, which must be linear and symmetric in it.
         concentration: The form of the equation for cᵏ, which must be the same.

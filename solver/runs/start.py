@@ -8,7 +8,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..cases.case import Case, settings_of
+from ..cases.case import Case, differences
 from ..errors import InputError
 from ..stability.divergence import find_divergence
 from ..system.files import writing
@@ -165,13 +165,11 @@ def _require_same_origin(stored: Checkpoint, source: Path, out: Path) -> None:
 
 def _changes_that_forbid_resuming(old: Case, new: Case) -> list[str]:
     """Describe each changed setting, but for the end and the output, which alter no step."""
-    before, after = settings_of(old), settings_of(new)
-    changes = []
-    for key in before | after:
-        may_change = key == "time.end" or key.startswith("output.")
-        if not may_change and before.get(key) != after.get(key):
-            changes.append(f"{key} was {before.get(key, 'unset')} and is {after.get(key, 'unset')}")
-    return changes
+    return [
+        line
+        for key, line in differences(old, new).items()
+        if key != "time.end" and not key.startswith("output.")
+    ]
 
 
 def from_another_run(case: Case, source: Path) -> FromAnotherRun:

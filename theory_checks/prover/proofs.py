@@ -15,7 +15,7 @@ from .facts import Fact, Substitution, equals, latex
 from .obligations import Box, Expression, Range, Symbol
 from .quantities import require_one_meaning_per_name
 from .reductions import Induction, pointwise
-from .steps import Kind, Premise, Step, count_steps
+from .steps import ASSUMED, BY_DEFINITION, Kind, Premise, Step, count_steps
 from .textbook import Theorem
 
 # The facts that a step takes, with their weights. In a plain list each has the weight 1.
@@ -116,7 +116,7 @@ class Proof:
         self._drafts: list[_Draft] = []
         self._concluded_in: dict[Fact, int] = {}
         # Every premise at hand, in the order in which it came. The report lists only those taken.
-        self._premises = dict.fromkeys(claim.assumes, _Origin("assumed"))
+        self._premises = dict.fromkeys(claim.assumes, _Origin(ASSUMED))
         self._taken: set[Fact] = set()
         self._definitions: dict[Symbol, Expression] = {}
         # Every formula that the proof has used, to check at the end that no name has two meanings.
@@ -146,7 +146,7 @@ class Proof:
             *facts: The definitions. They are printed even if no step takes them.
         """
         for fact in facts:
-            self._premises[fact] = _Origin("by definition")
+            self._premises[fact] = _Origin(BY_DEFINITION)
             self._take(fact)
 
     def define(self, name: Symbol, value: Expression) -> None:

@@ -10,6 +10,9 @@ from typing import Literal, get_args
 
 Kind = Literal["certified", "cited", "argued"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+# The two sources of a premise that are not another claim or statement.
+ASSUMED = "assumed"
+BY_DEFINITION = "by definition"
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from dendrite_verify.solver.cases.case import Case, differences
-from dendrite_verify.studies.instruments.convergence import ROUND_OFF
+from dendrite_verify.studies.analysis.series import ROUND_OFF
 
 from ..prover.steps import count_steps
 from .results import FAILING, Result, Results
@@ -96,7 +96,7 @@ def compare_results(old: Results, new: Results) -> Comparison:
             notes.append(line)
     if old.case != new.case:
         changed_keys = differences(Case.from_dict(old.case), Case.from_dict(new.case))
-        notes += [f"the case differs: {line}" for line in changed_keys]
+        notes += [f"the case differs: {line}" for line in changed_keys.values()]
     if old.depth != new.depth:
         notes.append(f"the depth was {old.depth} and is {new.depth}")
     return Comparison(tuple(regressions), tuple(notes))

@@ -32,7 +32,7 @@ lowest = positive_constant(r"\lambda")
 highest = positive_constant(r"\Lambda")
 # The constant of Friedrichs' inequality.
 C_f = positive_constant("C_f")
-# The bounds on the coefficients: |m| ≤ M, R ≤ C*u and |R| ≤ R_max, and those on D, σ and |σ′|.
+# The bounds on the coefficients: |m| ≤ M, |R| ≤ C*u, |R| ≤ R_max, and those on D, σ and |σ′|.
 M = non_negative_constant("M")
 C_star = positive_constant("C^*")
 R_max = positive_constant(r"R_{\max}")
