@@ -1,4 +1,4 @@
-"""All that needs no Firedrake, run once and as a user does."""
+"""The exact claims, run as a user runs them, and with no Firedrake to import."""
 
 import gzip
 import json
@@ -15,12 +15,20 @@ from dendrite_verify.theory_checks.runner import catalogue, paper
 from dendrite_verify.theory_checks.runner.verification import check_claims
 from dendrite_verify.theory_checks.shared.declarations import erratum
 
-PROOFS = ["lemma-2-5", "theorem-2-8", "theorem-3-2", "lemma-3-3"]
-PROOFS += [f"lemma-3-{n}" for n in range(5, 11)] + [f"lemma-4-{n}" for n in range(1, 5)]
+PROOFS = [
+    "lemma-2-5",
+    "theorem-2-8",
+    "theorem-3-2",
+    "lemma-3-3",
+    *(f"lemma-3-{number}" for number in range(5, 11)),
+    *(f"lemma-4-{number}" for number in range(1, 5)),
+]
+# The verdict of a claim whose id starts with one of these words. Every other claim is "proved".
+VERDICT_OF_FAMILY = {"erratum": "erratum", "proof": "derived"}
 
 
 def test_every_exact_claim_has_its_verdict_without_firedrake():
-    """One test, since a second process would repeat the work."""
+    """The four checks share one test, since with a fixture each worker would repeat the run."""
     done = python("""
 import sys
 sys.modules["firedrake"] = None
@@ -30,28 +38,38 @@ verify(only=[claim.id for claim in catalogue.select() if claim.exact], out="out"
 """)
     assert done.returncode == 0, done.stderr
     results = load_results("out")
-    for check in (_verdicts, _proofs, _certificates, _released_baseline):
-        check(results)
+    check_verdicts(results)
+    check_steps_of_proofs(results)
+    check_certificate_files(results)
+    check_against_baseline_of_format_1(results)
 
 
-def _verdicts(results):
-    withdrawn = {r.id for r in results.claims if r.verdict == "withdrawn"}
+def check_verdicts(results):
+    """Each claim passes, its negative control is caught, and the paper is covered."""
+    withdrawn = {result.id for result in results.claims if result.verdict == "withdrawn"}
     assert withdrawn == {"erratum.previous-step", "erratum.exponent-range"}
-    for r in results.claims:
-        expected = {"erratum": "erratum", "proof": "derived"}.get(r.id.split(".")[0], "proved")
-        assert r.id in withdrawn or (r.verdict, r.control) == (expected, "caught"), r.id
-        assert (r.grade is not None) == (r.verdict == "erratum")
-        if r.verdict == "erratum":
-            assert r.witness and r.correction and r.consequence
-            assert r.control_witness.endswith("nothing refutes it")
-    assert {paper.place(r.paper) for r in results.claims} >= {*paper.TITLES} - {"Section 5.1"}
+    for result in results.claims:
+        if result.id not in withdrawn:
+            family = result.id.split(".")[0]
+            assert result.verdict == VERDICT_OF_FAMILY.get(family, "proved"), result.id
+            assert result.control == "caught", result.id
+        assert (result.grade is not None) == (result.verdict == "erratum")
+        if result.verdict == "erratum":
+            assert result.witness and result.correction and result.consequence
+            assert result.control_witness.endswith("nothing refutes it")
+    # Section 5.1 is about the finite elements, and has no exact claim.
+    covered = {paper.place(result.paper) for result in results.claims}
+    assert covered >= set(paper.TITLES) - {"Section 5.1"}
 
 
-def _proofs(results):
+def check_steps_of_proofs(results):
+    """Each step uses only what precedes it, and is backed as its kind says."""
     for name in PROOFS:
         result = results[f"proof.{name}"]
-        has_algebra = any(step.kind == "certified" for step in result.steps)
-        assert ("counterexample" if has_algebra else "no step supplies") in result.control_witness
+        if any(step.kind == "certified" for step in result.steps):
+            assert "counterexample" in result.control_witness
+        else:
+            assert "no step supplies" in result.control_witness
         certified = {opinion.condition for opinion in result.certificates}
         known = {premise.label for premise in result.premises}
         for step in result.steps:
@@ -61,22 +79,32 @@ def _proofs(results):
             known.add(step.label)
 
 
-def _certificates(results):
-    """The files stand alone: Z3's own reader takes each whole, with its default strategy."""
-    files = [Path("out") / opinion.file for r in results.claims for opinion in r.certificates]
-    assert len(files) > 200 and {*files} == {*Path("out/certificates").iterdir()}
+def check_certificate_files(results):
+    """Each SMT-LIB file stands alone: Z3 reads it whole, and decides it by its default strategy."""
+    files = []
+    for result in results.claims:
+        files += [Path("out") / opinion.file for opinion in result.certificates]
+    assert len(files) > 200
+    assert set(files) == set(Path("out/certificates").iterdir())
+    # Every seventh file is tried, to keep the test short.
     for path in files[::7]:
-        context, script = z3.Context(), path.read_text(encoding="utf-8")
+        script = path.read_text(encoding="utf-8")
+        questions = script.count("(check-sat)")
+        assert questions > 0, path
+        context = z3.Context()
         answers = z3.Z3_eval_smtlib2_string(context.ref(), script).split()
-        assert answers == ["unsat"] * script.count("(check-sat)") != [], path
+        assert answers == ["unsat"] * questions, path
 
 
-def _released_baseline(results):
+def check_against_baseline_of_format_1(results):
+    """A baseline that an earlier release wrote can be read, and shows no regression."""
     stored = gzip.decompress((ROOT / "tests/fixtures/format-1/baseline.json.gz").read_bytes())
     Path("results.json").write_bytes(stored)
-    old, ran = load_results("."), {r.id for r in results.claims}
-    assert len(old.claims) == len(json.loads(stored)["claims"]) == 52
-    comparison = compare(replace(old, claims=[r for r in old.claims if r.id in ran]), results)
+    baseline = load_results(".")
+    assert len(baseline.claims) == len(json.loads(stored)["claims"]) == 52
+    exact_ids = {result.id for result in results.claims}
+    exact_part = [result for result in baseline.claims if result.id in exact_ids]
+    comparison = compare(replace(baseline, claims=exact_part), results)
     assert comparison.regressions == ()
     assert "erratum.previous-step: the erratum is withdrawn" in comparison.notes
     assert "erratum.lifting: it has gained a control" in comparison.notes
@@ -89,7 +117,7 @@ def test_an_erratum_needs_a_false_formula_and_a_true_correction(printed, correct
     texts = {"printed": "", "correction": "2", "consequence": "", "grade": "misprint"}
 
     @erratum("mine", "", printed_formula=printed, corrected_formula=corrected, **texts)
-    def mine(finding: Finding, _, number):
+    def mine(finding: Finding, formulas, number):
         finding.require("it is 1 + 1", number == 1 + 1, witness=f"{number} is not")
 
     assert check_claims([mine], Scope(default_case())).claims[0].verdict == verdict
