@@ -1,63 +1,45 @@
-"""Lemma 2.5: the anisotropic Dirichlet energy is convex for δ < 1/15."""
+"""Lemma 2.5: the anisotropic Dirichlet energy is convex for δ < 1/15.
+
+That the Hessian H of the density j is positive definite is certified twice: by the decomposition in
+shared/hessian.py, and by Sylvester's criterion, as in the paper. A third claim gives the sharp
+bounds on its eigenvalues, from which the proof starts.
+"""
 
 import itertools
-import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding, Plot
+from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.solver.model.parameters import Parameters
 
-from .prover import polynomials, textbook
+from .prover import textbook
 from .prover.certificates import certified, equal
 from .prover.facts import Fact, at_most, equals
+from .prover.obligations import Expression
 from .prover.proofs import Proof
 from .prover.quantities import integral, local
 from .runner.claims import Control
 from .section_2_4_anisotropy import GRADIENT, flux
-from .shared import hessian
+from .shared import hessian, minors
 from .shared import notation as n
 from .shared.declarations import claim, erratum, lemma, proof, weakened
 from .shared.formulas import Formulas, parameters
-from .shared.hessian import TYPICAL, RationalFunctions, require_convex
+from .shared.hessian import Matrix, first_root, hessian_of, require_convex, times
 from .shared.hypotheses import CONVEX
+from .shared.minors import PolynomialInDelta
 from .shared.printing import typeset
+from .shared.symbolic_gradient import AXIS, TYPICAL, SymbolicGradient
 from .shared.symbols import delta
 
-# The coefficients of 1, δ and δ², as the proof lists them.
-_LISTED_QUADRATICS = [
-    (1, 10, -87),
-    (1, 6, -27),
-    (1, -10, 21),
-    (1, -14, -15),
-    (3, -26, 3),
-    (5, 22, -15),
-    (1, -15, 0),
-    (1, 6, -315),
-    (1, 18, -15),
-]
+# The negative control of every claim that needs convexity.
 BEYOND = Control("it is claimed up to δ = 1/10", lambda _: Formulas(threshold=sp.Rational(1, 10)))
-
-
-def _polar_table(f: Any) -> pd.DataFrame:
-    theta = sp.Symbol("θ")
-    a = f.a([sp.cos(theta), sp.sin(theta)], parameters(a0=1))
-    curves = {"a/a₀": a, "stiffness (a + a″)/a₀": a + a.diff(theta, 2)}
-    angles = np.linspace(0, 2 * np.pi, 121)
-    return pd.concat(
-        pd.DataFrame(
-            {"curve": name, "δ": f"δ = {value}", "θ": angles}
-            | {"value": sp.lambdify((theta, delta), curve)(angles, float(value))}
-        )
-        for name, curve in curves.items()
-        for value in (Fraction(1, 20), Fraction(1, 15), Fraction(1, 10))
-    )
 
 
 @claim(
@@ -72,52 +54,72 @@ def _polar_table(f: Any) -> pd.DataFrame:
     rests_on=("anisotropy.flux",),
     control=BEYOND,
 )
-def positive_hessian(f: Any) -> Finding:
+def positive_hessian(formulas: Formulas) -> Finding:
     finding = Finding()
-    thresholds = {hessian.certify(finding, f, dimension) for dimension in (2, 3)}
+    thresholds = [hessian.certify(finding, formulas, dimension) for dimension in (2, 3)]
     finding.summary = f"threshold δ = {min(thresholds)}, computed and sharp, in 2D and 3D"
     finding.notes.append(
         "So vᵀHv = (G·v)²/|p|² + a·tᵀKt, where t is the part of v across p. The second term is "
         "positive unless v is along p, and then the first is. The plots only illustrate this: the "
         "stiffness turns negative along the axes beyond 1/15."
     )
-    finding.tables["polar"] = _polar_table(f)
+    finding.tables["polar"] = _polar_table(formulas)
     finding.plots.append(Plot("polar", "θ", "value", line="δ", panel="curve", kind="polar"))
     return finding
 
 
-@cache
-def _first_root(polynomial: Any) -> Any:
-    """The least δ ≥ 0 at which the polynomial is not positive."""
-    polynomial = sp.Poly(polynomial, delta)
-    if polynomial.eval(0) <= 0:
-        return sp.S.Zero
-    return min((root for root in polynomial.real_roots() if root > 0), default=sp.oo)
+def _polar_table(formulas: Formulas) -> pd.DataFrame:
+    """a and a + a″ against the angle θ of p, for a δ below, at and above the threshold.
+
+    In two dimensions j is convex where the stiffness a + a″ is not negative.
+    """
+    theta = sp.Symbol("θ")
+    a = formulas.a([sp.cos(theta), sp.sin(theta)], parameters(a0=1))
+    curves = {"a/a₀": a, "stiffness (a + a″)/a₀": a + a.diff(theta, 2)}
+    angles = np.linspace(0, 2 * np.pi, 121)
+    tables = []
+    for name, curve in curves.items():
+        evaluate = sp.lambdify((theta, delta), curve)
+        for strength in (Fraction(1, 20), bounds.CONVEXITY_THRESHOLD, Fraction(1, 10)):
+            values = evaluate(angles, float(strength))
+            columns = {"curve": name, "δ": f"δ = {strength}", "θ": angles, "value": values}
+            tables.append(pd.DataFrame(columns))
+    return pd.concat(tables)
 
 
-@cache
-def _coefficients(entries: Any, a: Any) -> list[dict[Any, Any]]:
-    """Of a minor with |p|¹⁰ cleared from every row, and with its factors a and |p| taken out."""
-    anisotropy, _ = polynomials.quotient(a)
-    ring = anisotropy.ring
-    length2 = ring(sum(x for x in ring.symbols if x != delta))
+class _Quadratic(NamedTuple):
+    """A polynomial in δ, by its coefficients."""
 
-    def cleared(entry: Any) -> Any:
-        top, below = polynomials.quotient(entry)
-        return (top * length2**5).exquo(math.prod(f**power for f, power in below.items()))
+    constant: int
+    linear: int
+    quadratic: int
 
-    matrix = [list(map(cleared, row)) for row in entries]
-    whole = reduced = hessian.minor(matrix, tuple(range(len(matrix))))
-    for factor in (length2, anisotropy):
-        while not (division := reduced.div(factor))[1]:
-            reduced = division[0]
-    return [
-        {
-            key: sp.Poly(part, delta, domain=sp.QQ)
-            for key, part in polynomials.coefficients(form, delta).items()
-        }
-        for form in (whole, reduced)
-    ]
+    @property
+    def polynomial(self) -> PolynomialInDelta:
+        """The same, for SymPy."""
+        return sp.Poly([self.quadratic, self.linear, self.constant], delta, domain=sp.QQ)
+
+    def __str__(self) -> str:
+        text = str(self.constant)
+        for coefficient, power in ((self.linear, "δ"), (self.quadratic, "δ²")):
+            if coefficient != 0:
+                sign = "−" if coefficient < 0 else "+"
+                text += f" {sign} {abs(coefficient)}{power}"
+        return text
+
+
+# Copied from the paper's proof: six from (2.21), and three from (2.22). (2.23) repeats two of them.
+_LISTED_QUADRATICS = (
+    _Quadratic(1, 10, -87),
+    _Quadratic(1, 6, -27),
+    _Quadratic(1, -10, 21),
+    _Quadratic(1, -14, -15),
+    _Quadratic(3, -26, 3),
+    _Quadratic(5, 22, -15),
+    _Quadratic(1, -15, 0),
+    _Quadratic(1, 6, -315),
+    _Quadratic(1, 18, -15),
+)
 
 
 @claim(
@@ -132,66 +134,97 @@ def _coefficients(entries: Any, a: Any) -> list[dict[Any, Any]]:
     rests_on=("anisotropy.flux",),
     control=BEYOND,
 )
-def sylvester(f: Any) -> Finding:
-    finding, rows, every, factored = Finding(), [], set(), set()
-    q, matrix = hessian.in_squares(finding, f, 3)
+def sylvester(formulas: Formulas) -> Finding:
+    finding = Finding()
+    matrix = minors.hessian_in_squares(finding, formulas, 3)
+    of_whole_minors: set[PolynomialInDelta] = set()
+    of_factored_minors: set[PolynomialInDelta] = set()
     for size in (1, 2, 3):
-        minor = hessian.minor(matrix, tuple(range(size)))
-        hessian.require_on_orthant(finding, f"minor {size} ≥ 0, term by term", minor, f.threshold)
-        a = f.a(list(map(sp.sqrt, q)), parameters(a0=1))
-        by_monomial, reduced = _coefficients(tuple(tuple(row[:size]) for row in matrix[:size]), a)
-        coefficients = set(by_monomial.values())
-        every |= coefficients
-        factored |= set(reduced.values())
-        pure = {square ** (5 * size) for square in q}
-        name = f"minor {size}"
-        finding.require(
-            f"{name}: only even powers of p, each pure power among them",
-            pure <= {*by_monomial},
-            "certified",
-        )
-        root = min(map(_first_root, coefficients))
-        finding.require(
-            f"{name}: its {len(coefficients)} distinct coefficients are > 0",
-            root >= f.threshold,
-            f"up to δ = {root}",
-            f"≥ {f.threshold}",
-        )
-    roots, seen = [], 0
-    for numbers in _LISTED_QUADRATICS:
-        listed = sp.Poly(numbers[::-1], delta, domain=sp.QQ)
-        roots.append(_first_root(listed))
-        text = " ".join(
-            f"{'+-'[n < 0]} {abs(n)}{power}"
-            for n, power in zip(numbers, ("", "δ", "δ²"), strict=True)
-            if n
-        )
-        divides = [any(c.rem(listed).is_zero for c in found) for found in (every, factored)]
-        seen += any(divides)
-        rows.append(
-            {
-                "listed": text[2:].replace("-", "−"),
-                "first root": float(roots[-1]),
-                "divides a coefficient": divides[0],
-                "divides one of a factored minor": divides[1],
-            }
-        )
+        coefficients = _require_positive_minor(finding, formulas, matrix, size)
+        of_whole_minors.update(coefficients.whole.values())
+        of_factored_minors.update(coefficients.factored.values())
+
+    # The paper's own list must give the same threshold as our minors do.
+    root = min(first_root(listed.polynomial) for listed in _LISTED_QUADRATICS)
     finding.require(
         "the listed quadratics are all > 0 exactly up to the threshold",
-        min(roots) == f.threshold,
-        f"up to δ = {min(roots)}",
-        f"= {f.threshold}",
+        root == formulas.threshold,
+        observed=f"up to δ = {root}",
+        required=f"= {formulas.threshold}",
     )
-    finding.tables["quadratics"] = pd.DataFrame(rows)
-    finding.notes.append(
-        f"Of the {len(rows)} listed quadratics, {seen} divide a coefficient of a minor, either as "
-        "it stands or with its factors a and |p| taken out. The paper does not say how it "
-        "arranges the minors, and the certificate does not depend on its list."
-    )
+    _report_listed_quadratics(finding, of_whole_minors, of_factored_minors)
     return certified(finding)
 
 
+def _require_positive_minor(
+    finding: Finding, formulas: Formulas, matrix: Matrix, size: int
+) -> minors.MinorCoefficients:
+    """Require a leading minor to be > 0 for p ≠ 0 below the threshold. Return its coefficients."""
+    name, threshold = f"minor {size}", formulas.threshold
+    # The weak inequality, up to and including the threshold, is the part that Z3 decides again.
+    minor = minors.principal_minor(matrix, range(size))
+    minors.require_on_orthant(finding, f"{name} ≥ 0, term by term", minor, threshold)
+
+    # For the strict inequality, some pᵢ is not 0. So the minor is positive if each pᵢ has a term to
+    # itself, and every coefficient is positive.
+    coefficients = minors.leading_minor_coefficients(matrix, size, formulas)
+    degree = minors.CLEARING_POWER * size
+    finding.require(
+        f"{name}: only even powers of p, each pure power among them",
+        all(square**degree in coefficients.whole for square in minors.squares(3)),
+        observed="certified",
+    )
+    distinct = set(coefficients.whole.values())
+    root = min(first_root(coefficient) for coefficient in distinct)
+    finding.require(
+        f"{name}: its {len(distinct)} distinct coefficients are > 0",
+        root >= threshold,
+        observed=f"up to δ = {root}",
+        required=f"≥ {threshold}",
+    )
+    return coefficients
+
+
+def _report_listed_quadratics(
+    finding: Finding,
+    of_whole_minors: set[PolynomialInDelta],
+    of_factored_minors: set[PolynomialInDelta],
+) -> None:
+    """Tabulate which of the paper's quadratics occur in our coefficients. This decides nothing."""
+    rows = []
+    occurring = 0
+    for listed in _LISTED_QUADRATICS:
+        in_whole = _divides_any(listed.polynomial, of_whole_minors)
+        in_factored = _divides_any(listed.polynomial, of_factored_minors)
+        if in_whole or in_factored:
+            occurring += 1
+        rows.append(
+            {
+                "listed": str(listed),
+                "first root": float(first_root(listed.polynomial)),
+                "divides a coefficient": in_whole,
+                "divides one of a factored minor": in_factored,
+            }
+        )
+    finding.tables["quadratics"] = pd.DataFrame(rows)
+    finding.notes.append(
+        f"Of the {len(rows)} listed quadratics, {occurring} divide a coefficient of a minor, "
+        "either as it stands or with its factors a and |p| taken out. The paper does not say how "
+        "it arranges the minors, and the certificate does not depend on its list."
+    )
+
+
+def _divides_any(divisor: PolynomialInDelta, coefficients: set[PolynomialInDelta]) -> bool:
+    return any(coefficient.rem(divisor).is_zero for coefficient in coefficients)
+
+
 SPECTRUM = Fact(r"for $p \ne 0$ the eigenvalues of the Hessian $H(p)$ lie in $[\lambda, \Lambda]$")
+
+
+def _overstated_monotonicity(model: Parameters) -> tuple[Expression, Expression]:
+    """A λ that is a little too large, with the true Λ."""
+    _, highest = bounds.monotonicity(model)
+    return model.a0**2 * (1 + model.delta) * (1 - 14 * model.delta), highest
 
 
 @lemma(
@@ -210,57 +243,87 @@ SPECTRUM = Fact(r"for $p \ne 0$ the eigenvalues of the Hessian $H(p)$ lie in $[\
     assumes=(n.WEAK_ANISOTROPY,),
     gives=(SPECTRUM,),
     control=Control(
-        "λ is a₀²(1 + δ)(1 − 14δ)",
-        lambda _: Formulas(
-            monotonicity=lambda k: (
-                k.a0**2 * (1 + k.delta) * (1 - 14 * k.delta),
-                Formulas().monotonicity(k)[1],
-            )
-        ),
+        "λ is a₀²(1 + δ)(1 − 14δ)", lambda _: Formulas(monotonicity=_overstated_monotonicity)
     ),
 )
-def strongly_monotone(f: Any) -> Finding:
+def strongly_monotone(formulas: Formulas) -> Finding:
     finding = Finding("λ = a₀²(1 + δ)(1 − 15δ) and Λ = a₀²(1 − δ)(1 + 15δ), sharp in 2D and 3D")
-    k = parameters()
-    lowest, highest = f.monotonicity(k)
     for dimension in (2, 3):
-        field, axes = RationalFunctions(dimension), range(dimension)
-        H = hessian.hessian_of(f.energy_density, dimension)
-        for name, bound, point, vector in (
-            ("λ is attained at p = e₁, along e₂", lowest, (1, 0, 0), (0, 1, 0)),
-            ("Λ is attained at p = e₁ + e₂, along e₁ − e₂", highest, (1, 1, 0), (1, -1, 0)),
-        ):
-            v, at = vector[:dimension], dict(zip(field.p, sp.S(point), strict=False))
-            image = [dot(row, v).xreplace(at) for row in H]
-            equal(finding, f"{dimension}D: {name}", image, [bound * x for x in v])
+        _require_bounds_attained(finding, formulas, dimension)
         if not finding.met:
+            # The claim has already failed, and expanding the minors is slow.
             break
-        q, matrix = hessian.in_squares(finding, f, dimension)
-        gaps = sp.symbols("x y z")[:dimension]
-        ordered = {square: sum(gaps[i:]) for i, square in enumerate(q)}
-        for name, sign, bound in (("H − λI", 1, lowest), ("ΛI − H", -1, highest)):
-            shift = bound / k.a0**2
-            shifted = [
-                [sign * (matrix[i][j].xreplace(ordered) - shift * int(i == j)) for j in axes]
-                for i in axes
-            ]
-            for order in range(1, dimension + 1):
-                total = sum(hessian.minor(shifted, c) for c in itertools.combinations(axes, order))
-                label = f"{dimension}D: the principal minors of order {order} of {name} sum to ≥ 0"
-                hessian.require_on_orthant(finding, label, total, f.threshold)
+        _require_eigenvalues_within_bounds(finding, formulas, dimension)
     return finding
 
 
-_apart, _flux_apart = n.minus(n.p, n.q), n.minus(n.F, n.F_q)
-_distance, _excess = dot(_apart, _apart), n.j_q - n.j + dot(n.F, _apart)
+def _require_bounds_attained(finding: Finding, formulas: Formulas, dimension: int) -> None:
+    """Exhibit λ and Λ as eigenvalues of H, which shows that neither can be improved."""
+    gradient = SymbolicGradient(dimension)
+    H = hessian_of(formulas.energy_density, dimension)
+    lowest, highest = formulas.monotonicity(parameters())
+
+    def require_eigenvector(
+        name: str, eigenvalue: Expression, p: tuple[int, ...], v: tuple[int, ...]
+    ) -> None:
+        v = v[:dimension]
+        Hv = [gradient.substitute(component, p) for component in times(H, v)]
+        equal(finding, f"{dimension}D: {name}", Hv, [eigenvalue * component for component in v])
+
+    require_eigenvector("λ is attained at p = e₁, along e₂", lowest, p=AXIS, v=(0, 1, 0))
+    require_eigenvector(
+        "Λ is attained at p = e₁ + e₂, along e₁ − e₂", highest, p=(1, 1, 0), v=(1, -1, 0)
+    )
+
+
+def _require_eigenvalues_within_bounds(
+    finding: Finding, formulas: Formulas, dimension: int
+) -> None:
+    """Show that H − λI and ΛI − H are positive semi-definite.
+
+    The sum of the principal minors of order k is the k-th elementary symmetric function of the
+    eigenvalues. These are real, so if no such sum is negative, then no eigenvalue is.
+    """
+    model, axes = parameters(), range(dimension)
+    lowest, highest = formulas.monotonicity(model)
+    matrix = minors.hessian_in_squares(finding, formulas, dimension)
+
+    # By symmetry we may take q₁ ≥ q₂ ≥ q₃. Then q₁ = x + y + z, q₂ = y + z and q₃ = z, with
+    # x, y, z ≥ 0, and in these variables the sums can be shown to be ≥ 0 term by term.
+    differences = sp.symbols("x y z")[:dimension]
+    ordered = {square: sum(differences[i:]) for i, square in enumerate(minors.squares(dimension))}
+
+    for name, sign, bound in (("H − λI", 1, lowest), ("ΛI − H", -1, highest)):
+        # The matrix stands for H/a₀², so the bound is scaled in the same way.
+        shift = bound / model.a0**2 * sp.eye(dimension)
+        shifted = [
+            [sign * (matrix[i][j].xreplace(ordered) - shift[i, j]) for j in axes] for i in axes
+        ]
+        for order in range(1, dimension + 1):
+            choices = itertools.combinations(axes, order)
+            total = sum(minors.principal_minor(shifted, indices) for indices in choices)
+            label = f"{dimension}D: the principal minors of order {order} of {name} sum to ≥ 0"
+            minors.require_on_orthant(finding, label, total, formulas.threshold)
+
+
+_p_minus_q = n.minus(n.p, n.q)
+_flux_difference = n.minus(n.F, n.F_q)
+_distance_squared = dot(_p_minus_q, _p_minus_q)
+# j(q) − j(p) − F(p)·(q − p), the remainder of Taylor's formula about p.
+_remainder = n.j_q - n.j + dot(n.F, _p_minus_q)
+
 POSITIVE = Fact(r"$\lambda > 0$")
 STRONGLY_MONOTONE = at_most(
-    n.lowest * _distance, dot(_flux_apart, _apart), r"$\lambda|p-q|^2 \le (F(p)-F(q))\cdot(p-q)$"
+    n.lowest * _distance_squared,
+    dot(_flux_difference, _p_minus_q),
+    r"$\lambda|p-q|^2 \le (F(p)-F(q))\cdot(p-q)$",
 )
 LIPSCHITZ = at_most(
-    dot(_flux_apart, _flux_apart), n.highest**2 * _distance, r"$|F(p)-F(q)| \le \Lambda|p-q|$"
+    dot(_flux_difference, _flux_difference),
+    n.highest**2 * _distance_squared,
+    r"$|F(p)-F(q)| \le \Lambda|p-q|$",
 )
-SUPPORTED = at_most(n.j - n.j_q, dot(n.F, _apart), r"$j(p) - j(q) \le F(p)\cdot(p-q)$")
+SUPPORTED = at_most(n.j - n.j_q, dot(n.F, _p_minus_q), r"$j(p) - j(q) \le F(p)\cdot(p-q)$")
 CONVEX_DENSITY = Fact("$j$ is strictly convex, and $J$ is convex, strictly so up to constants")
 DIFFERENTIABLE = Fact("$J$ is Fréchet differentiable on $H^1$, with the derivative (2.17)")
 
@@ -279,43 +342,33 @@ DIFFERENTIABLE = Fact("$J$ is Fréchet differentiable on $H^1$, with the derivat
         "δ may be as large as 1/10", n.WEAK_ANISOTROPY, Fact(box={delta: (0, sp.Rational(1, 10))})
     ),
 )
-def convexity(steps: Proof, f: Any) -> None:
+def convexity(steps: Proof, formulas: Formulas) -> None:
     steps.recall(flux, GRADIENT)
     steps.recall(strongly_monotone, SPECTRUM)
-    field = RationalFunctions(3)
-    k, p = field.k, field.p
-    for name, value in zip((n.lowest, n.highest), f.monotonicity(k), strict=True):
-        steps.define(name, value)
+    model = parameters()
+    lowest, highest = formulas.monotonicity(model)
+    steps.define(n.lowest, lowest)
+    steps.define(n.highest, highest)
+
+    # Certificates cover closed ranges of δ, so the strict inequality λ > 0 takes an argued step.
     least = steps.certify(
         "A bound on the least eigenvalue.",
-        at_most(k.a0**2 * (1 - 15 * delta), n.lowest),
-        [n.WEAK_ANISOTROPY],
+        at_most(model.a0**2 * (1 - 15 * delta), n.lowest),
+        using=[n.WEAK_ANISOTROPY],
     )
     positive = steps.argue(
         r"As $\delta < 1/15$ strictly:", POSITIVE, using=[least, n.WEAK_ANISOTROPY], supplied=True
     )
-    H, own = hessian.hessian_of(f.energy_density, 3), f.flux(p, k)
-    meanings = {
-        local(r"q\cdot H(p)p"): dot(n.q, [dot(row, p) for row in H]),
-        local(r"q\cdot F(p)"): dot(n.q, own),
-        local(r"p\cdot F(p)"): dot(p, own),
-        n.j: f.energy_density(p, k),
-    }
-    curved, sloped, radial, _ = meanings
-    euler = [
-        steps.certify("$F$ is 1-homogeneous.", equals(curved, sloped), where=meanings),
-        steps.certify("$j$ is 2-homogeneous.", equals(radial, 2 * n.j), where=meanings),
-    ]
-    smooth = steps.argue(
-        r"The Hessian need not exist at $p = 0$. But $|F(p)| \le \Lambda|p|$ and "
-        r"$|j(p)| \le \Lambda|p|^2/2$, so with $j(0) = 0$ and $F(0) = 0$:",
-        Fact("$j$ is $C^1$ everywhere, with the gradient $F$"),
-        using=[*euler, GRADIENT, SPECTRUM],
-        supplied=True,
-    )
+
+    # The density: Taylor's formula turns the bounds on H into bounds on F and on j.
+    smooth = _show_density_is_C1(steps, formulas)
     taylor = r"j(q) - j(p) - F(p)\cdot(q-p)"
-    below = at_most(n.lowest * _distance / 2, _excess, rf"$\lambda|p-q|^2/2 \le {taylor}$")
-    above = at_most(_excess, n.highest * _distance / 2, rf"${taylor} \le \Lambda|p-q|^2/2$")
+    below = at_most(
+        n.lowest * _distance_squared / 2, _remainder, rf"$\lambda|p-q|^2/2 \le {taylor}$"
+    )
+    above = at_most(
+        _remainder, n.highest * _distance_squared / 2, rf"${taylor} \le \Lambda|p-q|^2/2$"
+    )
     steps.cite(
         textbook.TAYLOR,
         "Integrate the bounds on $H$ along the segment from $p$ to $q$, once and twice.",
@@ -328,20 +381,20 @@ def convexity(steps: Proof, f: Any) -> None:
     steps.certify(
         "$j$ lies above its tangent planes.",
         SUPPORTED,
-        [below, n.WEAK_ANISOTROPY],
-        dict.fromkeys(_apart, n.lowest / 2),
+        using=[below, n.WEAK_ANISOTROPY],
+        squares=dict.fromkeys(_p_minus_q, n.lowest / 2),
     )
-    change, excess = (
-        n.squared_norm(r"\nabla z", _apart),
-        integral("J(w+z) - J(w) - J'(w)[z]", _excess),
-    )
+
+    # The energy: integrate the two bounds on the remainder over Ω.
+    grad_z2 = n.squared_norm(r"\nabla z", _p_minus_q)
+    remainder_of_J = integral("J(w+z) - J(w) - J'(w)[z]", _remainder)
     lower = steps.integrate(
         r"Take $p = \nabla w$ and $q = \nabla(w+z)$.",
-        at_most(n.lowest * change / 2, excess),
-        [below],
+        at_most(n.lowest * grad_z2 / 2, remainder_of_J),
+        using=[below],
     )
     upper = steps.integrate(
-        "Likewise.", at_most(excess, n.highest * change / 2), [above], supplied=True
+        "Likewise.", at_most(remainder_of_J, n.highest * grad_z2 / 2), using=[above], supplied=True
     )
     steps.argue(
         r"The first bound is positive unless $\nabla z = 0$, and the second is $o(\|z\|_1)$.",
@@ -351,7 +404,33 @@ def convexity(steps: Proof, f: Any) -> None:
     )
 
 
-_x, _y = sp.symbols("x y", real=True)
+def _show_density_is_C1(steps: Proof, formulas: Formulas) -> Fact:
+    """Add the steps that deal with p = 0, through which a segment from p to q may pass.
+
+    Euler's identities Hp = F and p·F = 2j turn the bound on H into bounds on F and j near 0.
+    """
+    model, p = parameters(), SymbolicGradient(3).p
+    H = hessian_of(formulas.energy_density, 3)
+    F = formulas.flux(p, model)
+    # Hp = F is stated as one scalar equation, by multiplying it with an arbitrary vector q.
+    q_dot_Hp = local(r"q\cdot H(p)p")
+    q_dot_F = local(r"q\cdot F(p)")
+    p_dot_F = local(r"p\cdot F(p)")
+    meanings = {
+        q_dot_Hp: dot(n.q, times(H, p)),
+        q_dot_F: dot(n.q, F),
+        p_dot_F: dot(p, F),
+        n.j: formulas.energy_density(p, model),
+    }
+    euler_for_F = steps.certify("$F$ is 1-homogeneous.", equals(q_dot_Hp, q_dot_F), where=meanings)
+    euler_for_j = steps.certify("$j$ is 2-homogeneous.", equals(p_dot_F, 2 * n.j), where=meanings)
+    return steps.argue(
+        r"The Hessian need not exist at $p = 0$. But $|F(p)| \le \Lambda|p|$ and "
+        r"$|j(p)| \le \Lambda|p|^2/2$, so with $j(0) = 0$ and $F(0) = 0$:",
+        Fact("$j$ is $C^1$ everywhere, with the gradient $F$"),
+        using=[euler_for_F, euler_for_j, GRADIENT, SPECTRUM],
+        supplied=True,
+    )
 
 
 @erratum(
@@ -365,18 +444,28 @@ _x, _y = sp.symbols("x y", real=True)
     printed_formula=lambda difference: difference != 0,
     corrected_formula=lambda difference: not difference.is_number,
 )
-def strict_convexity(finding: Finding, f: Any, is_strict: Callable[[Any], bool]) -> None:
-    def J(w: Any) -> Any:
-        """On the unit square, of an affine function."""
-        return f.energy_density([w.diff(_x), w.diff(_y)], TYPICAL)
+def strict_convexity(
+    finding: Finding, formulas: Formulas, is_strict: Callable[[Expression], bool]
+) -> None:
+    x, y = sp.symbols("x y", real=True)
 
-    for w, v in ((_x + 2, _x), (_x + _y, _x), (9 * _x + _y, 9 * _x - _y)):
-        if is_strict(w - v):
-            middle, mean = J((w + v) / 2), (J(w) + J(v)) / 2
-            witness = (
-                f"J({(w + v) / 2}) = {middle} and (J({v}) + J({w}))/2 = {mean} on the unit square"
-            )
-            finding.require(
-                typeset(f"strictly convex from {v} to {w}"), middle < mean, witness=witness
-            )
-    require_convex(finding, f)
+    def J(w: Expression) -> Expression:
+        """The energy of an affine function on the unit square, which is its constant density."""
+        return formulas.energy_density([w.diff(x), w.diff(y)], TYPICAL)
+
+    # The first pair differs by a constant, which J cannot see, and refutes the printed statement.
+    # The last has gradients on either side of an axis, where j is least convex.
+    for w, v in ((x + 2, x), (x + y, x), (9 * x + y, 9 * x - y)):
+        if not is_strict(w - v):
+            continue
+        midpoint = (w + v) / 2
+        at_midpoint = J(midpoint)
+        mean = (J(w) + J(v)) / 2
+        finding.require(
+            typeset(f"strictly convex from {v} to {w}"),
+            at_midpoint < mean,
+            witness=f"J({midpoint}) = {at_midpoint} and (J({v}) + J({w}))/2 = {mean} on the unit "
+            "square",
+        )
+    # The correction holds for every pair, because j is strictly convex in the gradient.
+    require_convex(finding, formulas)

@@ -1,25 +1,27 @@
 """Remark 2.2: m and D₁ are cut off outside 0 ≤ c ≤ 1."""
 
-from typing import Any
-
 from dendrite_verify.finding import Finding
 
 from .prover.certificates import between, certified, equal
 from .prover.exact import resolve_cut_offs
 from .prover.facts import Fact
-from .prover.obligations import NON_NEGATIVE, REAL, UNIT
+from .prover.obligations import NON_NEGATIVE, REAL, UNIT, Box, Expression
 from .prover.quantities import local
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import lemma
 from .shared.formulas import Formulas, parameters
-from .shared.symbols import C_BRANCHES, c, s
+from .shared.symbols import ABOVE_ONE, BELOW_ZERO, ZERO_TO_ONE, c, s
 
-_share = local("m/M")
-RATE = Fact(r"$|m| \le M$", box={_share: (-1, 1)}, meaning={n.m: n.M * _share})
+# A certificate needs ranges with fixed ends, so |m| ≤ M is stated as a range of m/M.
+_relative_rate = local("m/M")
+RATE = Fact(r"$|m| \le M$", box={_relative_rate: (-1, 1)}, meaning={n.m: n.M * _relative_rate})
 CONTINUOUS = Fact("$m$ and $D_1/D$ are bounded and Lipschitz functions of $c$")
+
+# The negative control, here and in Remark 3.4.
 UNCUT = Control(
-    "m loses its cut-off", lambda _: Formulas(reaction_rate=lambda x, k: k.C1 - k.C2 * x)
+    "m loses its cut-off",
+    lambda _: Formulas(reaction_rate=lambda c, model: model.C1 - model.C2 * c),
 )
 
 
@@ -34,18 +36,40 @@ UNCUT = Control(
     gives=(RATE, CONTINUOUS),
     control=UNCUT,
 )
-def cut_offs(f: Any) -> Finding:
-    finding, k = Finding(), parameters()
-    rate, share = f.reaction_rate(c, k), f.mobility(s, c, k) / f.diffusivity(s, k)
-    equal(finding, "nothing is cut in [0, 1]", [rate, share], [k.C1 - c * k.C2, c], {c: UNIT})
-    box = {k.C1: NON_NEGATIVE, k.C2: NON_NEGATIVE, c: REAL}
-    between(finding, "the bounds", (k.C1 - k.C2, rate, k.C1, box), (0, share, 1, box))
-    for name, value, low, high in (("m", rate, -k.C2, 0), ("D₁/D", share, 0, 1)):
-        branches = [
-            resolve_cut_offs(value, box | {c: interval}) for interval in C_BRANCHES.values()
-        ]
-        slopes = ((low, branch.diff(c), high, box) for branch in branches)
-        between(finding, f"the slope of {name} is bounded", *slopes)
-        left, right = [[branches[end + side].subs(c, end) for end in UNIT] for side in (0, 1)]
-        equal(finding, f"{name} is continuous at 0 and 1", left, right)
+def cut_offs(formulas: Formulas) -> Finding:
+    finding, model = Finding(), parameters()
+    rate = formulas.reaction_rate(c, model)
+    D1_over_D = formulas.mobility(s, c, model) / formulas.diffusivity(s, model)
+
+    # The original m and D₁/D are typed as the remark prints them, to be compared with the solver's.
+    original = [model.C1 - c * model.C2, c]
+    equal(finding, "nothing is cut in [0, 1]", [rate, D1_over_D], original, {c: UNIT})
+
+    box = {model.C1: NON_NEGATIVE, model.C2: NON_NEGATIVE, c: REAL}
+    between(
+        finding, "the bounds", (model.C1 - model.C2, rate, model.C1, box), (0, D1_over_D, 1, box)
+    )
+    _require_lipschitz(finding, "m", rate, box, least_slope=-model.C2, greatest_slope=0)
+    _require_lipschitz(finding, "D₁/D", D1_over_D, box, least_slope=0, greatest_slope=1)
     return certified(finding)
+
+
+def _require_lipschitz(
+    finding: Finding,
+    name: str,
+    function: Expression,
+    box: Box,
+    least_slope: Expression,
+    greatest_slope: Expression,
+) -> None:
+    """A function of c is Lipschitz if its three branches have bounded slopes, and join up."""
+    below = resolve_cut_offs(function, {**box, c: BELOW_ZERO.interval})
+    inside = resolve_cut_offs(function, {**box, c: ZERO_TO_ONE.interval})
+    above = resolve_cut_offs(function, {**box, c: ABOVE_ONE.interval})
+
+    slopes = [(least_slope, piece.diff(c), greatest_slope, box) for piece in (below, inside, above)]
+    between(finding, f"the slope of {name} is bounded", *slopes)
+
+    from_the_left = [below.subs(c, 0), inside.subs(c, 1)]
+    from_the_right = [inside.subs(c, 0), above.subs(c, 1)]
+    equal(finding, f"{name} is continuous at 0 and 1", from_the_left, from_the_right)

@@ -1,20 +1,23 @@
 """Remark 2.6: the flux is monotone."""
 
-from typing import Any
+from collections.abc import Callable
 
-import numpy as np
 import sympy as sp
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.solver.model.algebra import Vector, dot
+from dendrite_verify.solver.model.parameters import Parameters
 
 from .lemma_2_5_convexity import BEYOND
 from .prover.certificates import certified, equal, require_all
+from .prover.obligations import Expression
 from .shared import hessian
 from .shared.declarations import claim, erratum
-from .shared.formulas import parameters
-from .shared.hessian import TYPICAL, RationalFunctions, require_convex
+from .shared.formulas import Formulas, parameters
+from .shared.hessian import hessian_of, require_convex, times
 from .shared.hypotheses import CONVEX
+from .shared.notation import minus
+from .shared.symbolic_gradient import TYPICAL, SymbolicGradient
 
 
 @claim(
@@ -26,30 +29,47 @@ from .shared.hypotheses import CONVEX
     method="Identities, and the certificate of convexity.",
     hypotheses=(CONVEX,),
     rests_on=("anisotropy.hessian", "anisotropy.sylvester"),
+    # The negative control is that of Lemma 2.5.
     control=BEYOND,
 )
-def monotone(f: Any) -> Finding:
-    finding = Finding()
+def monotone(formulas: Formulas) -> Finding:
+    finding, model = Finding(), parameters()
     for dimension in (2, 3):
-        field, label, convex = RationalFunctions(dimension), f"{dimension}D", Finding()
-        p, k = field.p, field.k
-        F, H = f.flux(p, k), hessian.hessian_of(f.energy_density, dimension)
-        equal(finding, f"{label}: F = ∇j", F, field.gradient(f.energy_density(p, k)))
-        equal(
-            finding,
-            f"{label}: Hp = F, so F is 1-homogeneous and continuous at 0",
-            [dot(row, p) for row in H],
-            F,
-        )
-        # Two nearby slopes that straddle an axis are where monotonicity is lost first.
-        k = parameters(a0=1, delta=f.threshold)
-        pair = [[sp.S(20), sp.S(side), *[sp.S.Zero] * (dimension - 2)] for side in (1, -1)]
-        jump = [np.subtract(*both) for both in ([f.flux(q, k) for q in pair], pair)]
-        name = f"{label}: (F(p) − F(q))·(p − q) for p, q = (20, ±1), δ = {f.threshold}"
-        finding.require(name, dot(*jump) >= 0, float(dot(*jump)), "≥ 0")
-        hessian.certify(convex, f, dimension)
-        require_all(finding, f"{label}: H > 0 away from 0", convex)
+        gradient, label = SymbolicGradient(dimension), f"{dimension}D"
+        p = gradient.p
+        F = formulas.flux(p, model)
+        H = hessian_of(formulas.energy_density, dimension)
+
+        # The Jacobian of F is H, and F does not jump at p = 0, where H need not exist.
+        j = formulas.energy_density(p, model)
+        equal(finding, f"{label}: F = ∇j", F, gradient.differentiate(j))
+        name = f"{label}: Hp = F, so F is 1-homogeneous and continuous at 0"
+        equal(finding, name, times(H, p), F)
+
+        _require_monotone_across_an_axis(finding, formulas, dimension)
+
+        # So (F(p) − F(q))·(p − q) is the integral of (p − q)ᵀH(p − q) ≥ 0 from q to p.
+        certificate = Finding()
+        hessian.certify(certificate, formulas, dimension)
+        require_all(finding, f"{label}: H > 0 away from 0", certificate)
     return certified(finding)
+
+
+def _require_monotone_across_an_axis(finding: Finding, formulas: Formulas, dimension: int) -> None:
+    """Try two nearby gradients on either side of an axis, where monotonicity is lost first.
+
+    The proof does not need this. It gives a counterexample if the claimed threshold is too large.
+    """
+    model = parameters(a0=1, delta=formulas.threshold)
+    p = sp.S([20, 1, 0])[:dimension]
+    q = sp.S([20, -1, 0])[:dimension]
+    product = dot(minus(formulas.flux(p, model), formulas.flux(q, model)), minus(p, q))
+    name = f"{dimension}D: (F(p) − F(q))·(p − q) for p, q = (20, ±1), δ = {formulas.threshold}"
+    finding.require(name, product >= 0, observed=float(product), required="≥ 0")
+
+
+# The integrand of J′(w)[w − v], from the map z ↦ A(p)z, from p = ∇w, and from z = ∇(w − v).
+_Integrand = Callable[[Callable[[Vector], Vector], Vector, Vector], Expression]
 
 
 @erratum(
@@ -64,16 +84,22 @@ def monotone(f: Any) -> Finding:
     printed_formula=lambda A, p, z: dot(p, A(z)),
     corrected_formula=lambda A, p, z: dot(A(p), z),
 )
-def transposed_flux(finding: Finding, f: Any, integrand: Any) -> None:
-    def stated(p: list[Any], z: list[Any], k: Any) -> Any:
-        return integrand(lambda vector: f.apply_tensor(p, vector, k), p, z)
+def transposed_flux(finding: Finding, formulas: Formulas, integrand: _Integrand) -> None:
+    def stated(p: Vector, z: Vector, model: Parameters) -> Expression:
+        return integrand(lambda vector: formulas.apply_tensor(p, vector, model), p, z)
 
-    p, q = [sp.S(2), sp.S.One], [sp.Rational(39, 20), sp.Rational(11, 10)]
-    left = f.energy_density(p, TYPICAL) - f.energy_density(q, TYPICAL)
-    right = stated(p, [x - y for x, y in zip(p, q, strict=True)], TYPICAL)
+    # For affine w and v it is an inequality between integrands. This pair refutes the printed one.
+    grad_w = [sp.S(2), sp.S.One]
+    grad_v = [sp.Rational(39, 20), sp.Rational(11, 10)]
+    left = formulas.energy_density(grad_w, TYPICAL) - formulas.energy_density(grad_v, TYPICAL)
+    right = stated(grad_w, minus(grad_w, grad_v), TYPICAL)
     witness = f"for ∇w = (2, 1), ∇v = (39/20, 11/10), δ = 1/20 it reads {float(left):.6f} ≤ {right}"
     finding.require("it holds for two nearby slopes", left <= right, witness=witness)
-    field, z = RationalFunctions(3), list(sp.symbols("z1:4"))
-    slope = dot(field.gradient(f.energy_density(field.p, field.k)), z)
-    equal(finding, "it is the density's derivative", stated(field.p, z, field.k), slope)
-    require_convex(finding, f)
+
+    # It holds for every pair if the integrand is ∇j(p)·z, because a convex j lies above its
+    # tangent planes.
+    gradient, model = SymbolicGradient(3), parameters()
+    z = list(sp.symbols("z1:4"))
+    derivative = dot(gradient.differentiate(formulas.energy_density(gradient.p, model)), z)
+    equal(finding, "it is the density's derivative", stated(gradient.p, z, model), derivative)
+    require_convex(finding, formulas)

@@ -1,25 +1,30 @@
-"""Remark 3.1: the splitting of the reaction into H₁ and H₂."""
+"""Remark 3.1: the splitting of the reaction into H₁ and H₂.
 
-from typing import Any
+Throughout, s is uᵏ and r is uᵏ⁻¹.
+"""
 
 import sympy as sp
 
 from dendrite_verify.finding import Finding
+from dendrite_verify.solver.model.algebra import negative_part, positive_part
 from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .prover.certificates import certified, equal
+from .prover.exact import resolve_cut_offs
 from .prover.facts import Fact
+from .prover.obligations import Expression
 from .runner.claims import Control
 from .shared.declarations import erratum, lemma
 from .shared.formulas import Formulas
 from .shared.symbols import RATE_SIGNS, m, r, s
 
 
-def swapped(s: Any, r: Any, m: Any) -> Any:
-    return sp.Max(m, 0) * PAPER_LAWS.H1(s, r) + sp.Min(m, 0) * PAPER_LAWS.H2(s, r)
+def _swapped_splitting(s: Expression, r: Expression, m: Expression) -> Expression:
+    return positive_part(m) * PAPER_LAWS.H1(s, r) + negative_part(m) * PAPER_LAWS.H2(s, r)
 
 
-SWAP = Control("H₁ and H₂ change places", lambda _: Formulas(split_reaction=swapped))
+# The negative control, here and in Lemma 3.3.
+SWAP = Control("H₁ and H₂ change places", lambda _: Formulas(split_reaction=_swapped_splitting))
 
 REWRITTEN = Fact(r"(4.3): $m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$")
 
@@ -38,23 +43,47 @@ REWRITTEN = Fact(r"(4.3): $m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-
     ),
     control=SWAP,
 )
-def consistent(f: Any) -> Finding:
+def consistent(formulas: Formulas) -> Finding:
     finding = Finding()
+    H1, H2 = formulas.H1, formulas.H2
+
+    # H₁ and H₂ are typed as the paper prints them, to be compared with those the solver derives.
     printed = [30 * r * s * (s - 1) ** 2, 30 * s**2 * (s - 1) * (r - 1)]
-    equal(finding, "H₁ and H₂ are as printed", [f.H1(s, r), f.H2(s, r)], printed)
-    equal(finding, "H₁(s,s) = H₂(s,s) = h′(s)", [f.H1(s, s), f.H2(s, s)], [f.h_prime(s)] * 2)
-    for (where, interval), positive in zip(RATE_SIGNS.items(), (m, 0), strict=True):
-        rewritten = 30 * m * r * s * (s - 1) ** 2 + 30 * positive * (s - 1) * s * (r - s)
-        used = f.split_reaction(s, r, m)
-        equal(finding, f"the rewritten reaction, for {where}", used, rewritten, {m: interval})
+    equal(finding, "H₁ and H₂ are as printed", [H1(s, r), H2(s, r)], printed)
+
+    # Where u does not change in a step, the split reaction is therefore m·h′(u).
+    h_prime = formulas.h_prime(s)
+    equal(finding, "H₁(s,s) = H₂(s,s) = h′(s)", [H1(s, s), H2(s, s)], [h_prime, h_prime])
+
+    # (4.3) is typed as printed too. For m of one sign, both of its sides are polynomials.
+    for sign, interval in RATE_SIGNS.items():
+        box = {m: interval}
+        m_plus = resolve_cut_offs(positive_part(m), box)
+        rewritten = 30 * m * r * s * (s - 1) ** 2 + 30 * m_plus * (s - 1) * s * (r - s)
+        name = f"the rewritten reaction, for {sign}"
+        equal(finding, name, formulas.split_reaction(s, r, m), rewritten, box)
     return certified(finding)
 
 
-def true_antiderivatives(f: Any) -> list[Any]:
-    return [sp.integrate(H(s, r), s) for H in (f.H1, f.H2)]
+def true_antiderivatives(formulas: Formulas) -> list[Expression]:
+    """Compute h₁ = ∫H₁ ds and h₂ = ∫H₂ ds, from 0 to s, which (3.4) misprints.
+
+    Args:
+        formulas: They supply H₁ and H₂.
+
+    Returns:
+        h₁ and h₂, as polynomials in s and r.
+
+    Example:
+        >>> h1, h2 = true_antiderivatives(Formulas())
+        >>> h1.subs(s, 1)
+        5*r/2
+    """
+    return [sp.integrate(H(s, r), s) for H in (formulas.H1, formulas.H2)]
 
 
-_FIRST = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
+# An antiderivative of s(s − 1)². The printed h₁ and the corrected one both have it.
+_BRACKET = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
 
 
 @erratum(
@@ -68,12 +97,20 @@ _FIRST = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
     r"$h_2 = 30(r-1)(\frac{s^4}{4} - \frac{s^3}{3})$. Formula (3.5) can go.",
     consequence="The functional (3.19) in Lemma 3.5 needs the corrected ones, or (3.1a) is not its "
     "Euler–Lagrange equation. Their sum is never used.",
-    printed_formula=[15 * r * _FIRST + 5 * r / 4, 15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4],
-    corrected_formula=[30 * r * _FIRST + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)],
+    printed_formula=[
+        15 * r * _BRACKET + 5 * r / 4,
+        15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4,
+    ],
+    corrected_formula=[30 * r * _BRACKET + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)],
 )
-def antiderivatives(finding: Finding, f: Any, stated: list[Any]) -> None:
-    slopes, used = [h.diff(s) for h in stated], [f.H1(s, r), f.H2(s, r)]
-    ratios = [sp.factor(slope / H) for slope, H in zip(slopes, used, strict=True)]
-    witness = f"∂ₛh₁/H₁ = {ratios[0]} and ∂ₛh₂/H₂ = {ratios[1]}"
-    finding.require("∂ₛh₁/H₁ = ∂ₛh₂/H₂ = 1", ratios == [1, 1], witness=witness)
-    equal(finding, "they are the antiderivatives that vanish at 0", stated, true_antiderivatives(f))
+def antiderivatives(finding: Finding, formulas: Formulas, stated: list[Expression]) -> None:
+    h1, h2 = stated
+    # Ratios make a better witness than differences would, since they show a wrong factor as such.
+    first = sp.factor(h1.diff(s) / formulas.H1(s, r))
+    second = sp.factor(h2.diff(s) / formulas.H2(s, r))
+    witness = f"∂ₛh₁/H₁ = {first} and ∂ₛh₂/H₂ = {second}"
+    finding.require("∂ₛh₁/H₁ = ∂ₛh₂/H₂ = 1", first == 1 and second == 1, witness=witness)
+
+    # This also fixes the constants of integration, as those that Lemma 3.5 is checked with.
+    name = "they are the antiderivatives that vanish at 0"
+    equal(finding, name, stated, true_antiderivatives(formulas))

@@ -1,30 +1,39 @@
-"""Remark 3.4: bounds on the coefficients and on the reaction."""
+"""Remark 3.4: bounds on the coefficients and on the reaction.
 
-from typing import Any
+Throughout, s is uᵏ, r is uᵏ⁻¹, and R = m⁻H₁ + m⁺H₂ − g′ is the reaction.
+"""
+
+import itertools
 
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
+from dendrite_verify.solver.model.parameters import Parameters
 
 from .prover import entailment
 from .prover.certificates import between, certified, non_negative
 from .prover.entailment import Entailment
 from .prover.exact import resolve_cut_offs
 from .prover.facts import at_most, bounded, equals
-from .prover.obligations import NON_NEGATIVE, REAL, UNIT
+from .prover.obligations import NON_NEGATIVE, REAL, UNIT, Expression
 from .prover.quantities import non_negative_constant
 from .remark_2_2_cut_offs import RATE, UNCUT
 from .shared import notation as n
 from .shared.declarations import lemma
-from .shared.formulas import parameters
+from .shared.formulas import Formulas, parameters
 from .shared.symbols import C_BRANCHES, RATE_SIGNS, SQUARE, c, m, r, s
 
-DIFFUSIVE, DIFFUSIVITY = at_most(n.D_min, n.D), bounded(n.D, n.D_max)
-CONDUCTIVE, CONDUCTIVITY = at_most(n.sigma_min, n.sigma), bounded(n.sigma, n.sigma_max)
-MOBILITY, SIGMA_SLOPE = bounded(n.D1, n.D_max), bounded(n.sigma_prime, n.sigma_slope)
-SUBLINEAR, REACTION = at_most(n.R, n.C_star * n.u), bounded(n.R, n.R_max)
-_COEFFICIENTS = DIFFUSIVE, DIFFUSIVITY, CONDUCTIVE, CONDUCTIVITY, MOBILITY, SIGMA_SLOPE
+# The facts that the proofs of later lemmas recall. `bounded(x, y)` says that |x| ≤ y.
+DIFFUSIVE = at_most(n.D_min, n.D)
+DIFFUSIVITY = bounded(n.D, n.D_max)
+CONDUCTIVE = at_most(n.sigma_min, n.sigma)
+CONDUCTIVITY = bounded(n.sigma, n.sigma_max)
+MOBILITY = bounded(n.D1, n.D_max)
+SIGMA_SLOPE = bounded(n.sigma_prime, n.sigma_slope)
+SUBLINEAR = at_most(n.R, n.C_star * n.u)
+REACTION = bounded(n.R, n.R_max)
+_COEFFICIENT_BOUNDS = (DIFFUSIVE, DIFFUSIVITY, CONDUCTIVE, CONDUCTIVITY, MOBILITY, SIGMA_SLOPE)
 
 
 @lemma(
@@ -36,87 +45,155 @@ _COEFFICIENTS = DIFFUSIVE, DIFFUSIVITY, CONDUCTIVE, CONDUCTIVITY, MOBILITY, SIGM
     r"and $|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
     r"$R_{\max} = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
     method="Each inequality is reduced to the ends of the ranges of the variables in which it is "
-    "affine. What is left is settled by its coefficients, or by exact isolation of real roots.",
+    "affine. What is left is decided by its coefficients, or by exact isolation of real roots.",
     rests_on=("constitutive.cut-offs",),
     assumes=(n.OLD_IN_RANGE, n.IN_RANGE),
-    gives=(*_COEFFICIENTS, SUBLINEAR, REACTION),
+    gives=(*_COEFFICIENT_BOUNDS, SUBLINEAR, REACTION),
+    # The negative control is that of Remark 2.2.
     control=UNCUT,
 )
-def useful_inequalities(f: Any) -> Finding:
-    finding, k = Finding(), parameters()
-    between(finding, "0 ≤ h ≤ 1", (0, f.h(s), 1, SQUARE))
-    between(finding, "0 ≤ h′ ≤ 15/8", (0, f.h_prime(s), sp.S(bounds.MAX_H_PRIME), SQUARE))
-    between(finding, "|h″| ≤ 10/√3", (0, f.h_prime(s).diff(s) ** 2, sp.Rational(100, 3), SQUARE))
-    low, spread = sp.symbols("low spread", positive=True)
-    high, branches = low + spread, C_BRANCHES.values()
-    orders = [
-        parameters(D_metal=one, D_electrolyte=two, sigma_metal=one, sigma_electrolyte=two)
-        for one, two in ((high, low), (low, high))
-    ]
-    boxes = [{low: NON_NEGATIVE, spread: NON_NEGATIVE, s: interval} for interval in branches]
-    for name, blend in (("D", f.diffusivity), ("σ", f.conductivity)):
-        pieces = [(low, blend(s, ends), high, box) for ends in orders for box in boxes]
-        between(finding, f"{name} lies between its values in the two phases", *pieces)
-    boxes = [
-        {s: UNIT, c: interval, k.C1: NON_NEGATIVE, k.C2: NON_NEGATIVE} for interval in branches
-    ]
-    rates = [(k.C1 - k.C2, f.reaction_rate(c, k), k.C1, box) for box in boxes]
-    between(finding, "C₁ − C₂ ≤ m ≤ C₁ for every c, so |m| ≤ M", *rates)
-    share = f.mobility(s, c, k) / f.diffusivity(s, k)
-    between(finding, "0 ≤ D₁ ≤ D for every c", *((0, share, 1, box) for box in boxes))
-    _reaction_bounds(finding, f)
-    _as_recalled(finding, f)
+def useful_inequalities(formulas: Formulas) -> Finding:
+    finding = Finding()
+    _require_bounds_on_h(finding, formulas)
+    _require_between_phases(finding, formulas)
+    _require_bounds_for_every_c(finding, formulas)
+    _require_bounds_on_reaction(finding, formulas)
+    # The facts that this lemma gives are in the notation of the proofs. They are certified as they
+    # stand, so that no slip can come between what is shown above and what a proof recalls.
+    _require_facts_on_coefficients(finding, formulas)
+    _require_facts_on_reaction(finding, formulas)
     return certified(finding)
 
 
-def _reaction_bounds(finding: Finding, f: Any) -> None:
-    well = bounds.reaction_bound(sp.S.Zero, sp.sqrt(3))
-    between(finding, "|g′| ≤ √3/36", (0, f.g_prime(s) ** 2, well**2, SQUARE))
-    for (where, interval), M in zip(RATE_SIGNS.items(), (m, -m), strict=True):
+def _both_orders(low: Expression, high: Expression) -> list[Parameters]:
+    """Two models: in one, D and σ are higher in the metal, and in the other they are lower."""
+    return [
+        parameters(D_metal=high, D_electrolyte=low, sigma_metal=high, sigma_electrolyte=low),
+        parameters(D_metal=low, D_electrolyte=high, sigma_metal=low, sigma_electrolyte=high),
+    ]
+
+
+def _require_bounds_on_h(finding: Finding, formulas: Formulas) -> None:
+    """Bound h, h′ and h″ on [0, 1]."""
+    h_prime = formulas.h_prime(s)
+    between(finding, "0 ≤ h ≤ 1", (0, formulas.h(s), 1, SQUARE))
+    between(finding, "0 ≤ h′ ≤ 15/8", (0, h_prime, sp.S(bounds.MAX_H_PRIME), SQUARE))
+    # Both sides are squared, since a certificate needs rational coefficients.
+    between(finding, "|h″| ≤ 10/√3", (0, h_prime.diff(s) ** 2, sp.Rational(100, 3), SQUARE))
+
+
+def _require_between_phases(finding: Finding, formulas: Formulas) -> None:
+    """Bound D(s) and σ(s) for every real s, whichever phase has the greater value."""
+    # With high = low + spread, the hypothesis 0 ≤ low ≤ high is a range for each variable.
+    low, spread = sp.symbols("low spread", positive=True)
+    high = low + spread
+    # The solver cuts s off to [0, 1] in D and σ, so s has the same three branches as c.
+    boxes = [{low: NON_NEGATIVE, spread: NON_NEGATIVE, s: branch.interval} for branch in C_BRANCHES]
+    for name, coefficient in (("D", formulas.diffusivity), ("σ", formulas.conductivity)):
+        pieces = []
+        for model in _both_orders(low, high):
+            pieces += [(low, coefficient(s, model), high, box) for box in boxes]
+        between(finding, f"{name} lies between its values in the two phases", *pieces)
+
+
+def _require_bounds_for_every_c(finding: Finding, formulas: Formulas) -> None:
+    """Bound m and D₁ on each branch of their cut-off, since c has no maximum principle."""
+    model = parameters()
+    boxes = [
+        {s: UNIT, c: branch.interval, model.C1: NON_NEGATIVE, model.C2: NON_NEGATIVE}
+        for branch in C_BRANCHES
+    ]
+    rate = formulas.reaction_rate(c, model)
+    pieces = [(model.C1 - model.C2, rate, model.C1, box) for box in boxes]
+    between(finding, "C₁ − C₂ ≤ m ≤ C₁ for every c, so |m| ≤ M", *pieces)
+
+    D1_over_D = formulas.mobility(s, c, model) / formulas.diffusivity(s, model)
+    pieces = [(0, D1_over_D, 1, box) for box in boxes]
+    between(finding, "0 ≤ D₁ ≤ D for every c", *pieces)
+
+
+def _require_bounds_on_reaction(finding: Finding, formulas: Formulas) -> None:
+    """Bound R and ∂ₛR by the constants of solver/model/bounds.py."""
+    # R_max = √3/36 + 40M/9 is the sum of a bound on g′ and a bound on the split reaction. Each is
+    # found by setting the other to 0. The first is squared, to make it rational.
+    g_prime = formulas.g_prime(s)
+    bound_on_g_prime = bounds.reaction_bound(M=sp.S.Zero, root_three=sp.sqrt(3))
+    between(finding, "|g′| ≤ √3/36", (0, g_prime**2, bound_on_g_prime**2, SQUARE))
+
+    for sign, interval in RATE_SIGNS.items():
         box = SQUARE | {m: interval}
-        split = resolve_cut_offs(f.split_reaction(s, r, m), box)
-        R, slope = split - f.g_prime(s), bounds.reaction_slope(M)
-        limits = {
-            "|m⁻H₁ + m⁺H₂| ≤ 40M/9": (split, bounds.reaction_bound(M, sp.S.Zero)),
-            "|R| ≤ C*s": (R, slope * s),
-            "|∂ₛR| ≤ C*": (R.diff(s), slope),
+        # Every bound grows with M, so it is enough to take M = |m|.
+        M = resolve_cut_offs(sp.Max(m, -m), box)
+        split = resolve_cut_offs(formulas.split_reaction(s, r, m), box)
+        R = split - g_prime
+        C_star = bounds.reaction_slope(M)
+        for name, value, bound in (
+            ("|m⁻H₁ + m⁺H₂| ≤ 40M/9", split, bounds.reaction_bound(M, root_three=sp.S.Zero)),
+            ("|R| ≤ C*s", R, C_star * s),
+            ("|∂ₛR| ≤ C*", R.diff(s), C_star),
+        ):
+            between(finding, f"{name}, for {sign}", (-bound, value, bound, box))
+
+        # The functional that uᵏ minimises is strictly convex if ∂ₛR < 1/τ. It is defined on all of
+        # H¹, so here s is not confined to [0, 1].
+        slack = 1 / bounds.convex_step(M) - R.diff(s)
+        name = f"∂ₛR ≤ 1/4 + 10M on the whole line, for {sign}"
+        non_negative(finding, name, (slack, box | {s: REAL}))
+
+
+def _require_facts_on_coefficients(finding: Finding, formulas: Formulas) -> None:
+    """Certify the facts on D, D₁, σ and σ′, with the solver's formulas put for those symbols."""
+    low = non_negative_constant("low")
+    spread = non_negative_constant("spread")
+    high = low + spread
+    constants = {
+        n.D_min: low,
+        n.sigma_min: low,
+        n.D_max: high,
+        n.sigma_max: high,
+        n.sigma_slope: formulas.conductivity_slope(spread),
+    }
+    meanings = [
+        {
+            n.D: formulas.diffusivity(n.u, model),
+            n.D1: formulas.mobility(n.u, n.c_old, model),
+            n.sigma: formulas.conductivity(n.u, model),
+            n.sigma_prime: formulas.conductivity_prime(n.u, model),
         }
-        for name, (value, limit) in limits.items():
-            between(finding, f"{name}, for {where}", (-limit, value, limit, box))
-        convexity = 1 / bounds.convex_step(M) - R.diff(s), box | {s: REAL}
-        non_negative(finding, f"∂ₛR ≤ 1/4 + 10M on the whole line, for {where}", convexity)
-
-
-def _as_recalled(finding: Finding, f: Any) -> None:
-    """The bounds in the very form in which the proofs take them."""
-    low, spread, root = (
-        non_negative_constant("low"),
-        non_negative_constant("spread"),
-        non_negative_constant("√3"),
-    )
-    high, in_range = low + spread, dict.fromkeys((n.IN_RANGE, n.OLD_IN_RANGE), 1)
-    constants = {n.D_min: low, n.sigma_min: low, n.D_max: high, n.sigma_max: high}
-    constants[n.sigma_slope] = f.conductivity_slope(spread)
-    meanings = []
-    for one, two in ((high, low), (low, high)):
-        k = parameters(D_metal=one, D_electrolyte=two, sigma_metal=one, sigma_electrolyte=two)
-        meanings.append(
-            {
-                n.D: f.diffusivity(n.u, k),
-                n.D1: f.mobility(n.u, n.c_old, k),
-                n.sigma: f.conductivity(n.u, k),
-                n.sigma_prime: f.conductivity_prime(n.u, k),
-            }
-        )
-    cases = [Entailment(b, in_range, {}, (m, constants)) for b in _COEFFICIENTS for m in meanings]
+        for model in _both_orders(low, high)
+    ]
+    premises = {n.IN_RANGE: 1, n.OLD_IN_RANGE: 1}
+    cases = [
+        Entailment(fact, premises, substitutions=(meaning, constants))
+        for fact, meaning in itertools.product(_COEFFICIENT_BOUNDS, meanings)
+    ]
     entailment.require(finding, "D, D₁, σ and σ′, as the proofs take them", *cases)
-    meaning = {n.R: n.reaction(f), n.C_star: f.reaction_slope(n.M)}
-    meaning[n.R_max] = f.reaction_bound(n.M, root)
-    cases = [Entailment(SUBLINEAR, in_range | {RATE: 1}, {}, (meaning,))]
-    # √3/36 ± g′ has a double root, where g′ is extreme. √3 is a symbol whose square is 3.
+
+
+def _require_facts_on_reaction(finding: Finding, formulas: Formulas) -> None:
+    """Certify R ≤ C*u and ±R ≤ R_max, with the solver's formulas put for those symbols."""
+    # A certificate needs rational coefficients, so √3 is a symbol in [3/2, 2] whose square is 3.
+    root_three = non_negative_constant("√3")
+    meaning = {
+        n.R: n.reaction(formulas),
+        n.C_star: formulas.reaction_slope(n.M),
+        n.R_max: formulas.reaction_bound(n.M, root_three),
+    }
+    premises = {n.IN_RANGE: 1, n.OLD_IN_RANGE: 1, RATE: 1}
+    cases = [Entailment(SUBLINEAR, premises, substitutions=(meaning,))]
+
+    # The bound on g′ is attained, so √3/36 ± g′ has a double root, and the certificate must be
+    # given its square. With y = ±(1/2 − u), and z for the symbol √3,
+    #     z/36 ± g′ = (z/3 − y)(y + z/6)² + (y/12 + z/108)(3 − z²).
     for sign in (1, -1):
-        x = sign * (sp.S.Half - n.u)
-        premises = in_range | {RATE: 1, equals(root**2, 3): x / 12 + root / 108}
-        square, box = {x + root / 6: root / 3 - x}, {root: (sp.Rational(3, 2), 2)}
-        cases.append(Entailment(at_most(sign * n.R, n.R_max), premises, square, (meaning,), box))
+        y = sign * (sp.S.Half - n.u)
+        cases.append(
+            Entailment(
+                at_most(sign * n.R, n.R_max),
+                premises | {equals(root_three**2, 3): y / 12 + root_three / 108},
+                squares={y + root_three / 6: root_three / 3 - y},
+                substitutions=(meaning,),
+                box={root_three: (sp.Rational(3, 2), 2)},
+            )
+        )
     entailment.require(finding, "R ≤ C*u and |R| ≤ R_max, as the proofs take them", *cases)

@@ -1,21 +1,21 @@
-"""Section 2.1: the model, its boundary conditions and its coefficients."""
+"""Section 2.1: the model, its boundary conditions and its coefficients.
 
-from typing import Any
+The fields depend on t and on x = x₁ alone, as shared/by_parts.py explains.
+"""
+
+from typing import NamedTuple
 
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 
 from .prover.certificates import equal
-from .prover.obligations import UNIT
+from .prover.obligations import UNIT, Expression
 from .shared import by_parts
 from .shared.by_parts import at_a_point, c, chi, coefficient_at_u, phi, t, total_flux, u, x
 from .shared.declarations import erratum
-from .shared.formulas import parameters
+from .shared.formulas import Formulas, parameters
 from .shared.symbols import s
-
-# Table 1, by what it calls each value: D, then σ.
-_ELECTRODE, _ELECTROLYTE = (sp.Rational(5, 2), 10**7), (3, 100)
 
 
 @erratum(
@@ -26,24 +26,36 @@ _ELECTRODE, _ELECTROLYTE = (sp.Rational(5, 2), 10**7), (3, 100)
     "equation (2.2) whose weak form is (2.11b).",
     correction=r"$D(u)\nabla c \cdot n = -D_1(u,c)\nabla\phi \cdot n$: no total flux.",
     consequence="None. The proof works with the weak form, which imposes the corrected condition.",
+    # The sign of the right side.
     printed_formula=+1,
     corrected_formula=-1,
 )
-def boundary_flux(finding: Finding, f: Any, sign: int) -> None:
-    flux, diffusive = total_flux(f), coefficient_at_u(f.diffusivity) * c.diff(x)
-    drift = sign * (flux - diffusive)
-    k = by_parts.MODEL
-    steady = {u: 0, c: sp.exp(-x), phi: x, k.D_electrolyte: 1}
-    total, left, right = (side.subs(steady).doit() for side in (flux, diffusive, drift))
+def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
+    flux = total_flux(formulas)
+    diffusion = coefficient_at_u(formulas.diffusivity) * c.diff(x)
+    drift = flux - diffusion
+    # The two sides of the boundary condition.
+    left, right = diffusion, sign * drift
+
+    # In this steady state diffusion cancels the drift. With no flux at all it solves the weak
+    # equation, and so it must meet the boundary condition.
+    steady = {u: 0, c: sp.exp(-x), phi: x, by_parts.MODEL.D_electrolyte: 1}
+    is_solution = flux.subs(steady).doit() == 0
+    left_value = left.subs(steady).doit()
+    right_value = right.subs(steady).doit()
     finding.require(
         "a steady solution of the weak equation meets it",
-        total != 0 or left == right,
+        not is_solution or left_value == right_value,
         witness="u = 0, c = exp(−x), φ = x solve the weak equation for c, and at x = 0 it reads "
-        f"{left.subs(x, 0)} = {right.subs(x, 0)}",
+        f"{left_value.subs(x, 0)} = {right_value.subs(x, 0)}",
     )
+
+    # For any fields, integrating the weak form by parts must leave the boundary term
+    # (left − right)χ. The weak form is typed as (2.11b) has it, with the corrected sign of ∂ₜu.
     weak = (c.diff(t) + u.diff(t)) * chi + flux * chi.diff(x)
-    strong, name = by_parts.concentration_residual(f), "it is the weak form's boundary term"
-    by_parts.require_weak_form(finding, name, weak, strong, diffusive - drift)
+    strong = by_parts.concentration_residual(formulas)
+    name = "it is the weak form's boundary term"
+    by_parts.require_weak_form(finding, name, weak, strong, left - right)
 
 
 @erratum(
@@ -58,32 +70,68 @@ def boundary_flux(finding: Finding, f: Any, sign: int) -> None:
     r"paper sets to 1, and (2.5) then has $\phi = 0$ on both electrodes.",
     consequence="The theorem holds for the system as printed, but that system lacks the drift of "
     r"the applied field. The proof carries over with the drift, for any $\phi_-$.",
+    # The slope that is added to ∂ₓφ in the flux of c.
     printed_formula=0,
     corrected_formula=1,
 )
-def lifting(finding: Finding, f: Any, drift: int) -> None:
-    sigma, slope = coefficient_at_u(f.conductivity), coefficient_at_u(f.conductivity_prime)
-    # The lift is not assumed: its slope is the one for which (2.3) is the lifted equation.
-    kappa = sp.Symbol("κ")
-    lifted = (sigma * (phi + kappa * x).diff(x)).diff(x)
-    printed = (sigma * phi.diff(x)).diff(x) + slope * u.diff(x)
-    found = sp.cancel(at_a_point(printed - lifted.subs(kappa, 0)) / at_a_point(lifted.diff(kappa)))
-    equal(
-        finding,
-        "(2.3) is the lifted equation",
-        at_a_point(lifted.subs(kappa, found)),
-        at_a_point(printed),
-    )
-    claimed, true = total_flux(f, phi + drift * x), total_flux(f, phi + found * x)
-    state = {u: 0, c: 1, phi: 0, by_parts.MODEL.D_electrolyte: 1}
-    values = [flux.subs(state).doit() for flux in (claimed, true)]
+def lifting(finding: Finding, formulas: Formulas, added_slope: int) -> None:
+    kappa = _slope_of_lift(finding, formulas)
+    stated_flux = total_flux(formulas, phi + added_slope * x)
+    true_flux = total_flux(formulas, phi + kappa * x)
+
+    # Where c is uniform and the lifted φ is 0, the whole flux is the drift in the applied field.
+    uniform = {u: 0, c: 1, phi: 0, by_parts.MODEL.D_electrolyte: 1}
+    stated_value = stated_flux.subs(uniform).doit()
+    true_value = true_flux.subs(uniform).doit()
     finding.require(
         "a uniform electrolyte drifts in the applied field",
-        values[0] == values[1],
-        witness=f"with the lift of slope {found} that (2.3) implies, u = 0, c = 1, D = 1 and "
-        f"lifted φ = 0, it gives the flux {values[0]}, not {values[1]}",
+        stated_value == true_value,
+        witness=f"with the lift of slope {kappa} that (2.3) implies, u = 0, c = 1, D = 1 and "
+        f"lifted φ = 0, it gives the flux {stated_value}, not {true_value}",
     )
-    equal(finding, "it is the flux before the lifting", at_a_point(claimed), at_a_point(true))
+
+    # The same comparison, for any fields.
+    name = "it is the flux before the lifting"
+    equal(finding, name, at_a_point(stated_flux), at_a_point(true_flux))
+
+
+def _slope_of_lift(finding: Finding, formulas: Formulas) -> Expression:
+    """Find the κ for which (2.3) is the equation for φ + κx, and require that it is so.
+
+    The paper does not state its lift, so the slope is solved for and not assumed.
+    """
+    sigma = coefficient_at_u(formulas.conductivity)
+    sigma_prime = coefficient_at_u(formulas.conductivity_prime)
+    kappa = sp.Symbol("κ")
+    lifted = (sigma * (phi + kappa * x).diff(x)).diff(x)
+    # The terms of (2.3) other than ∂ₜu, typed as the paper prints them.
+    printed = (sigma * phi.diff(x)).diff(x) + sigma_prime * u.diff(x)
+
+    # The equation lifted = printed is linear in κ.
+    difference_at_zero = at_a_point(printed - lifted.subs(kappa, 0))
+    slope = sp.cancel(difference_at_zero / at_a_point(lifted.diff(kappa)))
+    name = "(2.3) is the lifted equation"
+    equal(finding, name, at_a_point(lifted.subs(kappa, slope)), at_a_point(printed))
+    return slope
+
+
+class _Material(NamedTuple):
+    """The diffusivity and the conductivity of one phase."""
+
+    D: Expression
+    sigma: Expression
+
+
+class _Superscripts(NamedTuple):
+    """The materials for which the superscripts e and s in (2.9) stand."""
+
+    e: _Material
+    s: _Material
+
+
+# The values in Table 1, under the names that it gives to the two phases.
+_ELECTRODE = _Material(D=sp.Rational(5, 2), sigma=10**7)
+_ELECTROLYTE = _Material(D=3, sigma=100)
 
 
 @erratum(
@@ -96,18 +144,29 @@ def lifting(finding: Finding, f: Any, drift: int) -> None:
     correction=r"We read $\sigma^e$ and $D^e$ as (2.9) has them: the values at $u = 1$, in the "
     "metal. The superscripts in Table 1, and in the inequalities after (2.10), change places.",
     consequence="None for the analysis, which needs only that all four values are positive.",
-    printed_formula=(_ELECTROLYTE, _ELECTRODE),
-    corrected_formula=(_ELECTRODE, _ELECTROLYTE),
+    printed_formula=_Superscripts(e=_ELECTROLYTE, s=_ELECTRODE),
+    corrected_formula=_Superscripts(e=_ELECTRODE, s=_ELECTROLYTE),
 )
-def phase_labels(finding: Finding, f: Any, superscripts: Any) -> None:
-    D, sigma = (e * f.h(s) + other * (1 - f.h(s)) for e, other in zip(*superscripts, strict=True))
+def phase_labels(finding: Finding, formulas: Formulas, superscripts: _Superscripts) -> None:
+    # (2.9) is typed as the paper prints it, to be compared with the solver's D and σ.
+    h = formulas.h(s)
+    D = superscripts.e.D * h + superscripts.s.D * (1 - h)
+    sigma = superscripts.e.sigma * h + superscripts.s.sigma * (1 - h)
+
+    # The seed is solid metal, and has u = 1.
     in_seed = sigma.subs(s, 1)
     finding.require(
         "the seed conducts as the electrode does",
-        in_seed == _ELECTRODE[1],
+        in_seed == _ELECTRODE.sigma,
         witness=f"in the seed it gives σ = {in_seed}, not 10⁷",
     )
-    names = "D_metal", "sigma_metal", "D_electrolyte", "sigma_electrolyte"
-    k = parameters("physical", **dict(zip(names, (*_ELECTRODE, *_ELECTROLYTE), strict=True)))
-    used = [f.diffusivity(s, k), f.conductivity(s, k)]
-    equal(finding, "D and σ are those that the solver uses", [D, sigma], used, {s: UNIT})
+
+    model = parameters(
+        "physical",
+        D_metal=_ELECTRODE.D,
+        sigma_metal=_ELECTRODE.sigma,
+        D_electrolyte=_ELECTROLYTE.D,
+        sigma_electrolyte=_ELECTROLYTE.sigma,
+    )
+    in_solver = [formulas.diffusivity(s, model), formulas.conductivity(s, model)]
+    equal(finding, "D and σ are those that the solver uses", [D, sigma], in_solver, {s: UNIT})

@@ -1,19 +1,20 @@
 """Section 2.3: the weak form, and the derivatives that enter it."""
 
-from typing import Any
-
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .prover.certificates import certified, equal
-from .prover.obligations import REAL, UNIT
+from .prover.obligations import REAL, UNIT, Expression
 from .runner.claims import Control
 from .shared import by_parts
 from .shared.declarations import claim, erratum
 from .shared.formulas import Formulas, parameters
 from .shared.symbols import C_BRANCHES, c, s
+
+# The negative control.
+_DOUBLED = Control("g′ is doubled", lambda _: Formulas(g_prime=lambda s: 2 * PAPER_LAWS.g_prime(s)))
 
 
 @claim(
@@ -28,47 +29,51 @@ from .shared.symbols import C_BRANCHES, c, s
     ),
     method="The solver's own functions are differentiated symbolically, and compared with the "
     "printed ones on each branch of the cut-offs.",
-    control=Control(
-        "g′ is doubled", lambda _: Formulas(g_prime=lambda x: 2 * PAPER_LAWS.g_prime(x))
-    ),
+    control=_DOUBLED,
 )
-def derivatives(f: Any) -> Finding:
-    finding, k, box = Finding(), parameters(), {s: UNIT}
+def derivatives(formulas: Formulas) -> Finding:
+    # Every formula in this check is typed again on purpose, as the paper prints it. It is what ties
+    # the solver's functions, on which the other claims are checked, to the paper.
+    finding, model = Finding(), parameters()
+    # The solver cuts u off to [0, 1] in D, σ and σ′, so they agree with the paper's only there.
+    box = {s: UNIT}
+
+    # The functions (2.8) and (2.9).
+    g = s**2 * (1 - s) ** 2 / 4
     h = s**3 * (6 * s**2 - 15 * s + 10)
-    D = k.D_metal * h + k.D_electrolyte * (1 - h)
-    sigma = k.sigma_metal * h + k.sigma_electrolyte * (1 - h)
-    equal(finding, "g and h are as printed", [f.g(s), f.h(s)], [s**2 * (1 - s) ** 2 / 4, h])
-    equal(
-        finding,
-        "D and σ are as printed",
-        [f.diffusivity(s, k), f.conductivity(s, k)],
-        [D, sigma],
-        box,
-    )
-    printed = {
-        "g′": (f.g_prime(s), f.g(s), s * (s - 1) * (s - sp.S.Half)),
-        "h′": (f.h_prime(s), f.h(s), 30 * s**2 * (s - 1) ** 2),
-        "σ′": (
-            f.conductivity_prime(s, k),
-            sigma,
-            30 * (k.sigma_metal - k.sigma_electrolyte) * s**2 * (s - 1) ** 2,
-        ),
-    }
-    for name, (used, function, stated) in printed.items():
-        equal(
-            finding,
-            f"{name} is the derivative, as printed",
-            [used] * 2,
-            [function.diff(s), stated],
-            box,
-        )
-    for (branch, interval), cut in zip(C_BRANCHES.items(), (0, c, 1), strict=True):
-        used, stated = [f.reaction_rate(c, k), f.mobility(s, c, k)], [k.C1 - cut * k.C2, D * cut]
-        equal(finding, f"m and D₁ are as printed for {branch}", used, stated, box | {c: interval})
+    D = model.D_metal * h + model.D_electrolyte * (1 - h)
+    sigma = model.sigma_metal * h + model.sigma_electrolyte * (1 - h)
+    equal(finding, "g and h are as printed", [formulas.g(s), formulas.h(s)], [g, h])
+    in_solver = [formulas.diffusivity(s, model), formulas.conductivity(s, model)]
+    equal(finding, "D and σ are as printed", in_solver, [D, sigma], box)
+
+    # Their derivatives (2.12) and (2.13). The solver's must equal the true one and the printed one.
+    def require_derivative(
+        name: str, derivative: Expression, of: Expression, printed: Expression
+    ) -> None:
+        name = f"{name} is the derivative, as printed"
+        equal(finding, name, [derivative, derivative], [of.diff(s), printed], box)
+
+    g_prime = s * (s - 1) * (s - sp.S.Half)
+    h_prime = 30 * s**2 * (s - 1) ** 2
+    sigma_prime = 30 * (model.sigma_metal - model.sigma_electrolyte) * s**2 * (s - 1) ** 2
+    require_derivative("g′", formulas.g_prime(s), of=formulas.g(s), printed=g_prime)
+    require_derivative("h′", formulas.h_prime(s), of=formulas.h(s), printed=h_prime)
+    require_derivative("σ′", formulas.conductivity_prime(s, model), of=sigma, printed=sigma_prime)
+
+    # The three cases of (2.10).
+    in_solver = [formulas.reaction_rate(c, model), formulas.mobility(s, c, model)]
+    for branch in C_BRANCHES:
+        printed = [model.C1 - branch.cut_off * model.C2, D * branch.cut_off]
+        name = f"m and D₁ are as printed for {branch.name}"
+        equal(finding, name, in_solver, printed, box | {c: branch.interval})
+
+    # The model of the simulations has no cut-off in c. Its rate is the paper's m̃ with the other
+    # sign: see `growth_sign` in solver/model/parameters.py.
     physical = parameters("physical")
-    uncut = [k.C1 * (c * sp.exp(k.C2) - sp.exp(-k.C2)), D * c]
-    used = [f.reaction_rate(c, physical), f.mobility(s, c, physical)]
-    equal(finding, "the physical model has −m̃ and D·c", used, uncut, box | {c: REAL})
+    in_solver = [formulas.reaction_rate(c, physical), formulas.mobility(s, c, physical)]
+    uncut = [model.C1 * (c * sp.exp(model.C2) - sp.exp(-model.C2)), D * c]
+    equal(finding, "the physical model has −m̃ and D·c", in_solver, uncut, box | {c: REAL})
     return certified(finding)
 
 
@@ -81,18 +86,31 @@ def derivatives(f: Any) -> Finding:
     correction=r"(2.11b) has $-(\partial_t u, \chi)$ on the right, as (2.2) and the scheme do.",
     consequence="A slip of one sign, but Theorem 2.8 is about this equation. Its proof is for the "
     "corrected one.",
+    # The sign of the right side.
     printed_formula=+1,
     corrected_formula=-1,
 )
-def concentration_sign(finding: Finding, f: Any, sign: int) -> None:
-    u, c, chi, x, t = by_parts.u, by_parts.c, by_parts.chi, by_parts.x, by_parts.t
-    flux, strong = by_parts.total_flux(f), by_parts.concentration_residual(f)
-    left, right = c.diff(t) * chi + flux * chi.diff(x), sign * u.diff(t) * chi
-    fields = {u: t, c: 1 - t, by_parts.phi: 0, chi: 1}
-    residual, *sides = (part.subs(fields).doit() for part in (strong, left, right))
+def concentration_sign(finding: Finding, formulas: Formulas, sign: int) -> None:
+    # Here c is a field, a function of x and t, and not the symbol of the check above.
+    u, c, phi, chi = by_parts.u, by_parts.c, by_parts.phi, by_parts.chi
+    x, t = by_parts.x, by_parts.t
+    flux = by_parts.total_flux(formulas)
+    strong = by_parts.concentration_residual(formulas)
+    # The integrands on the two sides of (2.11b), typed as the paper prints them.
+    left = c.diff(t) * chi + flux * chi.diff(x)
+    right = sign * u.diff(t) * chi
+
+    # These fields do not depend on x, so there is no flux: the ions just turn into metal.
+    uniform = {u: t, c: 1 - t, phi: 0, chi: 1}
+    is_solution = strong.subs(uniform).doit() == 0
+    left_value = left.subs(uniform).doit()
+    right_value = right.subs(uniform).doit()
     finding.require(
         "a solution of (2.2) solves it",
-        residual != 0 or sides[0] == sides[1],
-        witness=f"u = t, c = 1 − t solve (2.2), and with χ = 1 it reads {sides[0]} = {sides[1]}",
+        not is_solution or left_value == right_value,
+        witness="u = t, c = 1 − t solve (2.2), and with χ = 1 it reads "
+        f"{left_value} = {right_value}",
     )
+
+    # For any fields, the weak form must be (2.2) times χ, up to a boundary term.
     by_parts.require_weak_form(finding, "it is (2.2), by parts", left - right, strong, flux)

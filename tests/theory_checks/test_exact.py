@@ -22,6 +22,7 @@ from dendrite_verify.theory_checks.prover.obligations import (
 )
 from dendrite_verify.theory_checks.shared import hessian, symbols
 from dendrite_verify.theory_checks.shared.formulas import Formulas, parameters
+from dendrite_verify.theory_checks.shared.symbolic_gradient import SymbolicGradient
 from dendrite_verify.theory_checks.shared.symbols import delta, m, r, s
 
 RANGES = st.sampled_from([UNIT, (-2, 3), (0, sp.oo), (-sp.oo, 1), REAL])
@@ -199,9 +200,9 @@ def test_the_prover_and_z3_tell_an_identity_from_a_near_one():
 def test_the_hessians_bounds_are_those_seen_numerically():
     model = parameters(a0=2, delta=sp.Rational(3, 50))
     draws = random.Random(0)
-    field = hessian.RationalFunctions(3)
+    p = SymbolicGradient(3).p
     H = sp.Matrix(hessian.hessian_of(anisotropy.energy_density, 3))
-    at = sp.lambdify(field.p, H.subs({field.k.a0: model.a0, delta: model.delta}), cse=True)
+    at = sp.lambdify(p, H.subs({parameters().a0: model.a0, delta: model.delta}), cse=True)
     points = [[draws.gauss(0, 1) ** 3 for _ in range(3)] for _ in range(5000)]
     spectra = np.linalg.eigvalsh([at(*point) for point in points])
     low, high = map(float, Formulas().monotonicity(model))
