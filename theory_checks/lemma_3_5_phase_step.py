@@ -1,7 +1,7 @@
 """Lemma 3.5: the step for u has a unique solution."""
 
 import math
-from typing import Any
+from collections.abc import Callable
 
 import pandas as pd
 import sympy as sp
@@ -18,7 +18,7 @@ from .lemma_3_3_maximum_principle import maximum_principle
 from .prover import textbook
 from .prover.certificates import between, equal
 from .prover.facts import Fact, at_most, bounded, equals
-from .prover.obligations import REAL, UNIT
+from .prover.obligations import NON_NEGATIVE, NON_POSITIVE, REAL, UNIT, Expression
 from .prover.proofs import Proof
 from .prover.quantities import integral, local
 from .remark_2_2_cut_offs import RATE, cut_offs
@@ -27,8 +27,9 @@ from .remark_3_1_splitting import true_antiderivatives
 from .runner.claims import Control, Withdrawn
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
-from .shared.symbols import RATE_SIGNS, m, r, s
+from .shared.symbols import m, r, s
 
 # Two solves have found the same solution if they agree to this. The error of each is at most
 # 1e-11·τ, divided by the modulus of convexity of the step's functional.
@@ -110,10 +111,12 @@ def _table_of_starts(runs: dict[str, Solutions]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["run", "start", "converged", *measured])
 
 
-def _potential(f: Any, value: Any, old: Any, rate: Any) -> Any:
-    """W = g − m⁻h₁ − m⁺h₂, with the true antiderivatives."""
-    h1, h2 = (h.xreplace({s: value, r: old}) for h in true_antiderivatives(f))
-    return f.g(value) - sp.Min(rate, 0) * h1 - sp.Max(rate, 0) * h2
+def _potential(
+    formulas: Formulas, value: Expression, old: Expression, rate: Expression
+) -> Expression:
+    """W = g − m⁻h₁ − m⁺h₂ at uᵏ = value, uᵏ⁻¹ = old and m = rate, with the corrected (3.4)."""
+    h1, h2 = (h.xreplace({s: value, r: old}) for h in true_antiderivatives(formulas))
+    return formulas.g(value) - sp.Min(rate, 0) * h1 - sp.Max(rate, 0) * h2
 
 
 UNIQUE_PHASE = Fact("$u^k$ is the only solution")
@@ -138,53 +141,60 @@ UNIQUE_PHASE = Fact("$u^k$ is the only solution")
         Fact(box={n.theta: (0, 2)}, meaning=n.SHORT_STEPS.meaning),
     ),
 )
-def phase_step(steps: Proof, f: Any) -> None:
+def phase_step(steps: Proof, formulas: Formulas) -> None:
     steps.recall(convexity, CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTONE)
     steps.recall(elliptic, ELLIPTIC, EULER)
     steps.recall(cut_offs, RATE)
-    _minimiser(steps, f)
+    _minimiser(steps, formulas)
     steps.recall(maximum_principle, n.IN_RANGE)
-    _uniqueness(steps, f)
+    _uniqueness(steps, formulas)
 
 
-def _minimiser(steps: Proof, f: Any) -> None:
-    w, known = n.w, [RATE, n.OLD_IN_RANGE]
-    W, slope, R = local("W(w)"), local("W'(w)"), local("R(w)")
-    potential = _potential(f, w, n.u_old, n.m)
-    meanings = {W: potential, slope: potential.diff(w), R: n.reaction(f, w)}
-    meanings[n.C_star] = f.reaction_slope(n.M)
+def _minimiser(steps: Proof, formulas: Formulas) -> None:
+    """Existence, by the direct method."""
+    w = n.w
+    W = local("W(w)")
+    W_prime = local("W'(w)")
+    R = local("R(w)")
+    potential = _potential(formulas, w, n.u_old, n.m)
+    meanings = {
+        W: potential,
+        W_prime: potential.diff(w),
+        R: n.reaction(formulas, w),
+        n.C_star: formulas.reaction_slope(n.M),
+    }
+    ranges = [RATE, n.OLD_IN_RANGE]
     derivative = steps.certify(
         r"Let $W = g - m^-h_1 - m^+h_2$, with the corrected (3.4), and "
         r"$I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int W(w)$.",
-        equals(slope, -R),
+        equals(W_prime, -R),
         where=meanings,
     )
-    floor = steps.certify(
-        "$W$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, W), known, where=meanings
+    bounded_below = steps.certify(
+        "$W$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, W), ranges, where=meanings
     )
     growth = steps.certify(
         "Contrary to (3.22), $W$ has no upper bound. But it grows slowly enough.",
-        bounded(slope, 4 * n.C_star * (1 + w**4)),
-        known,
+        bounded(W_prime, 4 * n.C_star * (1 + w**4)),
+        ranges,
         where=meanings,
         supplied=True,
     )
-    energy = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j + W)
-    gradient = n.squared_norm(r"\nabla w", n.grad_w)
+    functional = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j + W)
     coercive = steps.integrate(
         r"$I_k$ is coercive, by Young's inequality on $2wu^{k-1}$.",
         at_most(
-            n.c_A * gradient / 2 + n.w2 / (4 * n.tau),
-            energy + (1 / (2 * n.tau) + 5 * n.M / 2) * n.volume,
+            n.c_A * n.grad_w2 / 2 + n.w2 / (4 * n.tau),
+            functional + (1 / (2 * n.tau) + 5 * n.M / 2) * n.volume,
         ),
-        {ELLIPTIC: sp.S.Half, EULER: sp.S.Half, floor: 1, n.OLD_IN_RANGE: 1},
-        {w - 2 * n.u_old: 1 / (4 * n.tau)},
+        {ELLIPTIC: sp.S.Half, EULER: sp.S.Half, bounded_below: 1, n.OLD_IN_RANGE: 1},
+        squares={w - 2 * n.u_old: 1 / (4 * n.tau)},
         where=dict(zip(n.p, n.grad_w, strict=True)),
     )
     embedded = steps.cite(
         textbook.SOBOLEV, "", Fact("$H^1$ embeds in $L^5$"), by=[n.BOX], supplied=True
     )
-    smooth_case = steps.cite(
+    differentiable = steps.cite(
         textbook.NEMYTSKII,
         "Take $q = 5$.",
         Fact(r"$\int W(w)$ is finite and differentiable on $H^1$, with the derivative $-R(w)$"),
@@ -195,52 +205,67 @@ def _minimiser(steps: Proof, f: Any) -> None:
         textbook.DIRECT_METHOD,
         "",
         Fact("$I_k$ has a minimiser $u^k \\in H^1$"),
-        by=[derivative, floor, CONVEX_DENSITY, coercive, smooth_case],
+        by=[derivative, bounded_below, CONVEX_DENSITY, coercive, differentiable],
     )
     steps.argue(
         "At a minimiser the derivative of $I_k$ vanishes.",
         n.PHASE,
-        using=[minimiser, smooth_case, DIFFERENTIABLE],
+        using=[minimiser, differentiable, DIFFERENTIABLE],
     )
 
 
-def _uniqueness(steps: Proof, f: Any) -> None:
-    other, R_other = local(r"\tilde u"), local(r"\tilde R")
-    z, slope, flux_apart = n.u - other, n.minus(n.p, n.q), n.minus(n.F, n.F_q)
+def _uniqueness(steps: Proof, formulas: Formulas) -> None:
+    """Uniqueness, by testing the difference of two solutions' equations with their difference."""
+    u_other = local(r"\tilde u")
+    R_other = local(r"\tilde R")
+    # The other solution has the gradient q.
+    z = n.u - u_other
+    grad_z = n.minus(n.p, n.q)
+    flux_difference = n.minus(n.F, n.F_q)
     difference = Fact(
         r"$z = u^k - \tilde u$ has $(z, \chi)/\tau + (F - \tilde F, \nabla\chi) = "
         r"(R - \tilde R, \chi)$",
-        form=lambda chi, gradient: (z / n.tau - n.R + R_other) * chi + dot(flux_apart, gradient),
+        form=lambda chi, gradient: (
+            (z / n.tau - n.R + R_other) * chi + dot(flux_difference, gradient)
+        ),
     )
     in_range = steps.argue(
         r"Let $\tilde u$ be any solution, a minimiser or not, with its $\tilde F$ and $\tilde R$. "
         "Lemma 3.3 applies to it too. Subtract the equations.",
-        Fact(r"$0 \le \tilde u \le 1$", box={other: UNIT}),
+        Fact(r"$0 \le \tilde u \le 1$", box={u_other: UNIT}),
         difference,
         using=[n.PHASE, n.IN_RANGE],
     )
-    norm = n.squared_norm("z", z)
-    flux = integral(r"(F - \tilde F, \nabla z)", dot(flux_apart, slope))
+    z2 = n.squared_norm("z", z)
+    flux = integral(r"(F - \tilde F, \nabla z)", dot(flux_difference, grad_z))
     reaction = integral(r"(R - \tilde R, z)", (n.R - R_other) * z)
     tested = steps.test(
-        "Test with $z$.", difference, (z, slope), equals(norm / n.tau + flux, reaction)
+        "Test with $z$.", difference, (z, grad_z), equals(z2 / n.tau + flux, reaction)
     )
     monotone = steps.integrate(
-        "$F$ is monotone.", at_most(0, flux), [STRONGLY_MONOTONE], dict.fromkeys(slope, n.lowest)
+        "$F$ is monotone.",
+        at_most(0, flux),
+        [STRONGLY_MONOTONE],
+        squares=dict.fromkeys(grad_z, n.lowest),
     )
     lipschitz = steps.integrate(
         "The reaction is Lipschitz on $[0,1]$, where both solutions lie.",
-        at_most(reaction, n.C_star * norm),
+        at_most(reaction, n.C_star * z2),
         [RATE, n.OLD_IN_RANGE, n.IN_RANGE, in_range],
-        where={n.R: n.reaction(f), R_other: n.reaction(f, other), n.C_star: f.reaction_slope(n.M)},
+        where={
+            n.R: n.reaction(formulas),
+            R_other: n.reaction(formulas, u_other),
+            n.C_star: formulas.reaction_slope(n.M),
+        },
     )
+    # With τC* ≤ 1/4, the factor 1/τ − C* of ‖z‖² is at least 3/(4τ).
     weight = 4 * n.tau / 3
-    equal_ones = steps.certify(
+    z_vanishes = steps.certify(
         r"Add these, and absorb the right side since $\tau C^* \le 1/4$.",
-        at_most(norm, 0),
+        at_most(z2, 0),
         {tested: weight, monotone: weight, lipschitz: weight, n.SHORT_STEPS: 1},
     )
-    steps.argue(r"So $\tilde u = u^k$.", UNIQUE_PHASE, using=[equal_ones])
+    steps.argue(r"So $\tilde u = u^k$.", UNIQUE_PHASE, using=[z_vanishes])
 
 
 @erratum(
@@ -257,15 +282,16 @@ def _uniqueness(steps: Proof, f: Any) -> None:
     printed_formula=sp.S.One,
     corrected_formula=1 + s**4,
 )
-def bounded_potential(finding: Finding, f: Any, shape: Any) -> None:
-    limit = sp.limit(f.g(s) / shape, s, sp.oo)
-    witness = f"with m = 0 it is g, which has no upper bound: g(1000) = {f.g(sp.S(1000))}"
+def bounded_potential(finding: Finding, formulas: Formulas, growth: Expression) -> None:
+    limit = sp.limit(formulas.g(s) / growth, s, sp.oo)
+    witness = f"with m = 0 it is g, which has no upper bound: g(1000) = {formulas.g(sp.S(1000))}"
     finding.require("some constant bounds it for m = 0", bool(limit.is_finite), witness=witness)
-    W, box = _potential(f, s, r, m), {s: REAL, r: UNIT}
-    pieces = [
-        (-5 * M / 2, W, 2 * bounds.reaction_slope(M) * shape, box | {m: sign})
-        for sign, M in zip(RATE_SIGNS.values(), (m, -m), strict=True)
-    ]
+    W = _potential(formulas, s, r, m)
+    pieces = []
+    # Each sign of m is taken apart, with the least M that it admits: M = |m|.
+    for rates, M in ((NON_NEGATIVE, m), (NON_POSITIVE, -m)):
+        upper_bound = 2 * bounds.reaction_slope(M) * growth
+        pieces.append((-5 * M / 2, W, upper_bound, {s: REAL, r: UNIT, m: rates}))
     between(finding, "both bounds, on the whole line", *pieces)
 
 
@@ -277,14 +303,23 @@ def bounded_potential(finding: Finding, f: Any, shape: Any) -> None:
     r"and $m^-(H_2(w_1) - H_2(w_2))$.",
     correction=r"$m^-$ goes with $H_1$ and $m^+$ with $H_2$, as in (3.1a).",
     consequence="None. Both are Lipschitz on $[0,1]$.",
-    # What multiplies H₁, and what H₂.
+    # The factors of H₁ and of H₂, as functions of (m, 0): m⁺ is Max and m⁻ is Min.
     printed_formula=(sp.Max, sp.Min),
     corrected_formula=(sp.Min, sp.Max),
 )
-def swapped_splitting(finding: Finding, f: Any, parts: Any) -> None:
-    stated: Any = sum(part(m, 0) * H(s, r) for part, H in zip(parts, (f.H1, f.H2), strict=True))
-    true, at = f.split_reaction(s, r, m), {r: 0, m: 1}
-    given, right = (x.subs(at).subs(s, sp.S.Half) - x.subs(at).subs(s, 0) for x in (stated, true))
+def swapped_splitting(
+    finding: Finding, formulas: Formulas, factors: tuple[Callable[..., Expression], ...]
+) -> None:
+    of_H1, of_H2 = factors
+    stated = of_H1(m, 0) * formulas.H1(s, r) + of_H2(m, 0) * formulas.H2(s, r)
+    true = formulas.split_reaction(s, r, m)
+
+    def difference_of_two_constants(reaction: Expression) -> Expression:
+        in_s = reaction.subs({r: 0, m: 1})
+        return in_s.subs(s, sp.S.Half) - in_s.subs(s, 0)
+
+    given = difference_of_two_constants(stated)
+    right = difference_of_two_constants(true)
     witness = f"for w₁ = 1/2, w₂ = 0, uᵏ⁻¹ = 0 and m = 1 it gives {given}, and (3.1a) gives {right}"
     finding.require("it is right for two constants", given == right, witness=witness)
     equal(finding, "it is the scheme's reaction", stated, true)

@@ -1,7 +1,5 @@
 """Lemma 3.7: the step for φ has a unique solution."""
 
-from typing import Any
-
 import pandas as pd
 import sympy as sp
 
@@ -13,6 +11,7 @@ from dendrite_verify.studies.analysis.step_spectra import StepSpectra
 from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .prover import textbook
 from .prover.facts import Fact, at_most, equals
+from .prover.obligations import Expression
 from .prover.proofs import Proof
 from .prover.quantities import integral, non_negative_constant
 from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_inequalities
@@ -21,6 +20,7 @@ from .shared import notation as n
 from .shared.by_parts import chi, coefficient_at_u, phi, t, u, x
 from .shared.declarations import claim, erratum, proof, weakened
 from .shared.energy_constants import friedrichs
+from .shared.formulas import Formulas
 from .shared.hypotheses import ANALYSED, FIXED_MESH
 from .shared.spectra import (
     BY_EIGENVALUES,
@@ -59,12 +59,17 @@ def well_posed(runs: dict[str, StepSpectra]) -> Finding:
     return finding
 
 
+# The constant of the bound τ‖∇φᵏ‖² ≤ K₁ for a single step.
 K_1 = non_negative_constant("K_1")
 VANISHING = Fact(r"$V$ is the space of functions in $H^1$ that vanish on $\Gamma_1 \cup \Gamma_2$")
 UNIQUE_POTENTIAL = Fact(r"$\phi^k$ is the only solution")
 SOURCE = at_most(n.source2, 2 * (n.du2 + (n.kappa * n.sigma_slope) ** 2 * n.grad_u2))
 FIELD = equals(n.E2, n.grad_phi2 + n.lift_drift**2 * n.volume)
-ONE_FIELD = at_most(n.tau * n.grad_phi2, K_1)
+ONE_STEP_GRADIENT = at_most(n.tau * n.grad_phi2, K_1)
+
+# The constants in ‖∇φᵏ‖² ≤ (C_f/σ_min)²‖fᵏ‖² and in ‖κσ′∂ₓuᵏ‖² ≤ (κσ′_max)²‖∇uᵏ‖².
+_STABILITY_FACTOR = (n.C_f / n.sigma_min) ** 2
+_SOURCE_FACTOR = (n.kappa * n.sigma_slope) ** 2
 
 
 @proof(
@@ -78,15 +83,21 @@ ONE_FIELD = at_most(n.tau * n.grad_phi2, K_1)
     ),
     rests_on=(useful_inequalities, phase_estimates),
     assumes=n.AFTER_PHASE,
-    gives=(n.POTENTIAL, UNIQUE_POTENTIAL, SOURCE, FIELD, ONE_FIELD),
+    gives=(n.POTENTIAL, UNIQUE_POTENTIAL, SOURCE, FIELD, ONE_STEP_GRADIENT),
     control=weakened("σ may be as low as σ_min/2", CONDUCTIVE, at_most(n.sigma_min / 2, n.sigma)),
 )
-def potential_step(steps: Proof, _: Any) -> None:
+def potential_step(steps: Proof, _: Formulas) -> None:
     steps.recall(useful_inequalities, CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE)
     steps.recall(phase_estimates, ONE_STEP)
     steps.let(VANISHING)
-    gain, steep = (n.C_f / n.sigma_min) ** 2, (n.kappa * n.sigma_slope) ** 2
-    steps.define(K_1, 2 * gain * K_u * (1 + n.T * steep / n.c_A))
+    steps.define(K_1, 2 * _STABILITY_FACTOR * K_u * (1 + n.T * _SOURCE_FACTOR / n.c_A))
+    stable = _lax_milgram(steps)
+    _bound_the_gradient(steps, stable)
+    _norm_of_the_field(steps)
+
+
+def _lax_milgram(steps: Proof) -> Fact:
+    """Existence and uniqueness. The fact that is returned bounds ‖∇φᵏ‖ by ‖fᵏ‖."""
     friedrichs_bound = at_most(n.v2, n.C_f**2 * n.grad_v2)
     hilbert = Fact(r"$\|\nabla v\|$ is a Hilbert norm on $V$")
     steps.cite(
@@ -101,21 +112,23 @@ def potential_step(steps: Proof, _: Any) -> None:
         at_most(n.sigma_min * n.grad_v2, integral("b_1(v,v)", n.sigma * dot(n.grad_v, n.grad_v))),
         {CONDUCTIVE: dot(n.grad_v, n.grad_v)},
     )
-    top, pairs = n.sigma_max, zip(n.grad_v, n.grad_w, strict=True)
+    # 2σ∇v·∇w is bounded by completing a square in each component.
+    components = zip(n.grad_v, n.grad_w, strict=True)
+    squares = {n.sigma_max * dv - n.sigma * dw: 1 / n.sigma_max for dv, dw in components}
     continuous = steps.integrate(
         "$b_1$ is bounded. Scaling $v$ and $w$ turns this into (3.39).",
         at_most(
             2 * integral("b_1(v,w)", n.sigma * dot(n.grad_v, n.grad_w)),
-            top * (n.grad_v2 + n.grad_w2),
+            n.sigma_max * (n.grad_v2 + n.grad_w2),
         ),
-        {CONDUCTIVITY: dot(n.grad_w, n.grad_w) / top},
-        {top * one - n.sigma * other: 1 / top for one, other in pairs},
+        {CONDUCTIVITY: dot(n.grad_w, n.grad_w) / n.sigma_max},
+        squares,
     )
     steps.integrate(
         "The source is in $L^2$.",
         SOURCE,
         {SIGMA_SLOPE: 2 * (n.kappa * n.p[0]) ** 2},
-        {n.du + n.kappa * n.sigma_prime * n.p[0]: 1},
+        squares={n.du + n.kappa * n.sigma_prime * n.p[0]: 1},
     )
     load = integral("(f^k, v)", n.source * n.v)
     young = steps.integrate(
@@ -123,46 +136,60 @@ def potential_step(steps: Proof, _: Any) -> None:
         at_most(2 * load, n.C_f**2 * n.source2 + n.v2 / n.C_f**2),
         squares={n.C_f * n.source - n.v / n.C_f: 1},
     )
-    functional = steps.certify(
+    bounded_load = steps.certify(
         r"So the right side has norm at most $C_f\|f^k\|$.",
         at_most(2 * load, n.C_f**2 * n.source2 + n.grad_v2),
+        # The weight 0 lists a fact that the algebra does not need: it makes the bound finite.
         {young: 1, friedrichs_bound: 1 / n.C_f**2, SOURCE: 0},
     )
-    stable = at_most(n.grad_phi2, gain * n.source2)
+    stable = at_most(n.grad_phi2, _STABILITY_FACTOR * n.source2)
     steps.cite(
         textbook.LAX_MILGRAM,
         "",
         n.POTENTIAL,
         UNIQUE_POTENTIAL,
         stable,
-        by=[hilbert, continuous, coercive, functional],
+        by=[hilbert, continuous, coercive, bounded_load],
     )
-    one_step = steps.argue("There is at least one step.", at_most(n.tau, n.T), using=[n.HORIZON])
+    return stable
+
+
+def _bound_the_gradient(steps: Proof, stable: Fact) -> None:
+    step_within_horizon = steps.argue(
+        "There is at least one step.", at_most(n.tau, n.T), using=[n.HORIZON]
+    )
     steps.certify(
         "The bounds (3.41) and (3.42).",
-        ONE_FIELD,
+        ONE_STEP_GRADIENT,
         {
             stable: n.tau,
-            SOURCE: gain * n.tau,
-            ONE_STEP: 2 * gain * (1 + n.tau * steep / n.c_A),
-            one_step: 2 * gain * K_u * steep / n.c_A,
+            SOURCE: _STABILITY_FACTOR * n.tau,
+            ONE_STEP: 2 * _STABILITY_FACTOR * (1 + n.tau * _SOURCE_FACTOR / n.c_A),
+            step_within_horizon: 2 * _STABILITY_FACTOR * K_u * _SOURCE_FACTOR / n.c_A,
         },
     )
+
+
+def _norm_of_the_field(steps: Proof) -> None:
+    """‖Eᵏ‖² has no mixed term, since ∂φᵏ/∂x₁ has the mean 0."""
     mean = integral(r"(\partial_{x_1}\phi^k, 1)", n.grad_phi[0])
-    level = steps.cite(
+    mean_vanishes = steps.cite(
         textbook.GAUSS,
         r"$\phi^k$ vanishes on both electrodes.",
         equals(mean, 0),
         by=[n.POTENTIAL, n.BOX],
         supplied=True,
     )
+    field = [n.grad_phi[0] + n.lift_drift, *n.grad_phi[1:]]
     expanded = steps.integrate(
         r"The field that drives $c$ is $E^k = \nabla\phi^k + b e_1$.",
         equals(n.E2, n.grad_phi2 + 2 * n.lift_drift * mean + n.lift_drift**2 * n.volume),
-        where=dict(zip(n.E, [n.grad_phi[0] + n.lift_drift, *n.grad_phi[1:]], strict=True)),
+        where=dict(zip(n.E, field, strict=True)),
         supplied=True,
     )
-    steps.certify("Add these.", FIELD, {expanded: 1, level: 2 * n.lift_drift}, supplied=True)
+    steps.certify(
+        "Add these.", FIELD, {expanded: 1, mean_vanishes: 2 * n.lift_drift}, supplied=True
+    )
 
 
 @erratum(
@@ -173,21 +200,25 @@ def potential_step(steps: Proof, _: Any) -> None:
     r"$-(d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, and again in (4.4c).",
     correction=r"$(-d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, as in (3.1b) and (2.11c).",
     consequence="None. The estimates see only the term's size.",
+    # The sign of the term σ′∂ₓu.
     printed_formula=-1,
     corrected_formula=+1,
 )
-def potential_sign(finding: Finding, f: Any, sign: int) -> None:
-    sigma = coefficient_at_u(f.conductivity)
-    flux, source = (
-        sigma * phi.diff(x),
-        -u.diff(t) + sign * coefficient_at_u(f.conductivity_prime) * u.diff(x),
-    )
-    fields = {u: x, by_parts.MODEL.sigma_metal: 1, by_parts.MODEL.sigma_electrolyte: 2}
-    given, right = (
-        sp.integrate(sp.expand(side.subs(fields).doit() * x * (1 - x)), (x, 0, 1))
-        for side in (source, sigma.diff(x))
-    )
+def potential_sign(finding: Finding, formulas: Formulas, sign: int) -> None:
+    sigma = coefficient_at_u(formulas.conductivity)
+    sigma_prime = coefficient_at_u(formulas.conductivity_prime)
+    flux = sigma * phi.diff(x)
+    source = -u.diff(t) + sign * sigma_prime * u.diff(x)
+
+    def tested_on_a_front(term: Expression) -> Expression:
+        front = {u: x, by_parts.MODEL.sigma_metal: 1, by_parts.MODEL.sigma_electrolyte: 2}
+        return sp.integrate(sp.expand(term.subs(front).doit() * x * (1 - x)), (x, 0, 1))
+
+    given = tested_on_a_front(source)
+    right = tested_on_a_front(sigma.diff(x))
     witness = f"for u = x at rest, σ from 2 to 1 and η = x(1 − x) it gives {given}, not {right}"
     finding.require("it is right for a planar front", given == right, witness=witness)
-    weak, strong = flux * chi.diff(x) - source * chi, u.diff(t) - sigma.diff(x) - flux.diff(x)
+
+    weak = flux * chi.diff(x) - source * chi
+    strong = u.diff(t) - sigma.diff(x) - flux.diff(x)
     by_parts.require_weak_form(finding, "it is (2.3), by parts", weak, strong, flux)

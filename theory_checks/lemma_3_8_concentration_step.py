@@ -1,7 +1,6 @@
 """Lemma 3.8: the step for c has a unique solution."""
 
-import itertools
-from typing import Any
+from collections.abc import Callable
 
 import pandas as pd
 import sympy as sp
@@ -12,16 +11,17 @@ from dendrite_verify.studies.analysis import step_spectra
 from dendrite_verify.studies.analysis.step_spectra import StepSpectra
 
 from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
-from .lemma_3_7_potential_step import FIELD, K_1, ONE_FIELD, potential_step
+from .lemma_3_7_potential_step import FIELD, K_1, ONE_STEP_GRADIENT, potential_step
 from .prover import textbook
 from .prover.certificates import between
 from .prover.facts import Fact, at_most
-from .prover.obligations import NON_NEGATIVE
+from .prover.obligations import NON_NEGATIVE, Expression
 from .prover.proofs import Proof
 from .prover.quantities import integral, positive_constant
 from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequalities
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.formulas import Formulas
 from .shared.hypotheses import ANALYSED, FIXED_MESH
 from .shared.spectra import (
     BY_EIGENVALUES,
@@ -57,8 +57,10 @@ def well_posed(runs: dict[str, StepSpectra]) -> Finding:
     return finding
 
 
-_low, _high = positive_constant(r"\alpha"), positive_constant(r"\omega")
-_BELOW_RATE = at_most(_low, 1 / n.tau)
+# The constants of coercivity and of continuity of b₂.
+_alpha = positive_constant(r"\alpha")
+_omega = positive_constant(r"\omega")
+_ALPHA_BELOW_RATE = at_most(_alpha, 1 / n.tau)
 UNIQUE_CONCENTRATION = Fact("$c^k$ is the only solution")
 
 
@@ -70,52 +72,73 @@ UNIQUE_CONCENTRATION = Fact("$c^k$ is the only solution")
     rests_on=(useful_inequalities, phase_estimates, potential_step),
     assumes=(*n.AFTER_POTENTIAL, n.OLD_IN_L2),
     gives=(n.CONCENTRATION, UNIQUE_CONCENTRATION),
-    control=weakened("the constant of coercivity may exceed 1/τ, as printed", _BELOW_RATE),
+    control=weakened("the constant of coercivity may exceed 1/τ, as printed", _ALPHA_BELOW_RATE),
 )
-def concentration_step(steps: Proof, _: Any) -> None:
+def concentration_step(steps: Proof, _: Formulas) -> None:
     steps.recall(useful_inequalities, DIFFUSIVE, DIFFUSIVITY, MOBILITY)
     steps.recall(phase_estimates, ONE_STEP)
-    steps.recall(potential_step, FIELD, ONE_FIELD)
-    below, above = at_most(_low, n.D_min), (at_most(n.D_max, _high), at_most(1 / n.tau, _high))
+    steps.recall(potential_step, FIELD, ONE_STEP_GRADIENT)
+    alpha_below_D = at_most(_alpha, n.D_min)
+    omega_above_D = at_most(n.D_max, _omega)
+    omega_above_rate = at_most(1 / n.tau, _omega)
     hilbert = Fact("the space is $H^1$")
-    steps.let(below, _BELOW_RATE, *above, hilbert)
-    v, w, slope_v, slope_w = n.v, n.w, dot(n.grad_v, n.grad_v), dot(n.grad_w, n.grad_w)
+    steps.let(alpha_below_D, _ALPHA_BELOW_RATE, omega_above_D, omega_above_rate, hilbert)
+
+    v, w = n.v, n.w
+    # |∇v|² and |∇w|² at a point.
+    dv2 = dot(n.grad_v, n.grad_v)
+    dw2 = dot(n.grad_w, n.grad_w)
     coercive = steps.integrate(
         r"$b_2$ is coercive, with $\alpha = \min(D_{\min}, 1/\tau)$.",
-        at_most(_low * (n.v2 + n.grad_v2), integral("b_2(v,v)", n.D * slope_v + v**2 / n.tau)),
-        {DIFFUSIVE: slope_v, below: slope_v, _BELOW_RATE: v**2},
+        at_most(_alpha * (n.v2 + n.grad_v2), integral("b_2(v,v)", n.D * dv2 + v**2 / n.tau)),
+        {DIFFUSIVE: dv2, alpha_below_D: dv2, _ALPHA_BELOW_RATE: v**2},
     )
     form = integral("b_2(v,w)", n.D * dot(n.grad_v, n.grad_w) + v * w / n.tau)
-    pairs = zip(n.grad_v, n.grad_w, strict=True)
+    # Each product in the form is bounded by completing a square.
+    squares = {v - w: 1 / n.tau}
+    for dv, dw in zip(n.grad_v, n.grad_w, strict=True):
+        squares[n.D_max * dv - n.D * dw] = 1 / n.D_max
     continuous = steps.integrate(
         r"$b_2$ is bounded, with $\omega = \max(D_{\max}, 1/\tau)$.",
-        at_most(2 * form, _high * (n.v2 + n.grad_v2 + n.w2 + n.grad_w2)),
-        {DIFFUSIVITY: slope_w / n.D_max, above[0]: slope_v + slope_w, above[1]: v**2 + w**2},
-        {v - w: 1 / n.tau} | {n.D_max * one - n.D * other: 1 / n.D_max for one, other in pairs},
+        at_most(2 * form, _omega * (n.v2 + n.grad_v2 + n.w2 + n.grad_w2)),
+        {DIFFUSIVITY: dw2 / n.D_max, omega_above_D: dv2 + dw2, omega_above_rate: v**2 + w**2},
+        squares,
     )
+    bounded_load = _bound_the_load(steps)
+    steps.cite(
+        textbook.LAX_MILGRAM,
+        "",
+        n.CONCENTRATION,
+        UNIQUE_CONCENTRATION,
+        by=[hilbert, continuous, coercive, bounded_load],
+    )
+
+
+def _bound_the_load(steps: Proof) -> Fact:
+    """The right side of (3.44) is a bounded functional on H¹."""
     data = steps.certify(
         r"The data of the step are in $L^2$, as in (3.47).",
         at_most(
             n.tau * (n.du2 + n.D_max**2 * n.E2),
             K_u + n.D_max**2 * (K_1 + n.tau * n.lift_drift**2 * n.volume),
         ),
-        {ONE_STEP: 1, FIELD: n.tau * n.D_max**2, ONE_FIELD: n.D_max**2},
+        {ONE_STEP: 1, FIELD: n.tau * n.D_max**2, ONE_STEP_GRADIENT: n.D_max**2},
     )
-    old = n.c_old / n.tau
-    load = integral(r"\ell(v)", (old - n.du) * v - n.D1 * dot(n.E, n.grad_v))
-    functional = steps.integrate(
+    load = integral(r"\ell(v)", (n.c_old / n.tau - n.du) * n.v - n.D1 * dot(n.E, n.grad_v))
+    squares = {n.c_old / n.tau - n.v: 1, n.du + n.v: 1}
+    for field, dv in zip(n.E, n.grad_v, strict=True):
+        squares[n.D1 * field + dv] = 1
+    return steps.integrate(
         r"So the right side $\ell$ of (3.44) is bounded, by Young's inequality on each term.",
         at_most(2 * load, n.c2_old / n.tau**2 + n.du2 + n.D_max**2 * n.E2 + 2 * n.v2 + n.grad_v2),
+        # The weight 0 lists a fact that the algebra does not need: it makes the bound finite.
         {MOBILITY: dot(n.E, n.E), data: 0, n.OLD_IN_L2: 1},
-        {old - v: 1, n.du + v: 1} | {n.D1 * e + g: 1 for e, g in zip(n.E, n.grad_v, strict=True)},
+        squares,
     )
-    steps.cite(
-        textbook.LAX_MILGRAM,
-        "",
-        n.CONCENTRATION,
-        UNIQUE_CONCENTRATION,
-        by=[hilbert, continuous, coercive, functional],
-    )
+
+
+# From D_min, D_max and the rate 1/τ, this gives the constants of coercivity and of continuity.
+_Constants = Callable[[Expression, Expression, Expression], tuple[Expression, Expression]]
 
 
 @erratum(
@@ -130,21 +153,41 @@ def concentration_step(steps: Proof, _: Any) -> None:
     printed_formula=lambda D_min, D_max, rate: (D_min, rate),
     corrected_formula=lambda D_min, D_max, rate: (sp.Min(D_min, rate), sp.Max(D_max, rate)),
 )
-def concentration_constants(finding: Finding, f: Any, constants: Any) -> None:
-    D, tau, w = 100, sp.Rational(1, 64), x
-    size, slope = (sp.integrate(part**2, (x, 0, 1)) for part in (w, w.diff(x)))
-    quotient, (low, high) = (D * slope + size / tau) / (size + slope), constants(D, D + 1, 1 / tau)
+def concentration_constants(finding: Finding, formulas: Formulas, constants: _Constants) -> None:
+    _try_a_fast_diffusion(finding, formulas, constants)
+    _certify_for_all_coefficients(finding, constants)
+
+
+def _try_a_fast_diffusion(finding: Finding, formulas: Formulas, constants: _Constants) -> None:
+    D = 100
+    tau = sp.Rational(1, 64)
+    w = x
+    w2 = sp.integrate(w**2, (x, 0, 1))
+    grad_w2 = sp.integrate(w.diff(x) ** 2, (x, 0, 1))
+    quotient = (D * grad_w2 + w2 / tau) / (w2 + grad_w2)
+    low, high = constants(D, D + 1, 1 / tau)
+    step_is_admitted = tau < formulas.paper_step(sp.S.Half)
     finding.require(
         "they hold for a fast diffusion, at a step that (3.6) admits",
-        low <= quotient <= high or not tau < f.paper_step(sp.S.Half),
+        low <= quotient <= high or not step_is_admitted,
         witness=f"for D = D_min = 100, τ = 1/64, M = 1/2 and w = x, b₂(w,w)/‖w‖₁² = {quotient}: "
         "below D_min, above 1/τ",
     )
-    *gaps, size, slope = symbols = sp.symbols("a b c size slope", nonnegative=True)
-    box, levels, pieces = dict.fromkeys(symbols, NON_NEGATIVE), list(itertools.accumulate(gaps)), []
-    # 1/τ may lie below, between or above the values of D.
-    for rate in levels:
-        extremes = [level for level in levels if level != rate]
-        low, high = (bound * (size + slope) for bound in constants(*extremes, rate))
-        pieces += [(low, D * slope + rate * size, high, box) for D in extremes]
+
+
+def _certify_for_all_coefficients(finding: Finding, constants: _Constants) -> None:
+    # w2 and grad_w2 stand for ‖w‖² and ‖∇w‖².
+    a, b, c, w2, grad_w2 = sp.symbols("a b c size slope", nonnegative=True)
+    box = dict.fromkeys((a, b, c, w2, grad_w2), NON_NEGATIVE)
+    # These are any three numbers in increasing order. The rate 1/τ may be each of them in turn, and
+    # the other two are then D_min and D_max.
+    increasing = [a, a + b, a + b + c]
+    pieces = []
+    for rate in increasing:
+        D_min, D_max = (value for value in increasing if value != rate)
+        low, high = constants(D_min, D_max, rate)
+        # b₂ is linear in D, so its two extreme values stand for all.
+        for D in (D_min, D_max):
+            form = D * grad_w2 + rate * w2
+            pieces.append((low * (w2 + grad_w2), form, high * (w2 + grad_w2), box))
     between(finding, "they bound b₂(w,w)/‖w‖₁²", *pieces)

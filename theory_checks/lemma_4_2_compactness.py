@@ -1,7 +1,5 @@
 """Lemma 4.2: the interpolants converge along a subsequence."""
 
-from typing import Any
-
 import sympy as sp
 
 from dendrite_verify.finding import Finding
@@ -16,6 +14,7 @@ from .prover.facts import Fact
 from .prover.proofs import Proof
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.formulas import Formulas
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, SHORT, TEST_FIELDS, limit_control
 from .shared.symbols import c, x
@@ -29,7 +28,7 @@ from .shared.symbols import c, x
     r"$c_\tau^+$ in $L^2(L^p)$, and $\hat c_\tau$ and $c_\tau^-$ in $L^2(\epsilon,T;L^p)$ for "
     r"$\epsilon > 0$. $u_\tau^+$, $c_\tau^+$ and $\phi_\tau^+$ converge weakly in $L^2(H^1)$, and "
     "so do the time derivatives in their spaces.",
-    method=FINER_RUN + r"Strong gaps take $p = 4$, $\epsilon = T/4$, "
+    method=FINER_RUN + r"The strong differences take $p = 4$, $\epsilon = T/4$, "
     "and the midpoint rule in time." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.stable", "instrument.gaps"),
@@ -69,33 +68,33 @@ _LAGGED_IN_LP = Fact(r"$u^- \to u$ in $L^2(L^p)$")
     gives=(WEAKLY, STRONGLY, RATES_CONVERGE, _IN_LP, _LAGGED_IN_LP),
     control=weakened("the Aubin–Lions lemma has no bound on ĉ in H¹ to start from", OTHERS_STABLE),
 )
-def compactness(steps: Proof, _: Any) -> None:
+def compactness(steps: Proof, _: Formulas) -> None:
     steps.recall(stability, STABLE, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG)
-    subsequence = steps.cite(
+    weak_limits = steps.cite(
         textbook.ALAOGLU,
         "",
         Fact("each sequence has a weak or weak* limit in each space that bounds it"),
         by=[STABLE],
     )
-    others = steps.cite(
+    other_weak_limits = steps.cite(
         textbook.ALAOGLU,
         "",
         Fact("so have the other interpolants, along the same subsequence"),
         by=[OTHERS_STABLE],
     )
-    compact = steps.cite(
+    compact_embedding = steps.cite(
         textbook.RELLICH,
         r"For $p < 6$, and for every finite $p$ if $d = 2$:",
         Fact("$H^1$ embeds compactly in $L^p$"),
         by=[n.BOX],
     )
-    late = steps.cite(
+    away_from_the_start = steps.cite(
         textbook.AUBIN_LIONS,
         r"It is about $\hat u$ and $\hat c$, not the step functions. Apply it to $\hat u$ on "
         r"$(0,T)$, and to $\hat c$ on $(\epsilon,T)$ once $\tau < \epsilon$. Take a diagonal "
         r"subsequence as $\epsilon \to 0$.",
         Fact(r"$\hat u \to u$ in $L^2(Q)$, and $\hat c \to c$ in each $L^2(\epsilon,T;L^2)$"),
-        by=[compact, OTHERS_STABLE, STABLE],
+        by=[compact_embedding, OTHERS_STABLE, STABLE],
         supplied=True,
     )
     steps.argue(
@@ -103,7 +102,7 @@ def compactness(steps: Proof, _: Any) -> None:
         r"$\|\hat c - c\|^2$ over $(0,\epsilon)$ is at most $C\epsilon$, whatever $\tau$ is. And "
         r"$|w^\pm - \hat w| \le |w^+ - w^-|$, which tends to 0 in $L^2(Q)$.",
         STRONGLY,
-        using=[late, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG],
+        using=[away_from_the_start, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG],
         supplied=True,
     )
     steps.argue(
@@ -114,10 +113,10 @@ def compactness(steps: Proof, _: Any) -> None:
         "in the limit.",
         WEAKLY,
         RATES_CONVERGE,
-        using=[subsequence, others, STRONGLY, STABLE, OTHERS_STABLE],
+        using=[weak_limits, other_weak_limits, STRONGLY, STABLE, OTHERS_STABLE],
     )
-    steps.cite(textbook.EHRLING, "", _IN_LP, by=[compact, STABLE, STRONGLY])
-    steps.cite(textbook.EHRLING, "", _LAGGED_IN_LP, by=[compact, OTHERS_STABLE, STRONGLY])
+    steps.cite(textbook.EHRLING, "", _IN_LP, by=[compact_embedding, STABLE, STRONGLY])
+    steps.cite(textbook.EHRLING, "", _LAGGED_IN_LP, by=[compact_embedding, OTHERS_STABLE, STRONGLY])
 
 
 @erratum(
@@ -139,11 +138,12 @@ def compactness(steps: Proof, _: Any) -> None:
     printed_formula=4,
     corrected_formula=2,
 )
-def first_interval(finding: Finding, _: Any, p: int) -> None:
+def first_interval(finding: Finding, _: Formulas, p: int) -> None:
     c0 = x ** sp.Rational(-1, 4)
-    square, power = (sp.integrate(c0**exponent, (x, 0, 1)) for exponent in (2, p))
-    witness = f"c₀ = x^(−1/4) has ∫c₀² = {square} and ∫|c₀|^{p} = {power}".replace("oo", "∞")
-    admitted = bool(power.is_finite or not square.is_finite)
-    finding.require("c⁻ lies in Lᵖ on the first interval", admitted, witness=witness)
+    of_square = sp.integrate(c0**2, (x, 0, 1))
+    of_power = sp.integrate(c0**p, (x, 0, 1))
+    is_counterexample = of_square.is_finite and not of_power.is_finite
+    witness = f"c₀ = x^(−1/4) has ∫c₀² = {of_square} and ∫|c₀|^{p} = {of_power}".replace("oo", "∞")
+    finding.require("c⁻ lies in Lᵖ on the first interval", not is_counterexample, witness=witness)
     name = "|c₀|ᵖ ≤ 1 + c₀², so that it does for every c₀ in L²"
     non_negative(finding, name, (1 + c**2 - c**p, {c: (0, sp.oo)}))

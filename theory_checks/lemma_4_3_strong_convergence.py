@@ -1,7 +1,5 @@
 """Lemma 4.3: the nonlinear terms converge strongly."""
 
-from typing import Any
-
 import sympy as sp
 
 from dendrite_verify.finding import Finding
@@ -15,11 +13,13 @@ from .lemma_4_2_compactness import STRONGLY, compactness
 from .prover import textbook
 from .prover.certificates import equal
 from .prover.facts import Fact, at_most, bounded
+from .prover.obligations import Expression
 from .prover.proofs import Proof
 from .prover.quantities import integral, local
 from .remark_2_2_cut_offs import CONTINUOUS, RATE, cut_offs
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.formulas import Formulas
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, SHORT, limit_control
 from .shared.symbols import r, s
@@ -53,9 +53,10 @@ POINTWISE = Fact(
 )
 UNIFORM = Fact(r"they are bounded independently of $\tau$")
 NONLINEAR = Fact(r"the terms (4.10a) to (4.10g) converge in $L^2(L^p)$ for every finite $p$")
-_factor = local("B")
-_lagging = integral(r"\|B(u^- - u^+)\|_Q^2", (_factor * (n.u_old - n.u)) ** 2, Q)
-LAGGING = at_most(_lagging, n.M**2 * n.tau**2 * K_u / 16)
+# The last term, (4.10h), is B(u⁻ − u⁺). LAGGING bounds its squared norm.
+_B = local("B")
+_last_term = integral(r"\|B(u^- - u^+)\|_Q^2", (_B * (n.u_old - n.u)) ** 2, Q)
+LAGGING = at_most(_last_term, n.M**2 * n.tau**2 * K_u / 16)
 
 
 @proof(
@@ -69,12 +70,12 @@ LAGGING = at_most(_lagging, n.M**2 * n.tau**2 * K_u / 16)
         "u⁺ may be as large as 3/2", n.IN_RANGE, Fact(box={n.u: (0, sp.Rational(3, 2))})
     ),
 )
-def strong_convergence(steps: Proof, _: Any) -> None:
+def strong_convergence(steps: Proof, _: Formulas) -> None:
     steps.recall(cut_offs, RATE, CONTINUOUS)
     steps.recall(discrete_solution, *AT_EACH_STEP)
     steps.recall(stability, U_LAG)
     steps.recall(compactness, STRONGLY)
-    arguments = steps.cite(
+    almost_everywhere = steps.cite(
         textbook.RIESZ_FISCHER,
         "Pass to a further subsequence.",
         Fact(r"$u^\pm \to u$ and $c^- \to c$ almost everywhere"),
@@ -84,7 +85,7 @@ def strong_convergence(steps: Proof, _: Any) -> None:
         r"Each term is a polynomial in $u^\pm \in [0,1]$ and in a cut-off of $c^-$.",
         POINTWISE,
         UNIFORM,
-        using=[arguments, CONTINUOUS, n.IN_RANGE, n.OLD_IN_RANGE],
+        using=[almost_everywhere, CONTINUOUS, n.IN_RANGE, n.OLD_IN_RANGE],
     )
     steps.cite(
         textbook.DOMINATED,
@@ -94,16 +95,20 @@ def strong_convergence(steps: Proof, _: Any) -> None:
         by=[POINTWISE, UNIFORM],
         supplied=True,
     )
-    small = steps.certify(
+    bounded_factor = steps.certify(
         "The last term is $B(u^- - u^+)$, with $B = m^+(u^+ - 1)u^+$.",
-        bounded(_factor, n.M / 4),
+        bounded(_B, n.M / 4),
         [RATE, n.IN_RANGE],
-        where={_factor: sp.Max(n.m, 0) * (n.u - 1) * n.u},
+        where={_B: sp.Max(n.m, 0) * (n.u - 1) * n.u},
     )
-    lag = steps.integrate(
-        "Integrate over $Q$.", at_most(_lagging, n.M**2 * u_lag / 16), {small: (n.u - n.u_old) ** 2}
+    integrated = steps.integrate(
+        "Integrate over $Q$.",
+        at_most(_last_term, n.M**2 * u_lag / 16),
+        {bounded_factor: (n.u - n.u_old) ** 2},
     )
-    steps.certify("This is (4.12), and gives (4.10h).", LAGGING, {lag: 1, U_LAG: n.M**2 / 16})
+    steps.certify(
+        "This is (4.12), and gives (4.10h).", LAGGING, {integrated: 1, U_LAG: n.M**2 / 16}
+    )
 
 
 @erratum(
@@ -113,13 +118,16 @@ def strong_convergence(steps: Proof, _: Any) -> None:
     printed=r"By (4.2), $\tau\,\partial_t\hat u_\tau = u_\tau^- - u_\tau^+$.",
     correction=r"$\tau\,\partial_t\hat u_\tau = u_\tau^+ - u_\tau^-$.",
     consequence="None. Only its norm is used.",
+    # s stands for u⁺ and r for u⁻.
     printed_formula=r - s,
     corrected_formula=s - r,
 )
-def interpolant_sign(finding: Finding, _: Any, stated: Any) -> None:
+def interpolant_sign(finding: Finding, _: Formulas, stated: Expression) -> None:
     t, tau = sp.symbols("t τ", positive=True)
     change = tau * sp.interpolate([(0, r), (tau, s)], t).diff(t)
-    left, right = (side.subs({s: 1, r: 0}) for side in (change, stated))
+    rising = {r: 0, s: 1}
+    left = change.subs(rising)
+    right = stated.subs(rising)
     witness = f"for u⁻ = 0 and u⁺ = 1 it reads {left} = {right}"
     finding.require("it is right for a rising u", left == right, witness=witness)
     equal(finding, "it is the slope of the line through u⁻ and u⁺", change, stated)

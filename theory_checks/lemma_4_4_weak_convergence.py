@@ -1,7 +1,5 @@
 """Lemma 4.4: the fluxes converge weakly."""
 
-from typing import Any
-
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies import limit
@@ -20,6 +18,7 @@ from .remark_3_4_bounds import REACTION, useful_inequalities
 from .runner.claims import Withdrawn
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
+from .shared.formulas import Formulas
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, NOT_CONVEX, TEST_FIELDS
 from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
@@ -33,8 +32,8 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     r"$\sigma(u)\nabla\phi$ and $A(\nabla u)\nabla u$, and the source to $\sigma'(u)\partial_x u$.",
     method=FINER_RUN + r"$A(\nabla u)\nabla u$ is taken at that run's mean gradient over blocks of "
     "four cells a side, as at a weak limit, and compared with the mean flux: oscillations then "
-    "show as a gap. The theorem needs the source's limit too, and the lemma omits it."
-    + TEST_FIELDS,
+    "show as a difference between the two. The theorem needs the source's limit too, and the "
+    "lemma omits it." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.nonlinear", "anisotropy.monotone"),
     evidence=limit_evidence,
@@ -81,13 +80,18 @@ GRADIENTS = Fact(r"$\nabla u^+ \to \nabla u$ and $F(\nabla u^+) \to F(\nabla u)$
         at_most(0, STRONGLY_MONOTONE.relation.rhs),
     ),
 )
-def weak_convergence(steps: Proof, _: Any) -> None:
+def weak_convergence(steps: Proof, _: Formulas) -> None:
     steps.recall(convexity, POSITIVE, STRONGLY_MONOTONE, LIPSCHITZ)
     steps.recall(discrete_solution, *AT_EACH_STEP)
     steps.recall(useful_inequalities, REACTION)
     steps.recall(stability, RATE_IN_Q)
     steps.recall(compactness, WEAKLY, STRONGLY)
     steps.recall(strong_convergence, POINTWISE, UNIFORM)
+    _fluxes_that_are_linear_in_the_gradient(steps)
+    _strong_convergence_of_the_gradient(steps)
+
+
+def _fluxes_that_are_linear_in_the_gradient(steps: Proof) -> None:
     weighted = steps.cite(
         textbook.DOMINATED,
         r"Let $G_\tau$ be $D$, $D_1$, $\sigma$ or $\sigma'$, with the limit $G$, and fix "
@@ -103,46 +107,54 @@ def weak_convergence(steps: Proof, _: Any) -> None:
         using=[weighted, WEAKLY],
         supplied=True,
     )
-    e, slope, weight = local("e"), n.minus(n.p, n.q), positive_constant(r"\epsilon")
-    error, steep = (
-        integral(r"\|e\|_Q^2", e**2, Q),
-        integral(r"\|\nabla e\|_Q^2", dot(slope, slope), Q),
-    )
-    flux = integral(r"(F(\nabla u^+), \nabla e)_Q", dot(n.F, slope), Q)
-    limit = integral(r"(F(\nabla u), \nabla e)_Q", dot(n.F_q, slope), Q)
+
+
+def _strong_convergence_of_the_gradient(steps: Proof) -> None:
+    """Strong monotonicity bounds ‖∇e‖², for the error e = u⁺ − u, by terms that tend to 0."""
+    e = local("e")
+    # p is ∇u⁺, and q is the gradient of the limit.
+    grad_e = n.minus(n.p, n.q)
+    epsilon = positive_constant(r"\epsilon")
+    e2 = integral(r"\|e\|_Q^2", e**2, Q)
+    grad_e2 = integral(r"\|\nabla e\|_Q^2", dot(grad_e, grad_e), Q)
+    flux = integral(r"(F(\nabla u^+), \nabla e)_Q", dot(n.F, grad_e), Q)
+    limit_flux = integral(r"(F(\nabla u), \nabla e)_Q", dot(n.F_q, grad_e), Q)
     force = integral(r"(R - \partial_t\hat u, e)_Q", (n.R - n.du) * e, Q)
     tested = steps.test(
         "Test with $e = u^+ - u$ at almost every time, and integrate.",
         n.PHASE,
-        (e, slope),
+        (e, grad_e),
         equals(flux, force),
-        [WEAKLY],
+        admissible=[WEAKLY],
         supplied=True,
     )
     monotone = steps.integrate(
         "$F$ is strongly monotone.",
-        at_most(n.lowest * steep, flux - limit),
+        at_most(n.lowest * grad_e2, flux - limit_flux),
         [STRONGLY_MONOTONE],
         supplied=True,
     )
-    floor = n.R_max**2 * integral("|Q|", 1, Q)
+    # This bounds ‖R‖² over Q.
+    reaction_bound = n.R_max**2 * integral("|Q|", 1, Q)
     young = steps.integrate(
         r"Young's inequality, with any weight $\epsilon > 0$.",
-        at_most(force, weight * (floor + rate_in_Q) + error / (2 * weight)),
-        {REACTION: weight},
-        {weight * (n.R - n.du) - e: 1 / (2 * weight), n.R + n.du: weight / 2},
+        at_most(force, epsilon * (reaction_bound + rate_in_Q) + e2 / (2 * epsilon)),
+        {REACTION: epsilon},
+        squares={epsilon * (n.R - n.du) - e: 1 / (2 * epsilon), n.R + n.du: epsilon / 2},
         supplied=True,
     )
     estimate = steps.certify(
         "Add these.",
-        at_most(n.lowest * steep, weight * (floor + K_u) + error / (2 * weight) - limit),
-        {tested: 1, monotone: 1, young: 1, RATE_IN_Q: weight},
+        at_most(
+            n.lowest * grad_e2, epsilon * (reaction_bound + K_u) + e2 / (2 * epsilon) - limit_flux
+        ),
+        {tested: 1, monotone: 1, young: 1, RATE_IN_Q: epsilon},
         supplied=True,
     )
-    apart = n.minus(n.F, n.F_q)
-    fluxes_apart = integral(r"\|F(\nabla u^+) - F(\nabla u)\|_Q^2", dot(apart, apart), Q)
+    difference = n.minus(n.F, n.F_q)
+    flux_error = integral(r"\|F(\nabla u^+) - F(\nabla u)\|_Q^2", dot(difference, difference), Q)
     lipschitz = steps.integrate(
-        "$F$ is Lipschitz.", at_most(fluxes_apart, n.highest**2 * steep), [LIPSCHITZ], supplied=True
+        "$F$ is Lipschitz.", at_most(flux_error, n.highest**2 * grad_e2), [LIPSCHITZ], supplied=True
     )
     steps.argue(
         r"As $\tau \to 0$, $\|e\|_Q \to 0$, and $\nabla e \rightharpoonup 0$ against the fixed "

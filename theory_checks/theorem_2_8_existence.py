@@ -1,7 +1,5 @@
 """Theorem 2.8: a weak solution exists."""
 
-from typing import Any
-
 import sympy as sp
 
 from dendrite_verify.finding import Finding
@@ -14,13 +12,15 @@ from .lemma_4_4_weak_convergence import FLUXES, GRADIENTS, weak_convergence
 from .prover import textbook
 from .prover.certificates import non_negative
 from .prover.facts import Fact, equals
-from .prover.obligations import NON_POSITIVE, REAL, UNIT
+from .prover.obligations import NON_POSITIVE, REAL, UNIT, Range
 from .prover.proofs import Proof
 from .prover.quantities import local
 from .remark_3_1_splitting import REWRITTEN, consistent
 from .shared import by_parts
 from .shared import notation as n
+from .shared.by_parts import at_a_point, coefficient_at_u
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.formulas import Formulas
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, NOT_CONVEX, TEST_FIELDS
 from .shared.symbols import m, r, s, x
@@ -33,8 +33,8 @@ from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
     statement=r"As $\tau$ and $h$ tend to 0 together, $u_\tau^+$ is a Cauchy sequence in "
     r"$L^\infty(L^2)$ and $L^2(H^1)$, so that $\nabla u_\tau^+$ converges strongly; $\phi_\tau^+$ "
     r"is one in $L^2(H^1)$; and $c_\tau^+$ in $L^2(L^2)$, and on smooth data in the norms of $u$.",
-    method="The gap between each rung and the next, on nested meshes, integrated exactly on the "
-    "finer. Rough data are fixed functions, projected to each mesh. This asks more than the "
+    method="The difference between each level and the next, on nested meshes, integrated exactly "
+    "on the finer. Rough data are fixed functions, projected to each mesh. This asks more than the "
     "theorem, which has a subsequence and weak convergence.",
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "anisotropy.monotone"),
@@ -65,10 +65,13 @@ def weak_solution(results: SpaceTimeResults) -> Finding:
 _SOLVED = Fact(
     r"$(u, c, \phi)$ solves the weak form for almost every $t$, for any $\kappa$ and $b$"
 )
-_STARTED = Fact("$u(0) = u_0$ and $c(0) = c_0$")
+_INITIAL_VALUES = Fact("$u(0) = u_0$ and $c(0) = c_0$")
 _CONTINUOUS = Fact(r"$c \in C([0,T];L^2)$")
 _ANY_VOLTAGE = Fact(r"the theorem holds for every $\phi_-$")
-_voltage, _length = sp.Symbol(r"\phi_-", real=True), sp.Symbol("L_1", positive=True)
+_voltage = sp.Symbol(r"\phi_-", real=True)
+_length = sp.Symbol("L_1", positive=True)
+# The values that κ and b take when the lift of the boundary values is subtracted from φ.
+_LIFTED_SOURCE = equals(n.kappa, -_voltage / _length)
 _LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
 
 
@@ -96,25 +99,34 @@ _LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
     r"source $\sigma'(u)\partial_{x_1}u$, and the sign of $\partial_t u$ in (2.11b) as above.",
     rests_on=(consistent, discrete_solution, compactness, strong_convergence, weak_convergence),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.DATA),
-    gives=(_SOLVED, _STARTED, _CONTINUOUS, _ANY_VOLTAGE),
+    gives=(_SOLVED, _INITIAL_VALUES, _CONTINUOUS, _ANY_VOLTAGE),
     control=weakened(
         "the lift's drift is left out, as printed", _LIFTED_DRIFT, equals(n.lift_drift, 0)
     ),
 )
-def existence(steps: Proof, f: Any) -> None:
+def existence(steps: Proof, formulas: Formulas) -> None:
     steps.argue(r"Take $\tau = T/K$. For all large $K$:", n.SHORT_STEPS, n.HORIZON, using=[n.DATA])
     steps.recall(consistent, REWRITTEN)
     steps.recall(discrete_solution, EVERY_STEP)
     steps.recall(compactness, WEAKLY, STRONGLY, RATES_CONVERGE)
     steps.recall(strong_convergence, NONLINEAR, LAGGING)
     steps.recall(weak_convergence, FLUXES, GRADIENTS)
-    value, unlagged, true = local("u"), local("R(u,u)"), local("m h'(u) - g'(u)")
+    _weak_form(steps, formulas)
+    _initial_values(steps)
+    _lifting(steps, formulas)
+
+
+def _weak_form(steps: Proof, formulas: Formulas) -> None:
+    """Pass to the limit in each term of the scheme."""
+    u = local("u")
+    of_the_scheme = local("R(u,u)")
+    of_the_model = local("m h'(u) - g'(u)")
     consistent_reaction = steps.certify(
         "With $u^k = u^{k-1} = u$ the scheme's reaction is the model's.",
-        equals(unlagged, true),
+        equals(of_the_scheme, of_the_model),
         where={
-            unlagged: n.reaction(f, value).xreplace({n.u_old: value}),
-            true: n.m * f.h(value).diff(value) - f.g(value).diff(value),
+            of_the_scheme: n.reaction(formulas, u).xreplace({n.u_old: u}),
+            of_the_model: n.m * formulas.h(u).diff(u) - formulas.g(u).diff(u),
         },
     )
     averaged = steps.argue(
@@ -140,11 +152,14 @@ def existence(steps: Proof, f: Any) -> None:
         _SOLVED,
         by=[averaged, WEAKLY],
     )
+
+
+def _initial_values(steps: Proof) -> None:
     steps.cite(
         textbook.TRACE,
         r"The value at $t = 0$ is bounded and linear, so it passes to weak limits. Take $X = L^2$ "
         r"for $\hat u$, and $X = (H^1)'$ for $\hat c$.",
-        _STARTED,
+        _INITIAL_VALUES,
         by=[STRONGLY, RATES_CONVERGE, n.DATA],
         supplied=True,
     )
@@ -155,33 +170,28 @@ def existence(steps: Proof, f: Any) -> None:
         by=[WEAKLY, RATES_CONVERGE],
         supplied=True,
     )
-    _lifting(steps, f)
 
 
-def _lifting(steps: Proof, f: Any) -> None:
-    x, phi, eta, jets = by_parts.x, by_parts.phi, by_parts.chi, by_parts.at_a_point
-    lift, sigma = _voltage * (1 - x / _length), by_parts.coefficient_at_u(f.conductivity)
-    steps.let(lifted_source := equals(n.kappa, -_voltage / _length), _LIFTED_DRIFT)
-    whole, part = local(r"\partial_{x_1}(\phi + \ell)"), local(r"\partial_{x_1}\phi")
+def _lifting(steps: Proof, formulas: Formulas) -> None:
+    """Add a linear function ℓ to φ, to meet the boundary values for any voltage φ₋."""
+    x, u, phi = by_parts.x, by_parts.u, by_parts.phi
+    eta = by_parts.chi
+    lift = _voltage * (1 - x / _length)
+    sigma = coefficient_at_u(formulas.conductivity)
+    sigma_prime = coefficient_at_u(formulas.conductivity_prime)
+    steps.let(_LIFTED_SOURCE, _LIFTED_DRIFT)
+    with_lift = local(r"\partial_{x_1}(\phi + \ell)")
+    without_lift = local(r"\partial_{x_1}\phi")
     field = steps.certify(
         r"Let $\ell = \phi_-(1 - x_1/L_1)$, which has the boundary values. The field $E$ is "
         r"$\nabla(\phi + \ell)$:",
-        equals(part + n.lift_drift, whole),
+        equals(without_lift + n.lift_drift, with_lift),
         [_LIFTED_DRIFT],
-        where={whole: jets((phi + lift).diff(x)), part: jets(phi.diff(x))},
+        where={with_lift: at_a_point((phi + lift).diff(x)), without_lift: at_a_point(phi.diff(x))},
         supplied=True,
     )
-    terms = {
-        local(r"\sigma\,\partial_{x_1}\ell\,\partial_{x_1}\eta"): sigma
-        * lift.diff(x)
-        * eta.diff(x),
-        local(r"\sigma'\,\partial_{x_1}u\,\eta"): by_parts.coefficient_at_u(f.conductivity_prime)
-        * by_parts.u.diff(x)
-        * eta,
-        local(r"\partial_{x_1}(\sigma\eta)"): (sigma * eta).diff(x),
-    }
-    conduction, source, divergence = terms
-    steps.let(polynomial := Fact(r"$\sigma$ is a polynomial"))
+    polynomial = Fact(r"$\sigma$ is a polynomial")
+    steps.let(polynomial)
     product = steps.cite(
         textbook.CHAIN_RULE,
         "",
@@ -189,11 +199,18 @@ def _lifting(steps: Proof, f: Any) -> None:
         by=[polynomial, WEAKLY],
         supplied=True,
     )
+    conduction = local(r"\sigma\,\partial_{x_1}\ell\,\partial_{x_1}\eta")
+    source = local(r"\sigma'\,\partial_{x_1}u\,\eta")
+    divergence = local(r"\partial_{x_1}(\sigma\eta)")
     by_parts_identity = steps.certify(
         "The lift's part of the conduction is the source, up to a divergence.",
         equals(conduction + n.kappa * source, n.kappa * divergence),
-        {lifted_source: source - divergence, product: 1},
-        where={name: jets(term) for name, term in terms.items()},
+        {_LIFTED_SOURCE: source - divergence, product: 1},
+        where={
+            conduction: at_a_point(sigma * lift.diff(x) * eta.diff(x)),
+            source: at_a_point(sigma_prime * u.diff(x) * eta),
+            divergence: at_a_point((sigma * eta).diff(x)),
+        },
         supplied=True,
     )
     boundary = steps.cite(
@@ -228,16 +245,24 @@ def _lifting(steps: Proof, f: Any) -> None:
     printed_formula=REAL,
     corrected_formula=UNIT,
 )
-def initial_range(finding: Finding, f: Any, values: tuple[Any, Any]) -> None:
+def initial_range(finding: Finding, formulas: Formulas, values: Range) -> None:
+    lowest, highest = values
+    # x is the radius in the unit ball.
     u0 = x ** sp.Rational(-1, 4)
     norm = sp.integrate(4 * sp.pi * x**2 * (u0**2 + u0.diff(x) ** 2), (x, 0, 1))
-    admitted = norm.is_finite and values[0] <= u0.subs(x, 1) and sp.limit(u0, x, 0) <= values[1]
+    admitted = norm.is_finite and lowest <= u0.subs(x, 1) and sp.limit(u0, x, 0) <= highest
     witness = f"u₀ = |x|^(−1/4) is unbounded, with ‖u₀‖₁² = {norm} on the unit ball in 3D"
     finding.require("no unbounded u₀ is admitted", not admitted, witness=witness.replace("pi", "π"))
-    reaction, box = f.split_reaction(s, r, m) - f.g_prime(s), {r: values, m: REAL}
-    pieces = [
-        (inward * part, box | {s: side})
-        for side, inward, end in ((NON_POSITIVE, 1, 0), ((1, sp.oo), -1, 1))
-        for part in (r - end, reaction)
-    ]
-    non_negative(finding, "from these values a step is driven back into [0, 1]", *pieces)
+
+    # Where s = uᵏ lies outside [0, 1], both the old value r and the reaction must pull it back.
+    reaction = formulas.split_reaction(s, r, m) - formulas.g_prime(s)
+    below_zero = {r: values, m: REAL, s: NON_POSITIVE}
+    above_one = {r: values, m: REAL, s: (1, sp.oo)}
+    non_negative(
+        finding,
+        "from these values a step is driven back into [0, 1]",
+        (r, below_zero),
+        (reaction, below_zero),
+        (1 - r, above_one),
+        (-reaction, above_one),
+    )
