@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis.series import Measurement
 
 # The tolerance for a value that is exact but for round-off.
 EXACT = 1e-11
@@ -45,7 +45,31 @@ class KnownValue:
         return float(abs(self.computed / self.true_value - 1))
 
 
-def agreement(values_by_run: Mapping[str, Sequence[KnownValue]]) -> Finding:
+# The evidence of a claim: values, under the name of the mesh or the data that they come from.
+ValuesByRun = Mapping[str, Sequence[KnownValue]]
+
+
+def by_quantity_name(measurements: Iterable[Measurement]) -> dict[str, Measurement]:
+    """Index measurements, so that each closed form can find the one that it is for.
+
+    A closed form whose quantity has been renamed or dropped then raises a KeyError, which fails its
+    claim. So no comparison can lapse unnoticed.
+
+    Args:
+        measurements: What a diagnostic returned.
+
+    Returns:
+        Each measurement, under the name of its quantity.
+
+    Example:
+        >>> from dendrite_verify.studies.analysis.series import Quantity
+        >>> by_quantity_name([Measurement(Quantity("u in L²"), 0.5)])["u in L²"].value
+        0.5
+    """
+    return {measurement.quantity.name: measurement for measurement in measurements}
+
+
+def agreement(values_by_run: ValuesByRun) -> Finding:
     """Require every computed value to lie within its tolerance of its true value.
 
     Args:
@@ -85,26 +109,3 @@ def _share_of_tolerance(value: KnownValue) -> float:
     """The error over the tolerance. A NaN counts as infinite, so that no comparison skips it."""
     share = value.relative_error / value.tolerance
     return math.inf if math.isnan(share) else share
-
-
-# What is measured, the reading, the true value, and the relative error that is allowed.
-Reading = tuple[str, float, float, float]
-
-
-def readings(rows: Iterable[Reading]) -> Tables:
-    columns = ["instrument", "reading", "true value", "tolerance"]
-    floats = [(name, *map(float, numbers)) for name, *numbers in rows]
-    return {"readings": pd.DataFrame(floats, columns=columns)}
-
-
-def calibrated(tables: Tables) -> Finding:
-    """No true value is 0, which a dead instrument would read too."""
-    table = tables["readings"]
-    finding = Finding(f"{len(table)} readings agree with closed forms", tables={"readings": table})
-    errors = (table["reading"] / table["true value"] - 1).abs()
-    for name, rows in table.groupby("instrument", sort=False):
-        worst = (errors[rows.index] / rows["tolerance"]).fillna(float("inf")).idxmax()
-        row = rows.loc[worst]
-        witness = f"it reads {row['reading']:.10g} for {row['true value']:.10g} ({row['run']})"
-        finding.at_most(f"relative error: {name}", errors[worst], row["tolerance"], witness)
-    return finding

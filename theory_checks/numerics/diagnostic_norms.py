@@ -1,215 +1,168 @@
-"""The norms, the inner products and the ledger, on fields whose integrals are known."""
+"""The claim that the norms, the inner products and the per-step residuals are computed rightly.
 
-import math
-from collections.abc import Iterator
-from typing import Any
+They are tried on fields whose integrals are known, on the box of box_polynomials.py. The per-step
+norms and residuals are worked out in known_step_norms.py.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
-import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.system.jobs import Plan, by_name
 from dendrite_verify.studies.analysis.quadrature import Rules, SourceRule
+from dendrite_verify.studies.analysis.serial_run import seconds_to_run, serial_space, started
+from dendrite_verify.studies.analysis.time_comparison import final_values
 from dendrite_verify.studies.analysis.units import Units
-from dendrite_verify.studies.instruments import rungs, serial_run
-from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
-from dendrite_verify.studies.instruments.ledger import Ledger
 from dendrite_verify.studies.problems.scope import Scope
-from dendrite_verify.studies.problems.suite_cases import smooth_case
 
 from ..runner.claims import Control
 from ..shared.declarations import claim
-from .closed_forms import EXACT, Reading, calibrated, readings
+from . import known_step_norms
+from .box_polynomials import CELL_SIDE, LENGTH, BoxPolynomials, Expression, box_case
+from .closed_forms import KnownValue, ValuesByRun, agreement, by_quantity_name
 
-# The box is 2 long, so that box units differ from the case's. In them its sides are:
-_SIDES, _CELLS = (1, sp.Rational(1, 2), sp.Rational(1, 4)), 16
-_TAU, _END = 1 / 8, 1 / 4
+if TYPE_CHECKING:
+    from dendrite_verify.solver.fem.space import Space
+
+# The norm of the dual of H¹ takes a linear solve, which loses a few digits.
+_SOLVE_TOLERANCE = 1e-9
+# The mesh moves the eigenvalue π² of cos πx by about (πh)²/12 = 0.3%.
+_EIGENVALUE_TOLERANCE = 0.01
 
 
-def _case(dimension: int, degree: int, **model: Any) -> Case:
-    box = {"size": [2 * float(side) for side in _SIDES[:dimension]], "degree": degree}
-    box["cells"] = [_CELLS, _CELLS // 2] if dimension == 2 else [_CELLS, 2, 2]
-    time, initial = {"end": _END, "step": _TAU}, {"u": "0", "c": "2"}
-    return smooth_case(
-        dimension, 2, {"domain": box, "time": time, "initial": initial, "model": model}
+def _two_polynomials(box: BoxPolynomials, degree: int) -> tuple[Expression, Expression]:
+    """Two arbitrary polynomials of the element's degree, which the space holds exactly."""
+    f = (1 + box.x - 3 * box.y + 2 * box.z) ** degree + box.y
+    g = (2 - box.x + 5 * box.z) ** degree
+    return f, g
+
+
+def _squared_norm_of_x(space: Space, box: BoxPolynomials) -> float:
+    """‖x‖² in the scheme's inner product. Lumping is the trapezium rule, which adds h²/6."""
+    mean = 1 / 3
+    if space.lumped:
+        mean += CELL_SIDE**2 / 6
+    return box.volume * mean
+
+
+def _inner_products(space: Space, rules: Rules, box: BoxPolynomials) -> Iterator[KnownValue]:
+    """The integrals of quadrature.py, in box units."""
+    gauss = rules.gauss
+    nodes = space.points.T
+    f, g = _two_polynomials(box, space.degree)
+    nodal_f, nodal_g = box.at(f, nodes), box.at(g, nodes)
+    yield KnownValue("∫f", gauss.integral(gauss(nodal_f)), box.integral(f))
+    yield KnownValue("‖f‖²", gauss.square(gauss(nodal_f)), box.integral(f**2))
+    yield KnownValue("|f|₁²", rules.seminorm2(nodal_f), box.gradient_product(f, f))
+
+    # Each inner product can be had in two ways: by testing with the basis, and from a matrix.
+    for tested in (gauss.against_basis(gauss(nodal_f)), gauss.mass @ nodal_f):
+        yield KnownValue("(f, g)", tested @ nodal_g, box.integral(f * g))
+    for tested in (gauss.against_gradients(gauss.grad(nodal_f)), gauss.stiffness @ nodal_f):
+        yield KnownValue("(∇f, ∇g)", tested @ nodal_g, box.gradient_product(f, g))
+
+    g_and_its_gradient = [g, *(g.diff(axis) for axis in box.coordinates)]
+    in_L2, in_H1 = gauss.errors(
+        nodal_f, [box.at(each, gauss.points) for each in g_and_its_gradient]
     )
+    error = f - g
+    squared_error = box.integral(error**2)
+    yield KnownValue("error in L²", in_L2**2, squared_error)
+    yield KnownValue("error in H¹", in_H1**2, squared_error + box.gradient_product(error, error))
+
+    nodal_x = box.at(box.x, nodes)
+    yield KnownValue("the scheme's ‖x‖²", rules.norm2(nodal_x), _squared_norm_of_x(space, box))
 
 
-class _Calculus:
-    """Polynomials on the box: their values at points, and their exact integrals."""
-
-    def __init__(self, dimension: int) -> None:
-        self.x = sp.symbols("x y z")[:dimension]
-
-    def at(self, polynomial: Any, points: Any) -> np.ndarray:
-        return sp.lambdify(self.x, polynomial)(*np.array(points) / 2) + 0 * points[0]
-
-    def integral(self, polynomial: Any) -> float:
-        return float(
-            sum(
-                number
-                * math.prod(
-                    side ** (n + 1) / sp.S(n + 1) for side, n in zip(_SIDES, powers, strict=False)
-                )
-                for powers, number in sp.Poly(polynomial, *self.x).terms()
-            )
-        )
-
-    def gradients(self, f: Any, g: Any) -> float:
-        return self.integral(sum(f.diff(axis) * g.diff(axis) for axis in self.x))
-
-
-def _norms(case: Case, dual_is_l2: bool) -> Iterator[Reading]:
-    space, exact = serial_run.serial_space(case), _Calculus(case.domain.dimension)
-    rules, nodes, (x, y, *_), z = Rules(space), space.points.T, exact.x, exact.x[-1]
-    gauss, k, volume = rules.gauss, case.domain.degree, exact.integral(1)
-    f, g = (1 + x - 3 * y + 2 * z) ** k + y, (2 - x + 5 * z) ** k
-    F, G = exact.at(f, nodes), exact.at(g, nodes)
-    yield "∫f", gauss.integral(gauss(F)), exact.integral(f), EXACT
-    yield "‖f‖²", gauss.square(gauss(F)), exact.integral(f * f), EXACT
-    yield "|f|₁²", rules.seminorm2(F), exact.gradients(f, f), EXACT
-    for product in (gauss.against_basis(gauss(F)), gauss.mass @ F):
-        yield "(f, g)", product @ G, exact.integral(f * g), EXACT
-    for product in (gauss.against_gradients(gauss.grad(F)), gauss.stiffness @ F):
-        yield "(∇f, ∇g)", product @ G, exact.gradients(f, g), EXACT
-    l2, h1 = gauss.errors(F, [exact.at(each, gauss.points) for each in (g, *map(g.diff, exact.x))])
-    yield "error in L²", l2**2, exact.integral((f - g) ** 2), EXACT
-    yield "error in H¹", h1**2, exact.integral((f - g) ** 2) + exact.gradients(f - g, f - g), EXACT
-    # Lumping is the trapezium rule.
-    lumping = space.lumped / (6 * _CELLS**2)
-    yield "the scheme's ‖x‖²", rules.norm2(exact.at(x, nodes)), volume * (1 / 3 + lumping), EXACT
-    dual = rules.norm2 if dual_is_l2 else rules.dual_norm2
-    yield "‖1‖² in (H¹)′", dual(np.ones_like(F)), volume, 1e-9
-    # The mesh moves this eigenvalue by about (πh)²/12 = 0.3%.
-    yield (
+def _dual_norms(
+    space: Space, dual_norm2: Callable[[np.ndarray], float], box: BoxPolynomials
+) -> Iterator[KnownValue]:
+    """If −Δv = λv with no flux through the walls, v has the squared norm ‖v‖²/(1 + λ) in (H¹)′."""
+    x = box.at(box.x, space.points.T)
+    yield KnownValue("‖1‖² in (H¹)′", dual_norm2(np.ones_like(x)), box.volume, _SOLVE_TOLERANCE)
+    yield KnownValue(
         "‖cos πx‖² in (H¹)′",
-        dual(np.cos(np.pi * nodes[0] / 2)),
-        volume / 2 / (1 + np.pi**2),
-        0.01,
+        computed=dual_norm2(np.cos(np.pi * x)),
+        true_value=box.volume / 2 / (1 + np.pi**2),
+        tolerance=_EIGENVALUE_TOLERANCE,
     )
 
-    # These are in the case's own units.
-    box, source = 2**space.dimension, SourceRule(space)
-    yield "a source", source.load(exact.at(f, source.points)).sum(), box * exact.integral(f), EXACT
-    stepper = serial_run.started(case, space=space)
-    stepper.assign({"c": F, "u": exact.at(x, nodes)}, 0)
-    yield "history: ∫c", space.integral(stepper.fields.c), box * exact.integral(f), EXACT
-    yield "history: ‖c‖", space.l2_norm(stepper.fields.c) ** 2, box * exact.integral(f * f), EXACT
-    energy = (case.model.a0 / 2 * (1 + case.model.delta)) ** 2 / 2 * volume
-    yield "history: J", stepper.dirichlet_energy(), box * energy, EXACT
-    final = rungs.final_values(rules, Units(case), stepper.state()).set_index("quantity")["value"]
-    yield "final J", final["J(u(T))"], energy, EXACT
-    yield "final ‖u‖", final["‖u(T)‖"] ** 2, volume * (1 / 3 + lumping), EXACT
+
+def _integrals_of_a_run(
+    case: Case, space: Space, rules: Rules, box: BoxPolynomials
+) -> Iterator[KnownValue]:
+    """The load of a source f, and what a run reports of the state u = x, c = f."""
+    f, _ = _two_polynomials(box, space.degree)
+    stepper = started(case, space=space)
+    stepper.assign({"c": box.at(f, space.points.T), "u": box.at(box.x, space.points.T)}, 0)
+    c = stepper.fields.c
+    # |∇u| = 1 along an axis, where a = a₀(1 + δ). In box units a₀ is divided by the length.
+    energy = (case.model.a0 / LENGTH * (1 + case.model.delta)) ** 2 / 2 * box.volume
+
+    # The load and the history are in the case's own units, in which volumes are greater by this.
+    factor = LENGTH**space.dimension
+    source = SourceRule(space)
+    load = source.load(box.at(f, source.points))
+    yield KnownValue("a source", load.sum(), factor * box.integral(f))
+    yield KnownValue("history: ∫c", space.integral(c), factor * box.integral(f))
+    yield KnownValue("history: ‖c‖", space.l2_norm(c) ** 2, factor * box.integral(f**2))
+    yield KnownValue("history: J", stepper.dirichlet_energy(), factor * energy)
+
+    final = by_quantity_name(final_values(rules, Units(case), stepper.state()))
+    yield KnownValue("final J", final["J(u(T))"].value, energy)
+    yield KnownValue("final ‖u‖", final["‖u(T)‖"].value ** 2, _squared_norm_of_x(space, box))
 
 
-def _entries(case: Case, old: dict[str, Any], new: dict[str, Any]) -> Any:
-    """The ledger's row for a step between two states that are polynomials."""
-    space, exact = serial_run.serial_space(case), _Calculus(case.domain.dimension)
-    before, after = ({n: exact.at(f, space.points.T) for n, f in s.items()} for s in (old, new))
-    ledger = Ledger(case, space, Rules(space), before)
-    ledger.record(before, after)
-    return ledger.table().iloc[1]
+def _known_values(case: Case, L2_for_dual_norm: bool) -> list[KnownValue]:
+    """Try all that suits the case's element. `L2_for_dual_norm` is the negative control's error."""
+    dimension, degree = case.domain.dimension, case.domain.degree
+    space = serial_space(case)
+    rules = Rules(space)
+    box = BoxPolynomials(dimension)
+    dual_norm2 = rules.norm2 if L2_for_dual_norm else rules.dual_norm2
+    values = [
+        *_inner_products(space, rules, box),
+        *_dual_norms(space, dual_norm2, box),
+        *_integrals_of_a_run(case, space, rules, box),
+    ]
+    if degree == 2:
+        values += known_step_norms.of_linear_fields(dimension)
+    if degree == 1 and dimension == 2:
+        values += known_step_norms.of_uniform_fields()
+    return values
 
 
-def _sloping(dimension: int) -> Iterator[Reading]:
-    """In box units a₀ = 1, D = 3 and σ = 5. P2 integrates every term exactly."""
-    even = {"D_metal": 12, "D_electrolyte": 12, "sigma_metal": 20, "sigma_electrolyte": 20}
-    case, exact = _case(dimension, 2, a0=2, **even), _Calculus(dimension)
-    x, y, z = exact.x[0], exact.x[1], exact.x[-1]
-    u, c, phi = (x + y) / 2, (1 + x + z) / 4, x - 2 * z
-    du, dc = x + 1, sp.Rational(1, 5)
-    old = {"u": u - du / 8, "c": c - dc / 8, "phi": phi}
-    row = _entries(case, old, {"u": u, "c": c, "phi": phi})
-    # Along (1, 1, 0), a = a₀(1 − δ) and F = a²p.
-    a2 = (1 - case.model.delta) ** 2
-    known = {
-        f"{name}2": exact.integral(f * f)
-        for name, f in (("u", u), ("c", c), ("phi", phi), ("du", du), ("dc", dc))
-    }
-    known |= {
-        f"grad_{name}2": exact.gradients(f, f) for name, f in (("u", u), ("c", c), ("phi", phi))
-    }
-    known |= {
-        "u_max": 3 / 4,
-        "ux2": exact.integral(1) / 4,
-        "J": a2 * exact.gradients(u, u) / 2,
-        "flux_u": a2 * exact.gradients(u, u),
-        "flux_du": a2 * exact.gradients(u, du),
-        "lithium": exact.integral(c + u),
-        "conduction": 5 * exact.gradients(phi, phi),
-        "diffusion": 3 * exact.gradients(c, c),
-        "drift": 3 * exact.integral(old["c"]) * exact.gradients(phi, c) / exact.integral(1),
-        "dc_dual2": exact.integral(dc * dc),
-    }
-    yield from ((f"ledger: {name}", row[name], value, 1e-9) for name, value in known.items())
+def _plan_on(dimension: int, degree: int, L2_for_dual_norm: bool = False) -> Plan[list[KnownValue]]:
+    case = box_case(dimension, degree)
+    return Plan.of(_known_values, case, L2_for_dual_norm).costing(seconds_to_run(case))
 
 
-def _unsolved(s: float, r: float, c: float, c_old: float) -> Iterator[Reading]:
-    """Uniform states that solve no equation: each residual must read its true size."""
-    eps, gamma, nu, mu, left = 0.5, 3, 5, 0.25, -0.125
-    physical = {"kind": "physical", "epsilon2": eps, "gamma": gamma, "nu": nu, "mu": mu}
-    case = _case(2, 1, **physical, phi_left=left, sigma_metal=16, sigma_electrolyte=8)
-    k, du, dc, volume = case.model, (s - r) / _TAU, (c - c_old) / _TAU, 1 / 2
-    m = k.C1 * (c_old * math.e - 1 / math.e)
-    R = 30 * m * s * (s - 1) * (s * (r - 1) if m > 0 else r * (s - 1))
-    R -= gamma * s * (s - 1) * (s - 1 / 2)
-    miss_u, miss_c = abs(eps * du - R), abs(dc + mu * du)
-    # With lumped squares of side h, a row of the stiffness matrix is 4/h² times that of the mass.
-    # At two corners it is 3/h², and there the relative residuals of u and c are greatest.
-    usual, corner = 4 * _CELLS**2, 3 * _CELLS**2
-    # In box units a₀ is halved, D is at most 1/4, and σ runs from 2 to 4. c₀ = 2 is the size of c.
-    a2, D, size = k.a0**2 / 4, 1 / 4, abs(left) + nu / (np.pi**2 * 2 * _END)
-    phi = left * (1 - _Calculus(2).x[0])
-    row = _entries(case, {"u": r, "c": c_old, "phi": 0}, {"u": s, "c": c, "phi": 0})
-    known = {
-        "u_min": s,
-        "R2": R**2 * volume,
-        "R_u": R * s * volume,
-        "lithium": (c + mu * s) * volume,
-        "residual_u": miss_u / (eps / _TAU + corner * a2),
-        "identity_u": miss_u * s / (eps / _TAU + usual * a2),
-        "identity_du": miss_u * abs(du) * _END / (eps / _TAU + usual * a2),
-        "residual_c": miss_c / 2 / (1 / _TAU + corner * D),
-        "identity_c": miss_c * abs(c) / 4 / (1 / _TAU + usual * D),
-        "residual_phi": abs(left) / size,
-    }
-    yield from ((f"ledger: {name}", row[name], value, EXACT) for name, value in known.items())
-    row = _entries(case, {"u": r, "c": c, "phi": phi}, {"u": s, "c": c, "phi": phi})
-    yield "ledger: residual_phi", row["residual_phi"], nu * abs(du) / (4 * usual * size), 1e-9
-    sigma = 2 + 2 * s**3 * (6 * s**2 - 15 * s + 10)
-    tested = abs(sigma * left**2 + nu * du * left / 2)
-    yield "ledger: identity_phi", row["identity_phi"], tested / (4 * usual * size**2), EXACT
+def _on_each_element(scope: Scope) -> Plan[ValuesByRun]:
+    plans = {}
+    for dimension in scope.dimensions:
+        for degree in (1, 2):
+            plans[f"P{degree} {dimension}D"] = _plan_on(dimension, degree)
+    return by_name(plans)
 
 
-def _read(case: Case, dual_is_l2: bool) -> Tables:
-    rows = list(_norms(case, dual_is_l2))
-    if case.domain.degree == 2:
-        rows += _sloping(case.domain.dimension)
-    elif case.domain.dimension == 2:
-        rows += [*_unsolved(0.75, 0.5, 0.5, 0.25), *_unsolved(0.25, 0.625, -0.5, 0.125)]
-    return readings(rows)
-
-
-def _plan(scope: Scope) -> Plan:
-    return Plan(
-        Job.of(_read, _case(d, k), False).tagged(run=f"P{k} {d}D")
-        for d in scope.dimensions
-        for k in (1, 2)
-    )
+def _with_the_wrong_dual_norm(_: Scope) -> Plan[ValuesByRun]:
+    return by_name({"control": _plan_on(dimension=2, degree=1, L2_for_dual_norm=True)})
 
 
 @claim(
     "instrument.norms",
-    statement=r"The norms of $L^2$, $H^1$ and $(H^1)'$, the inner products, and each entry and "
-    "residual of the ledger read their true values.",
+    statement=r"The norms of $L^2$, $H^1$ and $(H^1)'$, the inner products, and each per-step norm "
+    "and residual are computed to their true values.",
     method="Polynomials and a cosine on a box that is no cube, with P1 and P2 in 2D and 3D, "
-    "against exact integrals. The residuals are read on states that miss the equations by a known "
-    "amount.",
-    evidence=_plan,
-    control=Control(
-        "the L² norm stands in for that of (H¹)′",
-        lambda _: Plan([Job.of(_read, _case(2, 1), True).tagged(run="control")]),
-    ),
+    "against exact integrals. The residuals are computed on states that miss the equations by a "
+    "known amount.",
+    evidence=_on_each_element,
+    control=Control("the L² norm stands in for that of (H¹)′", _with_the_wrong_dual_norm),
 )
-def norms(tables: Tables) -> Finding:
-    return calibrated(tables)
+def norms(values: ValuesByRun) -> Finding:
+    return agreement(values)
