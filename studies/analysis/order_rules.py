@@ -183,6 +183,23 @@ def require_orders(
     return f"{np.min(observed):.2f} to {np.max(observed):.2f}"
 
 
+def is_near_order(observed: float, expected: float) -> bool:
+    """Tell whether `require_near_order` would be met, for a text that sets no condition.
+
+    Args:
+        observed: An order.
+        expected: The order that the theory gives.
+
+    Returns:
+        Whether they differ by at most BAND.
+
+    Example:
+        >>> is_near_order(2.9, expected=3), is_near_order(2.7, expected=3)
+        (True, False)
+    """
+    return abs(observed - expected) <= BAND
+
+
 def require_near_order(finding: Finding, name: str, observed: float, expected: float) -> None:
     """Require one number to be an order within BAND of another, with no test of being asymptotic.
 
