@@ -1,7 +1,8 @@
 """Every rule by which a series of errors or norms passes, fails or stays undecided.
 
 A rule gives True, False, or None if the levels that were run cannot tell. docs/verdicts.md lists
-the thresholds, and the claim `instrument.orders` tries a series on each side of each.
+the thresholds. The claim `instrument.orders` tries `has_order`, `tends_to_zero` and
+`require_convergence` on each side of theirs.
 """
 
 from collections.abc import Iterable, Sequence
