@@ -1,14 +1,20 @@
-"""Lemma 3.10: energy estimates for c."""
+"""Lemma 3.10: the energy estimates for c.
 
-from typing import Any
+`concentration.energy` holds runs to the lemma and to each inequality on the way to it, and
+`proof.lemma-3-10` checks its proof. Each has a negative control: a false variant on which the same
+check must fail.
+
+|·|₁ is the H¹ seminorm, (H¹)′ is the dual of H¹, and a sum runs over the steps up to l.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis.step_norms import RunNorms
 
 from .lemma_3_6_phase_energy import RATES, K_u, phase_estimates, rates
 from .lemma_3_9_potential_energy import DRIFTS, K_E, drifts, potential_estimate
@@ -26,48 +32,118 @@ from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequali
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import claim, proof
-from .shared.energy_checks import THREE_WAYS, UPTAKE_SIGN, energy_lemma
-from .shared.energy_constants import Estimates, Sides, gronwall
+from .shared.energy_checks import ENERGY_METHOD, Inequality, Residual, Term, check_energy_lemma
+from .shared.energy_constants import constants_of, gronwall
+from .shared.energy_runs import WRONG_UPTAKE_SIGN, Runs, single_and_refined_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
 
 
-def concentration_steps(k: Estimates) -> Sides:
-    e, tau = k.run, k.run.tau
-    forcing = e.du2 + k.D_max**2 / k.D_min * e.grad_phi2
-    slope, field = np.sqrt(e.grad_c2), np.sqrt(e.grad_phi2)
-    return {
-        "D_min|c|₁² ≤ (D∇c, ∇c)": (k.D_min * e.grad_c2, e.diffusion),
-        "|(D₁∇φ, ∇c)| ≤ D_max|φ|₁|c|₁": (abs(e.drift), k.D_max * field * slope),
-        "τ²‖d_τc‖² + ‖cᵏ‖² + τD_min|c|₁² ≤ ‖cᵏ⁻¹‖² + τ‖cᵏ‖² + τf": (
-            tau**2 * e.dc2 + e.c2 + tau * k.D_min * e.grad_c2,
-            e.before("c2") + tau * (e.c2 + forcing),
-        ),
-        "‖cˡ‖² + D_minτΣ|c|₁² ≤ (‖c⁰‖² + τΣf)(1 − τ)⁻ˡ": (
-            e.c2 + k.D_min * e.summed(e.grad_c2),
-            (e.before("c2")[0] + e.summed(forcing)) * gronwall(tau, e.step),
-        ),
-        "‖d_τc‖ in (H¹)′ ≤ D_max(|c|₁ + |φ|₁) + ‖d_τu‖": (
-            np.sqrt(e.dc_dual2),
-            k.D_max * (slope + field) + np.sqrt(e.du2),
-        ),
-    }
+def _identities(run: RunNorms) -> list[Residual]:
+    return [Residual("identity: tested with cᵏ", run.steps.identity_c)]
 
 
-def concentration_terms(k: Estimates) -> Sides:
-    e = k.run
-    data = k.rate_bound, bounds.drift_bound(k.field_bound, k.T, e.volume), k.D_min, k.D_max
-    growth = gronwall(1 - 1 / bounds.GROWTH_BASE, k.T)
-    energy = bounds.energy_bound(e.before("c2")[0], *data, growth)
-    dual = bounds.dual_bound(energy, *data)
-    return {
-        "max‖c‖²": (e.ledger["c2"].max(), energy),
-        "τΣ‖c‖₁²": (
-            e.summed(e.c2 + e.grad_c2)[-1],
-            bounds.concentration_bound(energy, k.T, k.D_min),
+def concentration_inequalities(run: RunNorms) -> list[Inequality]:
+    """Evaluate the inequalities of the proof of Lemma 3.10, at each step of a run.
+
+    In their names, f is the forcing ‖d_τu‖² + D_max²|φ|₁²/D_min.
+
+    Args:
+        run: The run.
+
+    Returns:
+        Those that come from testing with cᵏ, and then the bound on d_τcᵏ in the dual norm.
+
+    Example:
+        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
+        >>> coercivity = concentration_inequalities(example_run())[0]
+        >>> coercivity.name, coercivity.left <= coercivity.right
+        ('D_min|c|₁² ≤ (D∇c, ∇c)', array([ True,  True]))
+    """
+    constants = constants_of(run)
+    tau, D_min, D_max = run.tau, constants.D_min, constants.D_max
+    old, new, steps = run.old, run.new, run.steps
+    forcing = steps.du2 + D_max**2 / D_min * new.grad_phi2
+    c_seminorm = np.sqrt(new.grad_c2)
+    phi_seminorm = np.sqrt(new.grad_phi2)
+    return [
+        Inequality("D_min|c|₁² ≤ (D∇c, ∇c)", left=D_min * new.grad_c2, right=steps.diffusion),
+        Inequality(
+            "|(D₁∇φ, ∇c)| ≤ D_max|φ|₁|c|₁",
+            left=abs(steps.drift),
+            right=D_max * phi_seminorm * c_seminorm,
         ),
-        "τΣ‖d_τc‖² in (H¹)′": (e.summed(e.dc_dual2)[-1], dual),
-    }
+        # One step, (3.54).
+        Inequality(
+            "τ²‖d_τc‖² + ‖cᵏ‖² + τD_min|c|₁² ≤ ‖cᵏ⁻¹‖² + τ‖cᵏ‖² + τf",
+            left=tau**2 * steps.dc2 + new.c2 + tau * D_min * new.grad_c2,
+            right=old.c2 + tau * (new.c2 + forcing),
+        ),
+        # After the discrete Gronwall lemma.
+        Inequality(
+            "‖cˡ‖² + D_minτΣ|c|₁² ≤ (‖c⁰‖² + τΣf)(1 − τ)⁻ˡ",
+            left=new.c2 + D_min * run.summed(new.grad_c2),
+            right=(run.states.c2[0] + run.summed(forcing)) * gronwall(tau, run.step_numbers),
+        ),
+        # Its square gives (3.59).
+        Inequality(
+            "‖d_τc‖ in (H¹)′ ≤ D_max(|c|₁ + |φ|₁) + ‖d_τu‖",
+            left=np.sqrt(steps.dc_dual2),
+            right=D_max * (c_seminorm + phi_seminorm) + np.sqrt(steps.du2),
+        ),
+    ]
+
+
+class ConcentrationTerms(NamedTuple):
+    """The three terms of (3.52), each with its bound.
+
+    Attributes:
+        max_L2: maxₖ‖cᵏ‖², which is at most K_c = 4ᵀ(‖c⁰‖² + K_u + K_E·D_max²/D_min).
+        L2_H1: τΣ‖cᵏ‖₁², which is at most (T + 1/D_min)K_c.
+        rate: τΣ‖d_τcᵏ‖² in (H¹)′, which is at most 3(D_max²(K_c/D_min + K_E) + K_u).
+    """
+
+    max_L2: Term
+    L2_H1: Term
+    rate: Term
+
+
+def concentration_terms(run: RunNorms) -> ConcentrationTerms:
+    """Evaluate the terms that Lemma 3.10 bounds.
+
+    Args:
+        run: The run.
+
+    Returns:
+        The terms, over all its steps.
+
+    Example:
+        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
+        >>> [bool(term.value <= term.bound) for term in concentration_terms(example_run())]
+        [True, True, True]
+    """
+    constants = constants_of(run)
+    T, D_min, D_max = constants.T, constants.D_min, constants.D_max
+    rate_bound = constants.rate_bound
+    drift_bound = bounds.drift_bound(constants.field_bound, T, run.volume)
+    # This is GROWTH_BASE^T, computed so that it cannot overflow.
+    growth = gronwall(1 - 1 / bounds.GROWTH_BASE, T)
+    energy_bound = bounds.energy_bound(
+        run.states.c2[0], rate_bound, drift_bound, D_min, D_max, growth
+    )
+    return ConcentrationTerms(
+        max_L2=Term("max‖c‖²", value=run.states.c2.max(), bound=energy_bound),
+        L2_H1=Term(
+            "τΣ‖c‖₁²",
+            value=run.summed(run.new.c2 + run.new.grad_c2)[-1],
+            bound=bounds.concentration_bound(energy_bound, T, D_min),
+        ),
+        rate=Term(
+            "τΣ‖d_τc‖² in (H¹)′",
+            value=run.summed(run.steps.dc_dual2)[-1],
+            bound=bounds.dual_bound(energy_bound, rate_bound, drift_bound, D_min, D_max),
+        ),
+    )
 
 
 @claim(
@@ -76,27 +152,33 @@ def concentration_terms(k: Estimates) -> Sides:
     paper="Lemma 3.10, (3.52)",
     statement=r"$\max_l \|c^l\|^2 + \tau\sum_k \|c^k\|_1^2 + \tau\sum_k \|d_\tau "
     r"c^k\|_{(H^1)'}^2 \le C$.",
-    method=THREE_WAYS + r" The dual norm comes from a Riesz solve, and "
+    method=ENERGY_METHOD + r" The dual norm comes from a Riesz solve, and "
     r"$f = \|d_\tau u\|^2 + D_{\max}^2|\phi|_1^2/D_{\min}$.",
     hypotheses=ASSUMPTIONS,
     rests_on=("potential.energy", "concentration.well-posed"),
-    evidence=plans.ledgers,
-    control=UPTAKE_SIGN,
+    evidence=single_and_refined_runs,
+    control=WRONG_UPTAKE_SIGN,
 )
-def concentration_energy(tables: Tables) -> Finding:
-    identities = {"identity: tested with cᵏ": "identity_c"}
-    return energy_lemma(identities, concentration_steps, concentration_terms, tables)
+def concentration_energy(runs: Runs) -> Finding:
+    return check_energy_lemma(runs, _identities, concentration_inequalities, concentration_terms)
 
 
+# The symbols of the proof. Each sum runs over the steps up to k.
 K_c = non_negative_constant("K_c")
 jumps = recursive_sequence(
-    r"\Sigma\|c^k - c^{k-1}\|^2", lambda before: before + n.tau**2 * n.dc2, 0
+    r"\Sigma\|c^k - c^{k-1}\|^2", lambda before: before + n.tau**2 * n.dc2, start=0
 )
-_dual = step_value(r"\|d_\tau c^k\|_*^2")
-_sizes, _slopes, _duals = map(n.summed, (n.c2, n.grad_c2, _dual))
-ENERGY = at_most(n.c2 + n.D_min * _slopes + jumps, K_c)
-CONCENTRATION_NORM = at_most(_sizes + _slopes, bounds.concentration_bound(K_c, n.T, n.D_min))
-DUAL_NORM = at_most(_duals, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_max))
+_dual_rate = step_value(r"\|d_\tau c^k\|_*^2")
+_norms = n.summed(n.c2)
+_gradients = n.summed(n.grad_c2)
+_dual_rates = n.summed(_dual_rate)
+# Young's inequality puts this factor on ‖E‖² when it absorbs the drift into the diffusion.
+_drift_factor = n.D_max**2 / n.D_min
+
+# What the proof shows, and later proofs recall.
+ENERGY = at_most(n.c2 + n.D_min * _gradients + jumps, K_c)
+CONCENTRATION_NORM = at_most(_norms + _gradients, bounds.concentration_bound(K_c, n.T, n.D_min))
+DUAL_NORM = at_most(_dual_rates, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_max))
 
 
 @proof(
@@ -114,61 +196,75 @@ DUAL_NORM = at_most(_duals, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_max))
     gives=(ENERGY, CONCENTRATION_NORM, DUAL_NORM),
     control=Control("the Gronwall factor is 3^T", lambda _: Formulas(GROWTH_BASE=3)),
 )
-def concentration_estimates(steps: Proof, f: Any) -> None:
+def concentration_estimates(steps: Proof, formulas: Formulas) -> None:
     steps.recall(useful_inequalities, DIFFUSIVE, DIFFUSIVITY, MOBILITY)
     steps.recall(phase_estimates, RATES)
     steps.recall(potential_estimate, DRIFTS)
-    base, tau, ratio = f.GROWTH_BASE, n.tau, n.D_max**2 / n.D_min
+    tau = n.tau
+    base = formulas.GROWTH_BASE
     growth = positive_constant(f"{base}^T")
-    steps.define(K_c, f.energy_bound(n.c2_start, K_u, K_E, n.D_min, n.D_max, growth))
+    steps.define(K_c, formulas.energy_bound(n.c2_start, K_u, K_E, n.D_min, n.D_max, growth))
+
     one_step = _tested_with_c(steps)
-    decay = recursive_sequence(r"(1 - \tau)^k", lambda before: before * (1 - tau), 1, highest=1)
+    decay = recursive_sequence(
+        r"(1 - \tau)^k", lambda before: before * (1 - tau), start=1, highest=1
+    )
     energy = ENERGY.relation.lhs
-    summed = steps.induct(
+    after_gronwall = steps.induct(
         "The discrete Gronwall lemma, as an induction on $k$. Unlike (3.55), it keeps the jumps "
         r"$\|c^k - c^{k-1}\|^2 = \tau^2\|d_\tau c^k\|^2$, which our proof of Lemma 4.2 uses.",
-        at_most(decay * energy, n.c2_start + rates + ratio * drifts),
+        at_most(decay * energy, n.c2_start + rates + _drift_factor * drifts),
         {one_step: decay.recurrence.before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
         supplied=True,
     )
-    end = steps.certify(
+    at_longest_step = steps.certify(
         rf"At $\tau = 1/2$ this says ${base}^{{-\tau}} \le 1 - \tau$.",
         at_most(1, base * (1 - tau) ** 2),
         [n.SHORT_STEPS],
     )
-    factor = steps.cite(
+    bounded_factor = steps.cite(
         textbook.CHORD,
         rf"So ${base}^{{-\tau}} \le 1 - \tau$ for $0 \le \tau \le 1/2$. Take the $k$-th power, "
         r"and use $k\tau \le T$.",
         at_most(1, growth * decay),
-        by=[end, n.SHORT_STEPS],
+        by=[at_longest_step, n.SHORT_STEPS],
     )
     steps.certify(
         r"Insert the bounds on $u$ and $\phi$. At $k = 0$ it is plain, so this is the first bound "
         "of (3.52).",
         ENERGY,
-        {factor: energy, summed: growth, RATES: growth, DRIFTS: growth * ratio},
+        {
+            bounded_factor: energy,
+            after_gronwall: growth,
+            RATES: growth,
+            DRIFTS: growth * _drift_factor,
+        },
     )
-    values = steps.induct(
-        "Sum the norms.", at_most(_sizes, n.t * K_c), {ENERGY: tau, n.EARLIER_STEPS: 1}
+
+    summed_norms = steps.induct(
+        "Sum the norms.", at_most(_norms, n.t * K_c), {ENERGY: tau, n.EARLIER_STEPS: 1}
     )
-    weights = {values: 1, n.HORIZON: K_c, ENERGY: 1 / n.D_min}
+    weights = {summed_norms: 1, n.HORIZON: K_c, ENERGY: 1 / n.D_min}
     steps.certify("The second bound of (3.52).", CONCENTRATION_NORM, weights)
-    top = 3 * n.D_max**2
-    duals = steps.induct(
+
+    one_dual_rate = _tested_with_any_function(steps)
+    flux_factor = 3 * n.D_max**2
+    summed_dual_rates = steps.induct(
         "Sum over the steps.",
-        at_most(_duals, top * (_slopes + drifts) + 3 * rates),
-        {_dual_bound(steps): tau, n.EARLIER_STEPS: 1},
+        at_most(_dual_rates, flux_factor * (_gradients + drifts) + 3 * rates),
+        {one_dual_rate: tau, n.EARLIER_STEPS: 1},
     )
-    weights = {duals: 1, ENERGY: top / n.D_min, DRIFTS: top, RATES: 3}
+    weights = {summed_dual_rates: 1, ENERGY: flux_factor / n.D_min, DRIFTS: flux_factor, RATES: 3}
     steps.certify("The third bound of (3.52).", DUAL_NORM, weights)
 
 
 def _tested_with_c(steps: Proof) -> Fact:
-    tau, slope, ratio = n.tau, dot(n.grad_c, n.grad_c), n.D_max**2 / n.D_min
+    """The energy inequality (3.54) of one step."""
+    tau = n.tau
+    grad_c_squared = dot(n.grad_c, n.grad_c)
     rate = integral(r"(d_\tau c^k, c^k)", n.dc * n.c)
     uptake = integral(r"(d_\tau u^k, c^k)", n.du * n.c)
-    diffusion = integral(r"(D\nabla c^k, \nabla c^k)", n.D * slope)
+    diffusion = integral(r"(D\nabla c^k, \nabla c^k)", n.D * grad_c_squared)
     drift = integral(r"(D_1E^k, \nabla c^k)", n.D1 * dot(n.E, n.grad_c))
     tested = steps.test(
         "Test with $c^k$.",
@@ -180,32 +276,43 @@ def _tested_with_c(steps: Proof) -> Fact:
         "The identity (3.29).", equals(tau**2 * n.dc2 + n.c2 - n.c2_old, 2 * tau * rate)
     )
     coercive = steps.integrate(
-        "Coercivity.", at_most(n.D_min * n.grad_c2, diffusion), {DIFFUSIVE: slope}
+        "Coercivity.", at_most(n.D_min * n.grad_c2, diffusion), {DIFFUSIVE: grad_c_squared}
     )
-    first = steps.integrate(
+    young_on_uptake = steps.integrate(
         "Young's inequality, with the weight 1.",
         at_most(-2 * uptake, n.du2 + n.c2),
         squares={n.du + n.c: 1},
     )
-    second = steps.integrate(
+    young_on_drift = steps.integrate(
         r"Young's inequality, with the weight $D_{\min}$.",
-        at_most(-2 * drift, ratio * n.E2 + n.D_min * n.grad_c2),
+        at_most(-2 * drift, _drift_factor * n.E2 + n.D_min * n.grad_c2),
         {MOBILITY: dot(n.E, n.E) / n.D_min},
-        {n.D1 * e + n.D_min * g: 1 / n.D_min for e, g in zip(n.E, n.grad_c, strict=True)},
+        squares={
+            n.D1 * E_i + n.D_min * grad_c_i: 1 / n.D_min
+            for E_i, grad_c_i in zip(n.E, n.grad_c, strict=True)
+        },
     )
     return steps.certify(
         "Add these, for (3.54).",
         at_most(
             tau**2 * n.dc2 + n.c2 + tau * n.D_min * n.grad_c2,
-            n.c2_old + tau * (n.c2 + n.du2 + ratio * n.E2),
+            n.c2_old + tau * (n.c2 + n.du2 + _drift_factor * n.E2),
         ),
-        {tested: 2 * tau, telescoping: 1, coercive: 2 * tau, first: tau, second: tau},
+        {
+            tested: 2 * tau,
+            telescoping: 1,
+            coercive: 2 * tau,
+            young_on_uptake: tau,
+            young_on_drift: tau,
+        },
     )
 
 
-def _dual_bound(steps: Proof) -> Fact:
-    diffusive, drifting = [n.D * g for g in n.grad_c], [n.D1 * e for e in n.E]
-    flux = [one + other for one, other in zip(diffusive, drifting, strict=True)]
+def _tested_with_any_function(steps: Proof) -> Fact:
+    """The bound (3.59) on d_τcᵏ in the dual norm."""
+    diffusive_flux = [n.D * part for part in n.grad_c]
+    drift_flux = [n.D1 * part for part in n.E]
+    flux = [one + other for one, other in zip(diffusive_flux, drift_flux, strict=True)]
     rate = integral(r"(d_\tau c^k, v)", n.dc * n.v)
     uptake = integral(r"(d_\tau u^k, v)", n.du * n.v)
     transport = integral(r"(D\nabla c^k + D_1E^k, \nabla v)", dot(flux, n.grad_v))
@@ -216,8 +323,12 @@ def _dual_bound(steps: Proof) -> Fact:
         equals(rate, -uptake - transport),
     )
     bound = 3 * n.D_max**2 * (n.grad_c2 + n.E2) + 3 * n.du2
+    # The squares that Young's inequality drops, each with its weight.
     squares = {one + other: 1 for one, other in zip(flux, n.grad_v, strict=True)}
-    squares |= dict.fromkeys([*n.minus(diffusive, drifting), n.du + n.v], 1) | {n.du: 2}
+    for difference in n.minus(diffusive_flux, drift_flux):
+        squares[difference] = 1
+    squares[n.du + n.v] = 1
+    squares[n.du] = 2
     young = steps.integrate(
         "Young's inequality on each term.",
         at_most(-2 * (uptake + transport), bound + n.v2 + n.grad_v2),
@@ -230,6 +341,6 @@ def _dual_bound(steps: Proof) -> Fact:
     return steps.cite(
         textbook.RIESZ,
         "The greatest value of the left side over $v$ is the squared dual norm. This is (3.59).",
-        at_most(_dual, bound),
+        at_most(_dual_rate, bound),
         by=[functional],
     )

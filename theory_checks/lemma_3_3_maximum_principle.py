@@ -1,22 +1,34 @@
-"""Lemma 3.3: u stays in [0, 1]."""
+"""Lemma 3.3, the maximum principle: u stays in [0, 1].
 
-from typing import Any
+It is checked in three ways:
 
+1. `splitting.signs` proves that each term of the reaction pushes u back towards [0, 1].
+2. `phase.max-principle` looks at every node and every step of some runs.
+3. `proof.lemma-3-3` checks the proof, step by step.
+
+Each has a negative control: a false variant on which the same check must fail.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
 import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.model.algebra import dot
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Plan, Tables
+from dendrite_verify.solver.system.jobs import Plan, both
+from dendrite_verify.studies.analysis.plans import recorded_runs
+from dendrite_verify.studies.analysis.step_norms import RunNorms
 from dendrite_verify.studies.problems.scope import Scope
-from dendrite_verify.studies.problems.suite_cases import noisy_case
+from dendrite_verify.studies.problems.suite_cases import Changes, noisy_case
 
 from .prover import textbook
 from .prover.certificates import certified, non_negative
 from .prover.facts import Fact, at_most, equals
-from .prover.obligations import NON_POSITIVE, UNIT
+from .prover.obligations import NON_NEGATIVE, NON_POSITIVE, UNIT
 from .prover.proofs import Proof
 from .prover.quantities import Region, integral
 from .remark_2_7_ellipticity import ELLIPTIC, elliptic
@@ -24,11 +36,15 @@ from .remark_3_1_splitting import SWAP, consistent
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
+from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS, LUMPED
-from .shared.symbols import RATE_SIGNS, m, r, s
+from .shared.symbols import m, r, s
 
-# Ten times what Newton's tolerance lets through in a unit of time.
+# How far u may leave [0, 1]. It is ten times the error that the tolerance of Newton's method can
+# add up to in a unit of time.
 RANGE_TOLERANCE = 1e-10
+
+_AT_LEAST_ONE = (1, sp.oo)
 
 
 @claim(
@@ -40,44 +56,65 @@ RANGE_TOLERANCE = 1e-10
     rests_on=("splitting.consistent",),
     control=SWAP,
 )
-def signs(f: Any) -> Finding:
+def signs(formulas: Formulas) -> Finding:
     finding = Finding()
-    for side, interval, excess in (("s ≤ 0", NON_POSITIVE, s), ("s ≥ 1", (1, sp.oo), s - 1)):
-        box, factor = {s: interval, r: UNIT}, "s" if excess == s else "(s − 1)"
-        non_negative(finding, f"g′(s)·{factor} ≥ 0 for {side}", (f.g_prime(s) * excess, box))
-        for (where, sign), term in zip(RATE_SIGNS.items(), ("m⁺H₂", "m⁻H₁"), strict=True):
-            name = f"{term}·{factor} ≤ 0 for {side}, {where}"
-            non_negative(finding, name, (-f.split_reaction(s, r, m) * excess, box | {m: sign}))
+    # The excess of s over [0, 1] is negative below the interval and positive above it. So both
+    # halves of the statement say that a term, times the excess, is at most 0.
+    half_lines = [("s ≤ 0", NON_POSITIVE, "s", s), ("s ≥ 1", _AT_LEAST_ONE, "(s − 1)", s - 1)]
+    # For each sign of m, only one term of the split reaction m⁻H₁ + m⁺H₂ is left.
+    signs_of_m = [("m ≥ 0", NON_NEGATIVE, "m⁺H₂"), ("m ≤ 0", NON_POSITIVE, "m⁻H₁")]
+    for side, range_of_s, factor, excess in half_lines:
+        box = {s: range_of_s, r: UNIT}
+        well = formulas.g_prime(s) * excess
+        non_negative(finding, f"g′(s)·{factor} ≥ 0 for {side}", (well, box))
+        for sign, range_of_m, term in signs_of_m:
+            name = f"{term}·{factor} ≤ 0 for {side}, {sign}"
+            reaction = -formulas.split_reaction(s, r, m) * excess
+            non_negative(finding, name, (reaction, box | {m: range_of_m}))
     return certified(finding)
 
 
-def require_range(finding: Finding, run: str, rows: pd.DataFrame) -> None:
-    excess = pd.concat([-rows["u_min"], rows["u_max"] - 1], axis=1).max(axis=1, skipna=False)
-    worst = rows.iloc[excess.to_numpy().argmax()]
-    value = worst.u_min if -worst.u_min > worst.u_max - 1 else worst.u_max
-    witness = f"u = {value:.10g} at step {worst.step}, node {worst.place}"
-    finding.at_most(
-        f"excess over [0, 1]: {run}", excess.max(skipna=False), RANGE_TOLERANCE, witness
-    )
+@dataclass(frozen=True)
+class RangeRuns:
+    """The runs whose range of u is reported.
+
+    Attributes:
+        claimed: Those that must keep u in [0, 1].
+        unclaimed: Those that drop a hypothesis. They are only shown, for comparison.
+
+    Example:
+        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
+        >>> max_principle.check(RangeRuns(claimed=[example_run()])).summary
+        'u stays in [0, 1], unclipped'
+    """
+
+    claimed: Sequence[RunNorms]
+    unclaimed: Sequence[RunNorms] = ()
 
 
-def _outside_the_principle(scope: Scope) -> dict[str, Case]:
-    """The noise case with one hypothesis of the discrete maximum principle dropped."""
-    breaks: dict[str, dict[str, Any]] = {
+def _cases_without_a_hypothesis(scope: Scope) -> dict[str, Case]:
+    """The noisy case, with each hypothesis of the discrete maximum principle dropped in turn."""
+    variants: dict[str, Changes] = {
         "consistent P1, δ = 0.05": {"domain.mass": "consistent", "model.delta": 0.05},
         "P2, δ = 0.05": {"domain.degree": 2, "model.delta": 0.05},
         "lumped P1, δ = 0.1": {"model.delta": 0.1},
     }
-    return {
-        f"noise {dimension}D, {name}": noisy_case(dimension, changes)
-        for dimension in scope.dimensions
-        for name, changes in breaks.items()
-    }
+    cases = {}
+    for dimension in scope.dimensions:
+        for name, changes in variants.items():
+            cases[f"noise {dimension}D, {name}"] = noisy_case(dimension, changes)
+    return cases
 
 
-def _ranges(scope: Scope) -> Plan:
-    beside = plans.ranges(_outside_the_principle(scope), claimed=False)
-    return Plan(plans.ranges(scope.runs(), claimed=True) + beside)
+def _plan_runs(scope: Scope) -> Plan[RangeRuns]:
+    claimed = recorded_runs(scope.runs())
+    unclaimed = recorded_runs(_cases_without_a_hypothesis(scope))
+    return both(claimed, unclaimed, RangeRuns)
+
+
+def _plan_consistent_mass(_: Scope) -> Plan[RangeRuns]:
+    case = noisy_case(2, {"domain.mass": "consistent"})
+    return recorded_runs({"control": case}).then(RangeRuns)
 
 
 @claim(
@@ -88,29 +125,23 @@ def _ranges(scope: Scope) -> Plan:
     "carries over to lumped P1 on simplices that have a path of axis-parallel edges.",
     hypotheses=(*ASSUMPTIONS, LUMPED),
     rests_on=("splitting.signs", "anisotropy.elliptic", "instrument.norms"),
-    evidence=_ranges,
-    control=Control(
-        "the mass matrix is consistent",
-        lambda _: plans.ranges(
-            {"control": noisy_case(2, {"domain.mass": "consistent"})}, claimed=True
-        ),
-    ),
+    evidence=_plan_runs,
+    control=Control("the mass matrix is consistent", _plan_consistent_mass),
 )
-def max_principle(tables: Tables) -> Finding:
-    finding, steps = Finding(), tables["range"]
-    for run, rows in steps[steps["claimed"]].groupby("run", sort=False):
-        require_range(finding, str(run), rows)
-    table = steps[steps["step"] > 0].groupby(["run", "claimed"], sort=False, as_index=False)
-    table = table.agg(low=("u_min", "min"), high=("u_max", "max"))
-    claimed = table[table["claimed"]]
-    excess = max(0, -claimed["low"].min(), claimed["high"].max() - 1)
-    finding.summary = (
-        f"u leaves [0, 1] by {excess:.0e} at most, unclipped"
-        if excess
-        else "u stays in [0, 1], unclipped"
-    )
-    table["high"] = 1 - table["high"]
-    finding.tables["range"] = table.rename(columns={"low": "min u", "high": "1 − max u"})
+def max_principle(runs: RangeRuns) -> Finding:
+    finding = Finding()
+    for run in runs.claimed:
+        excess = _excess(run).max()
+        finding.at_most(f"excess over [0, 1]: {run.name}", excess, RANGE_TOLERANCE, _witness(run))
+
+    excess_after_start = max(_excess(run)[1:].max() for run in runs.claimed)
+    if excess_after_start > 0:
+        finding.summary = f"u leaves [0, 1] by {excess_after_start:.0e} at most, unclipped"
+    else:
+        finding.summary = "u stays in [0, 1], unclipped"
+    rows = [_table_row(run, claimed=True) for run in runs.claimed]
+    rows += [_table_row(run, claimed=False) for run in runs.unclaimed]
+    finding.tables["range"] = pd.DataFrame(rows)
     finding.notes.append(
         "The rows that are not claimed each drop one hypothesis, on the same data, and show how "
         "far u then leaves [0, 1]."
@@ -118,8 +149,33 @@ def max_principle(tables: Tables) -> Finding:
     return finding
 
 
+def _excess(run: RunNorms) -> np.ndarray:
+    """How far u is outside [0, 1] at each k = 0, …, K. It is negative if u is strictly inside."""
+    return np.maximum(-run.states.u_min, run.states.u_max - 1)
+
+
+def _witness(run: RunNorms) -> str:
+    """The value, the step and the node at which the excess is greatest."""
+    step = np.argmax(_excess(run))
+    lowest, highest = run.states.u_min[step], run.states.u_max[step]
+    value = lowest if -lowest > highest - 1 else highest
+    node = ", ".join(f"{x:.4g}" for x in run.extreme_points[step])
+    return f"u = {value:.10g} at step {step}, node ({node})"
+
+
+def _table_row(run: RunNorms, claimed: bool) -> dict[str, str | bool | float]:
+    """The range of u over the computed steps. The data may touch 0 and 1, and are left out."""
+    return {
+        "run": run.name,
+        "claimed": claimed,
+        "min u": run.new.u_min.min(),
+        "1 − max u": 1 - run.new.u_max.max(),
+    }
+
+
+# The sets on which the two truncations of u are not 0.
 _BELOW = Region("where u ≤ 0", {n.u: NON_POSITIVE})
-_ABOVE = Region("where u ≥ 1", {n.u: (1, sp.oo)})
+_ABOVE = Region("where u ≥ 1", {n.u: _AT_LEAST_ONE})
 
 
 @proof(
@@ -140,20 +196,21 @@ _ABOVE = Region("where u ≥ 1", {n.u: (1, sp.oo)})
         Fact(box={n.u_old: (sp.Rational(-1, 10), 1)}),
     ),
 )
-def maximum_principle(steps: Proof, f: Any) -> None:
+def maximum_principle(steps: Proof, formulas: Formulas) -> None:
     steps.recall(elliptic, ELLIPTIC)
-    finite = steps.cite(
+    reaction_in_L2 = steps.cite(
         textbook.SOBOLEV,
         "$u^k$ is in $L^6$, and $R$ is a cubic in it whose coefficients are bounded, as $m$ is.",
         Fact("$R \\in L^2$"),
         by=[n.BOX],
     )
-    truncated = steps.cite(
+    truncations_in_H1 = steps.cite(
         textbook.STAMPACCHIA,
         "Let $v_- = (u^k)^-$ and $v_+ = (u^k - 1)^+$.",
         Fact(r"$v_\pm \in H^1$, with the gradient $\nabla u^k$ where $v_\pm \ne 0$, and else 0"),
         by=[n.PHASE],
     )
+    # The same four steps for each truncation v. On its support, v is `excess` and ∇v is ∇uᵏ.
     vanishing = []
     for v, excess, support in (("v_-", n.u, _BELOW), ("v_+", n.u - 1, _ABOVE)):
         norm = integral(rf"\|{v}\|^2", excess**2, support)
@@ -165,19 +222,19 @@ def maximum_principle(steps: Proof, f: Any) -> None:
             n.PHASE,
             (excess, n.p),
             equals(rate + flux, reaction),
-            [finite, truncated],
+            [reaction_in_L2, truncations_in_H1],
         )
-        left = steps.integrate(
+        left_side = steps.integrate(
             f"The left side controls ${v}$.",
             at_most(norm, n.tau * (rate + flux)),
             {n.OLD_IN_RANGE: 1, ELLIPTIC: n.tau},
         )
-        right = steps.integrate(
+        right_side = steps.integrate(
             "The reaction has the other sign, whatever $m$ is. This is what the splitting is for.",
             at_most(reaction, 0),
             [n.OLD_IN_RANGE],
-            where={n.R: n.reaction(f)},
+            where={n.R: n.reaction(formulas)},
         )
-        weights = {left: 1, tested: n.tau, right: n.tau}
+        weights = {left_side: 1, tested: n.tau, right_side: n.tau}
         vanishing.append(steps.certify("Add these.", at_most(norm, 0), weights))
     steps.argue("Both truncations vanish almost everywhere.", n.IN_RANGE, using=vanishing)

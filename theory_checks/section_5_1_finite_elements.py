@@ -1,49 +1,88 @@
-"""Section 5.1: the scheme of the simulations."""
+"""Section 5.1: the simulations use another time scheme than the proof, with the same limit.
 
-from collections.abc import Mapping
+The proof has Rothe's scheme (3.1), and the simulations have the lagged scheme (5.1). The negative
+control, on which the check must fail, gives one of the two another coefficient.
+"""
+
+from dataclasses import dataclass
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.studies.instruments import plans, rungs
-from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
-from dendrite_verify.studies.instruments.ladders import require_orders, show
+from dendrite_verify.solver.model.schemes import LAGGED, ROTHE
+from dendrite_verify.solver.system.jobs import Plan, both, in_list
+from dendrite_verify.studies.analysis.order_rules import require_orders
+from dendrite_verify.studies.analysis.order_tables import add_convergence_tables
+from dendrite_verify.studies.analysis.plans import recorded_runs
+from dendrite_verify.studies.analysis.refinement import (
+    Direction,
+    RefinementSequence,
+    SequenceResults,
+    all_series,
+    halvings,
+)
+from dendrite_verify.studies.analysis.serial_run import UNPERTURBED, Perturbation, seconds_to_run
+from dendrite_verify.studies.analysis.step_norms import RunNorms
+from dendrite_verify.studies.analysis.time_comparison import TimeComparison, compare_on_one_mesh
 from dendrite_verify.studies.problems.scope import CONTROL_SCOPE, Scope
 from dendrite_verify.studies.problems.suite_cases import smooth_case, with_steps
 
 from .runner.claims import Control
 from .shared.declarations import claim
-from .shared.energy_checks import require_residuals
+from .shared.energy_checks import equation_residuals, require_round_off
+
+# No coefficient is 0 or 1, so a misplaced one changes the solution.
+_PHYSICAL_MODEL = {
+    "kind": "physical",
+    "epsilon2": 0.8,
+    "gamma": 1.5,
+    "nu": 2.0,
+    "mu": 0.7,
+    "phi_left": -0.4,
+    "C1": 0.3,
+}
+# The residuals are also checked with noise, and with a concentration that leaves [0, 1].
+_NOISE_AND_CUT_OFFS = {"model.beta": 0.5, "initial.c": "0.5 + cos(pi*x)"}
+_CELLS = 10
+_COARSEST_STEPS = 16
 
 
-def _both_models() -> dict[str, Case]:
-    """The physical one has no parameter at 0 or 1, so that none can be misplaced unseen."""
-    physical = {"kind": "physical", "epsilon2": 0.8, "gamma": 1.5, "nu": 2.0, "mu": 0.7}
-    return {
-        "analysed": smooth_case(2, 10),
-        "physical": smooth_case(2, 10, {"model": physical | {"phi_left": -0.4, "C1": 0.3}}),
-    }
+@dataclass(frozen=True)
+class _SchemeRuns:
+    """The evidence of `scheme.agreement`.
+
+    Attributes:
+        distances: For each model, the distance between the two schemes as τ is halved.
+        physical_runs: One run of each scheme on the physical model, with its residuals.
+    """
+
+    distances: list[SequenceResults[TimeComparison]]
+    physical_runs: list[RunNorms]
 
 
-def _schemes_plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Plan:
-    """The distance between the schemes as τ falls, and an audit of each on the physical model."""
-    cases = _both_models()
-    ladder = [
-        (run, with_steps(case, 16 * 2**rung))
-        for run, case in cases.items()
-        for rung in range(max(3, scope.rungs - 1))
+def _plan(scope: Scope, perturbation: Perturbation = UNPERTURBED) -> Plan[_SchemeRuns]:
+    """The perturbation is planted in the lagged run of each comparison."""
+
+    def plan_level(case: Case) -> Plan[TimeComparison]:
+        lagged = case.updated({"scheme": LAGGED.name})
+        seconds = 2 * seconds_to_run(case)
+        return Plan.of(compare_on_one_mesh, case, lagged, perturbation).costing(seconds)
+
+    analysed = smooth_case(2, _CELLS)
+    physical = smooth_case(2, _CELLS, {"model": _PHYSICAL_MODEL})
+    # An order needs at least three levels.
+    factors = halvings(max(3, scope.time_levels - 1))
+    sequences = [
+        RefinementSequence(name, with_steps(case, _COARSEST_STEPS), Direction.TIME, factors)
+        for name, case in (("analysed", analysed), ("physical", physical))
     ]
-    distances = [
-        Job.of(rungs.between, case, case.updated({"scheme": "lagged"}), plans.frozen(fault)).tagged(
-            2, run=run
-        )
-        for run, case in ladder
-    ]
-    with_noise = {"model.beta": 0.5, "initial.c": "0.5 + cos(pi*x)"}
-    audited = {
-        f"physical, {scheme}": cases["physical"].updated(with_noise | {"scheme": scheme})
-        for scheme in ("rothe", "lagged")
+    distances = in_list(sequence.plan(plan_level) for sequence in sequences)
+
+    noisy = physical.updated(_NOISE_AND_CUT_OFFS)
+    with_each_scheme = {
+        f"physical, {scheme.name}": noisy.updated({"scheme": scheme.name})
+        for scheme in (ROTHE, LAGGED)
     }
-    return Plan([*distances, *plans.audits(audited)])
+    return both(distances, recorded_runs(with_each_scheme), _SchemeRuns)
 
 
 @claim(
@@ -54,15 +93,16 @@ def _schemes_plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Pla
     method=r"The distance between the two at equal $\tau$. The residuals of both on the "
     "physical model, noise included, are recomputed apart from the solver's forms.",
     rests_on=("limit.weak-solution",),
-    evidence=_schemes_plan,
+    evidence=_plan,
     control=Control(
-        "the lagged scheme has a₀ doubled", lambda _: _schemes_plan(CONTROL_SCOPE, {"a0": 0.6})
+        "the lagged scheme has a₀ doubled", lambda _: _plan(CONTROL_SCOPE, Perturbation.of(a0=0.6))
     ),
 )
-def agreement(tables: Tables) -> Finding:
+def agreement(runs: _SchemeRuns) -> Finding:
     finding = Finding()
-    seen = require_orders(finding, tables["errors"], "τ", lambda _: 1)
-    require_residuals(finding, tables)
-    finding.summary = f"their distance falls at orders {seen}, for both models"
-    show(finding, "distances", tables["errors"], "τ", (1,))
+    distances = all_series(runs.distances, lambda level: level.errors)
+    observed = require_orders(finding, distances)
+    require_round_off(finding, runs.physical_runs, equation_residuals)
+    finding.summary = f"their distance falls at orders {observed}, for both models"
+    add_convergence_tables(finding, "distances", distances, slopes=(ROTHE.order,))
     return finding

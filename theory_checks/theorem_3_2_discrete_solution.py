@@ -1,10 +1,10 @@
-"""Theorem 3.2: each time step has a unique solution."""
+"""Theorem 3.2: each time step has a unique solution.
 
-from typing import Any
+`step.unique` checks that what the solver computes is a solution, and `proof.theorem-3-2` checks the
+induction over the steps. Each has a negative control: a false variant on which it must fail.
+"""
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Tables
 
 from .lemma_3_3_maximum_principle import maximum_principle
 from .lemma_3_5_phase_step import UNIQUE_PHASE, phase_step
@@ -15,7 +15,9 @@ from .prover.facts import Fact
 from .prover.proofs import Proof
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
-from .shared.energy_checks import UPTAKE_SIGN, require_residuals
+from .shared.energy_checks import equation_residuals, require_round_off
+from .shared.energy_runs import WRONG_UPTAKE_SIGN, Runs, single_runs
+from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
 
 
@@ -28,19 +30,19 @@ from .shared.hypotheses import ASSUMPTIONS
     "claims that this one rests on.",
     hypotheses=ASSUMPTIONS,
     rests_on=("phase.unique", "potential.well-posed", "concentration.well-posed"),
-    evidence=lambda scope: plans.audits(scope.runs()),
-    control=UPTAKE_SIGN,
+    evidence=single_runs,
+    control=WRONG_UPTAKE_SIGN,
 )
-def whole_step(tables: Tables) -> Finding:
+def whole_step(runs: Runs) -> Finding:
     finding = Finding()
-    finding.summary = (
-        f"all three equations hold to {require_residuals(finding, tables):.0e} at every node"
-    )
+    greatest = require_round_off(finding, runs.all, equation_residuals)
+    finding.summary = f"all three equations hold to {greatest:.0e} at every node"
     return finding
 
 
+# What the proof shows, and later proofs recall.
 EVERY_STEP = Fact(r"every step has exactly one solution, and $0 \le u^k \le 1$")
-# With EVERY_STEP, these hold for every k.
+# The lemmas on one step assume these. Once EVERY_STEP is shown, they hold for every k.
 AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION, n.EARLIER_STEPS
 
 
@@ -58,7 +60,7 @@ AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION
     gives=(EVERY_STEP, *AT_EACH_STEP),
     control=weakened("the induction has no maximum principle to pass on", n.IN_RANGE),
 )
-def discrete_solution(steps: Proof, _: Any) -> None:
+def discrete_solution(steps: Proof, _: Formulas) -> None:
     steps.argue(
         "Suppose that the steps before $k$ have been taken, and have left the following. For "
         "$k = 1$ the data supply it.",

@@ -159,16 +159,18 @@ def run_search(options: Namespace) -> bool:
     from ..theory_checks.numerics import search
 
     plan = search.plan(options.examples, options.seed, changes)
-    found = carry_out(plan)["search"].iloc[0]
-    if not found["witness"]:
-        print(f"No counterexample among {found['passed']} drawn cases.")
+    result = carry_out(plan)
+    found = result.counterexample
+    if found is None:
+        print(f"No counterexample among {result.passed} drawn cases.")
         return True
+    text = found.case.to_toml()
     # The file is named by its content, so that one counterexample never replaces another.
-    digest = hashlib.sha256(found["case"].encode()).hexdigest()[:8]
+    digest = hashlib.sha256(text.encode()).hexdigest()[:8]
     path = options.out / f"counterexample-{digest}.toml"
     if is_first_rank():
-        write_text(path, f"# {found['witness']}\n{found['case']}")
-    print(f"{found['witness']}\nTo reproduce it: dendrite-verify verify {path}")
+        write_text(path, f"# {found.witness}\n{text}")
+    print(f"{found.witness}\nTo reproduce it: dendrite-verify verify {path}")
     return False
 
 

@@ -10,15 +10,19 @@ from dendrite_verify.theory_checks.runner.verification import check_claims
 CLAIMS = ["phase.*", "potential.*", "conc*", "step.*", "limit.[cfnw]*", "rate.time"]
 
 
-def in_units(length, **model):
-    """With σ the same in both phases: the term σ′∂ₓu changes with the unit of length."""
-    areas = {"D_metal": 1, "D_electrolyte": 0.5, "sigma_metal": 1, "sigma_electrolyte": 1}
+def in_units(length, **coefficients):
+    """One problem, on a square of this side.
+
+    σ is the same in both phases, since the source σ′∂ₓu would change with the unit of length.
+    """
+    on_unit_box = {"D_metal": 1, "D_electrolyte": 0.5, "sigma_metal": 1, "sigma_electrolyte": 1}
+    model = {name: value * length**2 for name, value in on_unit_box.items()}
+    model["a0"] = 0.3 * length
+    model.update(coefficients)
     x, y = (f"cos(pi*{axis}/{length})" for axis in "xy")
     return small(
         {
-            "model": {name: value * length**2 for name, value in areas.items()}
-            | {"a0": 0.3 * length}
-            | model,
+            "model": model,
             "domain.size": [length, length],
             "time.end": 1 / 16,
             "initial": {"u": f"0.5 + 0.3*{x} + 0.15*{y}", "c": f"0.5 + 0.4*{x}*{y}"},
@@ -26,31 +30,29 @@ def in_units(length, **model):
     )
 
 
-def judged(case):
-    """Without the controls, which run fixed cases."""
+def verified(case):
+    """Check the claims without their negative controls, whose cases have fixed units."""
     return check_claims(catalogue.select(CLAIMS), Scope(case), workers=1, controls=False)
 
 
 @pytest.fixture(scope="module")
 def on_the_unit_box():
-    return judged(in_units(1))
+    return verified(in_units(1))
 
 
 @pytest.mark.parametrize("length", [1e-5, 1e4])
 def test_the_unit_of_length_changes_nothing(on_the_unit_box, length):
-    results = judged(in_units(length))
+    results = verified(in_units(length))
     assert {result.verdict for result in results.claims} == {"holds"}
     assert compare(on_the_unit_box, results).regressions == ()
 
 
 def test_a_weak_potential_is_not_taken_for_round_off():
-    orders = [
-        study("time", in_units(1, sigma_metal=sigma, sigma_electrolyte=sigma), workers=1)
-        .query("quantity == 'φ in L²(H¹)'")["order"]
-        .iloc[-1]
-        for sigma in (1e3, 1e12)
-    ]
-    assert orders[1] == pytest.approx(orders[0], rel=1e-3)
+    def order_of_phi(sigma):
+        errors = study("time", in_units(1, sigma_metal=sigma, sigma_electrolyte=sigma), workers=1)
+        return errors.query("quantity == 'φ in L²(H¹)'")["order"].iloc[-1]
+
+    assert order_of_phi(sigma=1e12) == pytest.approx(order_of_phi(sigma=1e3), rel=1e-3)
 
 
 def test_the_unit_of_time_changes_no_order():

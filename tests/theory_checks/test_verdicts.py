@@ -1,11 +1,14 @@
+"""How hypotheses, evidence and negative controls decide a verdict."""
+
 from dataclasses import replace
 
 import pytest
 from support import small, small_dendrite
 
 from dendrite_verify import Claim, Control, Finding, InputError, Scope, register, simulate, verify
-from dendrite_verify.studies.instruments import ledger
-from dendrite_verify.studies.instruments.jobs import Job, Plan
+from dendrite_verify.solver.system.jobs import Plan, in_list
+from dendrite_verify.studies.analysis.step_recorder import run_norms
+from dendrite_verify.theory_checks.lemma_3_3_maximum_principle import RangeRuns
 from dendrite_verify.theory_checks.runner import catalogue
 from dendrite_verify.theory_checks.runner.verification import check_claims
 
@@ -13,7 +16,7 @@ PER_STEP = ["phase.max-principle", "step.unique", "concentration.conserved", "an
 
 
 @pytest.mark.parametrize(
-    ("changes", "hypothesis", "in_reach"),
+    ("changes", "hypothesis", "still_apply"),
     [
         ({"model.delta": "1/15"}, "δ < 1/15", PER_STEP[2:3]),
         ({"time.step": "1/62", "time.end": "2/62"}, "τ < 1/(2 + 120M)", PER_STEP[2:]),
@@ -25,9 +28,9 @@ PER_STEP = ["phase.max-principle", "step.unique", "concentration.conserved", "an
         ({"domain.finest": 0.05}, "a fixed box mesh", PER_STEP[3:]),
     ],
 )
-def test_a_broken_hypothesis_is_named_and_never_passed(changes, hypothesis, in_reach):
+def test_a_broken_hypothesis_is_named_and_never_passed(changes, hypothesis, still_apply):
     for result in verify(small(changes), only=PER_STEP, workers=1).claims:
-        if result.id in in_reach:
+        if result.id in still_apply:
             assert result.verdict in ("holds", "proved")
         else:
             assert result.verdict == "not-applicable"
@@ -35,7 +38,7 @@ def test_a_broken_hypothesis_is_named_and_never_passed(changes, hypothesis, in_r
             assert result.finding.conditions
 
 
-def test_the_dendrite_is_out_of_the_theorems_reach():
+def test_the_theorems_do_not_apply_to_the_dendrite():
     results = verify(small_dendrite(7000), only=["limit.*", "phase.energy", "rate.time"], workers=1)
     assert {result.verdict for result in results.claims} == {"not-applicable"}
     assert results.ok
@@ -88,7 +91,7 @@ BLOW_UP = small({"scheme": "lagged", "time.step": 50, "time.end": 5000})
         ({"evidence": lambda _: simulate(BLOW_UP)}, "inconclusive", "caught", "broke down"),
     ],
 )
-def test_verdict(changes, verdict, control, witness):
+def test_the_verdict_follows_from_the_check_and_its_control(changes, verdict, control, witness):
     (result,) = check_claims([replace(CLAIM, **changes)], Scope(small())).claims
     assert (result.verdict, result.control) == (verdict, control)
     assert witness in result.witness
@@ -119,16 +122,16 @@ def test_no_condition_is_met_by_a_value_that_is_not_finite(value):
     assert [condition.met for condition in finding.conditions] == [False] * 3
 
 
-def spoilt(case, column):
-    tables = ledger.phase_range(case)
-    tables["range"].loc[3, column] = float("nan")
-    return tables
+def run_with_a_nan(case, attribute):
+    run = run_norms(case)
+    getattr(run.states, attribute)[3] = float("nan")
+    return run
 
 
-@pytest.mark.parametrize("column", ["u_min", "u_max"])
-def test_a_nan_in_one_row_of_the_evidence_fails_the_claim(column):
-    plan = Plan([Job.of(spoilt, small(), column).tagged(run="mine", claimed=True)])
+@pytest.mark.parametrize("attribute", ["u_min", "u_max"])
+def test_a_nan_at_one_step_of_the_evidence_fails_the_claim(attribute):
+    plan = in_list([Plan.of(run_with_a_nan, small(), attribute)]).then(RangeRuns)
     (claim,) = catalogue.select(["phase.max-principle"])
     (result,) = check_claims([replace(claim, evidence=lambda _: plan)], Scope(small()), 1).claims
     assert result.verdict == "fails"
-    assert f"{column} is nan in row 3" in result.witness
+    assert f"{attribute} is nan in row 3" in result.witness

@@ -1,16 +1,29 @@
-"""Lithium is conserved."""
+"""The scheme conserves the lithium ∫(c + μu), as testing its third equation with 1 shows.
+
+The negative control, on which the check must fail, is a solver with the wrong sign of μ.
+"""
 
 import numpy as np
 import pandas as pd
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Tables
+from dendrite_verify.studies.analysis.step_norms import RunNorms
 
 from ..shared.declarations import claim
-from ..shared.energy_checks import UPTAKE_SIGN, place_of
-from ..shared.energy_constants import runs
+from ..shared.energy_checks import place_of_greatest
+from ..shared.energy_runs import WRONG_UPTAKE_SIGN, Runs, single_runs
 from ..shared.hypotheses import FIXED_MESH
+
+# This is looser than the tolerance of one step's residual, since round-off adds up over the steps.
+_DRIFT_TOLERANCE = 1e-10
+
+
+def _relative_drift(run: RunNorms) -> np.ndarray:
+    """How far the lithium is from its initial value after each step, over the size of ∫|c|."""
+    # Round-off is proportional to the fields' size. The first term is the size that is known before
+    # the run, and the second bounds ∫|cᵏ| by the Cauchy–Schwarz inequality.
+    size = run.volume * run.units.sizes["c"] + np.sqrt(run.volume * run.states.c2.max())
+    return np.abs(run.new.lithium - run.states.lithium[0]) / size
 
 
 @claim(
@@ -21,17 +34,18 @@ from ..shared.hypotheses import FIXED_MESH
     method="The integral at every step, against its first value.",
     hypotheses=(FIXED_MESH,),
     rests_on=("concentration.well-posed",),
-    evidence=lambda scope: plans.audits(scope.runs()),
-    control=UPTAKE_SIGN,
+    evidence=single_runs,
+    control=WRONG_UPTAKE_SIGN,
 )
-def conserved(tables: Tables) -> Finding:
-    finding, rows = Finding(), []
-    for run in runs(tables["ledger"]):
-        # Round-off builds up over the steps, in proportion to the fields' size.
-        size = run.volume * run.units.sizes["c"] + np.sqrt(run.volume * run.ledger["c2"].max())
-        drift = np.abs(run.lithium - run.before("lithium")[0]) / size
-        finding.at_most(f"relative drift: {run.name}", drift.max(), 1e-10, place_of(run, drift))
-        rows.append({"run": run.name, "∫(c + μu)": run.before("lithium")[0], "drift": drift.max()})
-    finding.tables["drift"] = pd.DataFrame(rows)
-    finding.summary = f"relative drift {finding.tables['drift']['drift'].max():.0e}"
+def conserved(runs: Runs) -> Finding:
+    finding = Finding()
+    rows = []
+    for run in runs.all:
+        drift = _relative_drift(run)
+        place = place_of_greatest(run, drift)
+        finding.at_most(f"relative drift: {run.name}", drift.max(), _DRIFT_TOLERANCE, place)
+        rows.append({"run": run.name, "∫(c + μu)": run.states.lithium[0], "drift": drift.max()})
+    table = pd.DataFrame(rows)
+    finding.tables["drift"] = table
+    finding.summary = f"relative drift {table['drift'].max():.0e}"
     return finding

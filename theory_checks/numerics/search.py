@@ -1,71 +1,108 @@
-"""The search for a counterexample."""
+"""The search for a counterexample: random cases, each held to the claims about a single run.
 
-from collections.abc import Mapping
-from typing import Any
+studies/analysis/random_search.py draws the cases. The negative control, on which the search must
+find something, drops the lumping that the maximum principle needs.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.studies.instruments import plans
-from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
+from dendrite_verify.solver.system.jobs import Plan
+from dendrite_verify.studies.analysis.step_norms import RunNorms
+from dendrite_verify.studies.problems.scope import Scope
+from dendrite_verify.studies.problems.suite_cases import Changes
 
-from ..lemma_3_3_maximum_principle import require_range
+from ..lemma_3_3_maximum_principle import RangeRuns, max_principle
 from ..lemma_3_6_phase_energy import phase_energy
 from ..lemma_3_9_potential_energy import potential_energy
 from ..lemma_3_10_concentration_energy import concentration_energy
 from ..runner.claims import Control
 from ..shared.declarations import claim
+from ..shared.energy_runs import Runs
 from .conservation import conserved
 
+if TYPE_CHECKING:
+    from dendrite_verify.studies.analysis.random_search import SearchResult
+
+# How many cases `verify` draws, by its depth.
 _EXAMPLES = {"quick": 5, "standard": 20, "full": 200}
+_SECONDS_PER_EXAMPLE = 0.3
 
 
-def witness_in(tables: Tables) -> str:
-    """How one audited run breaks a theorem, or "" if it breaks none."""
-    tables = {"ledger": tables["ledger"].assign(run="drawn")}
-    in_range = Finding()
-    require_range(in_range, "drawn", tables["ledger"])
-    findings = {
-        "phase.max-principle": in_range,
-        "phase.energy": phase_energy.check(tables),
-        "potential.energy": potential_energy.check(tables),
-        "concentration.energy": concentration_energy.check(tables),
-        "concentration.conserved": conserved.check(tables),
-    }
-    return next((f"{name}: {f.witness}" for name, f in findings.items() if f.met is False), "")
+def _first_violation(run: RunNorms) -> str:
+    """The first claim that a run violates, with its witness, or "" if there is none."""
+    drawn = [replace(run, name="drawn")]
+    claims_with_evidence = [
+        (max_principle, RangeRuns(drawn)),
+        (phase_energy, Runs(drawn)),
+        (potential_energy, Runs(drawn)),
+        (concentration_energy, Runs(drawn)),
+        (conserved, Runs(drawn)),
+    ]
+    for checked, evidence in claims_with_evidence:
+        finding = checked.check(evidence)
+        if finding.met is False:
+            return f"{checked.id}: {finding.witness}"
+    return ""
 
 
-def _search(examples: int, seed: int, changes: tuple[tuple[str, Any], ...], shrink: bool) -> Tables:
+def _search(
+    examples: int, seed: int, changes: tuple[tuple[str, object], ...], shrink: bool
+) -> SearchResult:
     # Importing Hypothesis would slow every command down.
-    from dendrite_verify.studies.analysis.random_search import falsify
+    from dendrite_verify.studies.analysis.random_search import find_counterexample
 
-    return falsify(witness_in, examples, seed, changes, shrink)
+    return find_counterexample(_first_violation, examples, seed, dict(changes), shrink)
 
 
 def plan(
-    examples: int, seed: int = 0, changes: Mapping[str, Any] | None = None, shrink: bool = True
-) -> Plan:
-    return Plan(
-        [Job.of(_search, examples, seed, plans.frozen(changes), shrink).tagged(0.3 * examples)]
-    )
+    examples: int, seed: int = 0, changes: Changes | None = None, shrink: bool = True
+) -> Plan[SearchResult]:
+    """Plan a search, for the claim `search.counterexample` or for the command `search`.
+
+    Args:
+        examples: How many cases to draw.
+        seed: The same seed draws the same cases.
+        changes: Values that every drawn case is given, as dotted keys. They may drop a hypothesis.
+        shrink: Whether to go on from a counterexample to the simplest one that can be found.
+
+    Returns:
+        The plan of the result. It is one job, since each draw may depend on the earlier ones.
+
+    Example:
+        >>> len(plan(20, changes={"domain.mass": "consistent"}).jobs)
+        1
+    """
+    # The arguments of a job must be hashable, which a dictionary is not.
+    pairs = tuple(changes.items()) if changes else ()
+    return Plan.of(_search, examples, seed, pairs, shrink).costing(_SECONDS_PER_EXAMPLE * examples)
+
+
+def _plan_for(scope: Scope) -> Plan[SearchResult]:
+    return plan(_EXAMPLES[scope.depth], shrink=scope.depth != "quick")
 
 
 @claim(
     "search.counterexample",
     statement="No admissible case breaks the maximum principle, an energy estimate or "
     "conservation.",
-    method="Hypothesis, seeded, draws parameters, boxes in 2D and 3D, steps and rough data.",
+    method="The library Hypothesis draws parameters, boxes in 2D and 3D, steps and rough data, "
+    "from a fixed seed.",
     rests_on=("concentration.energy", "concentration.conserved"),
-    evidence=lambda scope: plan(_EXAMPLES[scope.depth], shrink=scope.depth != "quick"),
+    evidence=_plan_for,
     control=Control(
         "the mass matrix is consistent",
         lambda _: plan(50, changes={"domain.mass": "consistent"}, shrink=False),
     ),
 )
-def no_counterexample(tables: Tables) -> Finding:
-    found = tables["search"].iloc[0]
-    finding = Finding(f"none among {found['passed']} drawn cases")
-    finding.require(
-        "no drawn case breaks a theorem", not found["witness"], witness=found["witness"]
-    )
-    if found["witness"]:
-        finding.notes.append(f"This case file reproduces it:\n{found['case']}")
+def no_counterexample(result: SearchResult) -> Finding:
+    finding = Finding(f"none among {result.passed} drawn cases")
+    found = result.counterexample
+    witness = found.witness if found else ""
+    finding.require("no drawn case breaks a theorem", found is None, witness=witness)
+    if found:
+        finding.notes.append(f"This case file reproduces it:\n{found.case.to_toml()}")
     return finding
