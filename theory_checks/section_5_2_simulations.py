@@ -1,43 +1,87 @@
-"""Section 5.2: the paper's dendrite, for a few seconds."""
+"""Section 5.2: the first steps of the paper's dendrite, and two misprints in its description.
 
-from typing import Any
+A claim's `control` is its negative control: false evidence, on which its check must fail.
+"""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding, Plot
+from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.cases.reading import builtin_case
-from dendrite_verify.studies.instruments import serial_run
-from dendrite_verify.studies.instruments.jobs import Job, Plan, Tables
+from dendrite_verify.solver.system.jobs import Plan, both
+from dendrite_verify.studies.analysis import serial_run
 
 from .prover.certificates import equal
+from .prover.obligations import Expression
 from .runner.claims import Control, Erratum
 from .shared.declarations import AS_CORRECTED, claim, erratum, refutation
 from .shared.formulas import Formulas, parameters
 from .shared.symbols import delta
 
-# u and c are solved to 1e-7 of a step's change, and the changes sum to less than the total.
+# The relative drift that is allowed in the total of lithium. Each step solves for u and c to 1e-7
+# of their change, and those changes add up to less than the total.
 _CONSERVED = 1e-7
-# The paper's Table 1.
-_MU, _C1, _C2 = 2, sp.Rational(1, 15), sp.Rational(19345, 10000)
+# The values of the key `model.growth_sign`, and what the table calls them.
+_CORRECTED_SIGN = 1
+_PRINTED_SIGN = -1
+_SIGN_IN_WORDS = {_CORRECTED_SIGN: "corrected", _PRINTED_SIGN: "printed"}
+# The table shows one step in so many.
+_STEPS_BETWEEN_ROWS = 20
+# The adaptive mesh makes a run about so many times as long as one on the unrefined mesh.
+_COST_OF_ADAPTIVITY = 3
 
 
-def _short_dendrite(*signs: int) -> Plan:
+@dataclass(frozen=True)
+class _ShortRun:
+    """A case, and the table that `simulate` would write to its history.csv."""
+
+    case: Case
+    history: pd.DataFrame
+
+    @property
+    def relative_metal(self) -> float:
+        """∫u at the end, over ∫u at the start."""
+        metal = self.history["u_mass"]
+        return metal.iloc[-1] / metal.iloc[0]
+
+
+class _BothSigns(NamedTuple):
+    """The runs with the sign that is said to be printed, and with the corrected sign."""
+
+    printed: _ShortRun
+    corrected: _ShortRun
+
+
+def _short_dendrite(sign: int) -> Plan[_ShortRun]:
     """The paper's parameters in a small box, for long enough to outgrow the first meshes."""
-    small = {"domain.size": [1.5, 1.5], "domain.cells": [12, 12], "domain.degree": 1}
-    case = builtin_case("dendrite", small | {"time.end": 0.0122})
-    return Plan(
-        Job.of(serial_run.history, case.updated({"model.growth_sign": sign})).tagged(3, sign=sign)
-        for sign in signs
-    )
+    changes = {
+        "domain.size": [1.5, 1.5],
+        "domain.cells": [12, 12],
+        "domain.degree": 1,
+        "time.end": 0.0122,
+        "model.growth_sign": sign,
+    }
+    case = builtin_case("dendrite", changes)
+    seconds = _COST_OF_ADAPTIVITY * serial_run.seconds_to_run(case)
+    plan = Plan.of(serial_run.history, case).costing(seconds)
+    named = plan.named(f"with the {_SIGN_IN_WORDS[sign]} sign")
+    return named.then(lambda history: _ShortRun(case, history))
 
 
-def with_history(finding: Finding, tables: Tables) -> Finding:
-    rows = tables["history"]
-    rows = rows[rows["step"] % 20 == 0]
-    signs = rows["sign"].map({1: "corrected", -1: "printed"})
-    finding.tables["growth"] = rows[["time", "tip", "u_mass"]].assign(sign=signs)
+def _add_growth_table(finding: Finding, runs: Sequence[_ShortRun]) -> None:
+    """Tabulate the tip and ∫u against time, and plot ∫u."""
+    parts = []
+    for run in runs:
+        rows = run.history[run.history["step"] % _STEPS_BETWEEN_ROWS == 0]
+        sign = _SIGN_IN_WORDS[run.case.model.parameters.growth_sign]
+        parts.append(rows[["time", "tip", "u_mass"]].assign(sign=sign))
+    finding.tables["growth"] = pd.concat(parts, ignore_index=True)
     finding.plots.append(Plot("growth", "time", "u_mass", line="sign", kind="linear"))
-    return finding
 
 
 @claim(
@@ -47,38 +91,52 @@ def with_history(finding: Finding, tables: Tables) -> Finding:
     "lithium is lost.",
     method="The first 200 steps of the dendrite, in a small box, with adaptive P1.",
     rests_on=("scheme.agreement", "concentration.conserved"),
-    evidence=lambda _: _short_dendrite(1),
-    control=Control("the reaction has the sign as printed", lambda _: _short_dendrite(-1)),
+    evidence=lambda _: _short_dendrite(_CORRECTED_SIGN),
+    control=Control(
+        "the reaction has the sign as printed", lambda _: _short_dendrite(_PRINTED_SIGN)
+    ),
 )
-def grows(tables: Tables) -> Finding:
-    history = tables["history"]
+def grows(run: _ShortRun) -> Finding:
+    history = run.history
     first, last = history.iloc[0], history.iloc[-1]
     finding = Finding(f"the tip moves from {first.tip:.3f} to {last.tip:.3f}")
     finding.at_least("least gain of metal in a step", history["u_mass"].diff().min(), 0)
     finding.at_least("final tip over first tip", last.tip / first.tip, 2)
     finding.require("the mesh follows the front", last.remeshes >= 2, "remeshed")
-    lithium = history["c_mass"] + _MU * history["u_mass"]
+    lithium = history["c_mass"] + run.case.model.parameters.mu * history["u_mass"]
     drift = (lithium / lithium.iloc[0] - 1).abs().max()
     finding.at_most("relative drift of ∫(c + μu), across remeshes", drift, _CONSERVED)
-    return with_history(finding, tables)
-
-
-def _grows_with(sign: int, gain: float) -> Finding:
-    finding = Finding()
-    rate = Formulas().reaction_rate(1, parameters("physical", C1=_C1, C2=_C2, growth_sign=sign))
-    witness = f"the rate is {float(rate):.4f} in fresh electrolyte, and drives u down"
-    finding.require("the rate drives u up where c = 1", rate > 0, witness=witness)
-    finding.at_least("metal with the sign reversed, relative", gain, 2)
+    _add_growth_table(finding, [run])
     return finding
 
 
-def _either_sign(tables: Tables) -> Finding:
-    metal = tables["history"].groupby("sign", sort=False)["u_mass"]
-    gain = metal.last() / metal.first()
-    # The first run has the sign that stands as printed.
-    finding = refutation(*(_grows_with(sign, gain[sign]) for sign in gain.index[[0, -1]]))
-    finding.at_most("metal left with the printed sign, relative", gain.iloc[0], 0.01)
-    return with_history(finding, tables)
+def _both_signs(printed_sign: int) -> Plan[_BothSigns]:
+    return both(_short_dendrite(printed_sign), _short_dendrite(_CORRECTED_SIGN), _BothSigns)
+
+
+def _seed_grows(run: _ShortRun) -> Finding:
+    """The test that the printed sign must fail, and the corrected one pass."""
+    model = run.case.model.parameters
+    # With the run's coefficients as rational numbers, SymPy decides the rate's sign exactly.
+    exact_model = parameters(
+        "physical",
+        C1=sp.Rational(model.C1),
+        C2=sp.Rational(model.C2),
+        growth_sign=model.growth_sign,
+    )
+    rate = Formulas().reaction_rate(1, exact_model)
+    finding = Finding()
+    witness = f"the rate is {float(rate):.4f} in fresh electrolyte, and drives u down"
+    finding.require("the rate drives u up where c = 1", rate > 0, witness=witness)
+    finding.at_least("metal with the sign reversed, relative", run.relative_metal, 2)
+    return finding
+
+
+def _only_the_corrected_sign_grows(runs: _BothSigns) -> Finding:
+    finding = refutation(_seed_grows(runs.printed), _seed_grows(runs.corrected))
+    finding.at_most("metal left with the printed sign, relative", runs.printed.relative_metal, 0.01)
+    _add_growth_table(finding, runs)
+    return finding
 
 
 growth_sign = Erratum(
@@ -93,9 +151,9 @@ growth_sign = Erratum(
     "computed with the corrected sign.",
     method="The sign of the rate is exact. Its effect is simulated, with each sign.",
     remarks=("With the noise term implicit, as (5.7) has it, the scheme is no longer linear.",),
-    evidence=lambda _: _short_dendrite(-1, 1),
-    check=_either_sign,
-    control=Control(AS_CORRECTED, lambda _: _short_dendrite(1)),
+    evidence=lambda _: _both_signs(printed_sign=_PRINTED_SIGN),
+    check=_only_the_corrected_sign_grows,
+    control=Control(AS_CORRECTED, lambda _: _both_signs(printed_sign=_CORRECTED_SIGN)),
 )
 
 
@@ -114,13 +172,22 @@ growth_sign = Erratum(
     printed_formula=4 * delta,
     corrected_formula=delta,
 )
-def polar_form(finding: Finding, f: Any, amplitude: Any) -> None:
-    theta, k = sp.Symbol("θ", real=True), parameters(a0=1)
-    stated, true = 1 + amplitude * sp.cos(4 * theta), f.a([sp.S.One, 0], k)
+def polar_form(finding: Finding, formulas: Formulas, amplitude: Expression) -> None:
+    model = parameters(a0=1)
+    theta = sp.Symbol("θ", real=True)
+    stated = 1 + amplitude * sp.cos(4 * theta)
+    stated_on_axis = stated.subs(theta, 0)
+    true_on_axis = formulas.a([sp.S.One, 0], model)
+    # The energy is convex while a + a″ ≥ 0, and that sum is least at θ = 0.
     (threshold,) = sp.solve((stated + stated.diff(theta, 2)).subs(theta, 0), delta)
-    on_axis = stated.subs(theta, 0)
-    witness = f"at θ = 0 it gives {on_axis}, not {true}, and its threshold is δ = {threshold}"
-    finding.require("it is right on an axis", sp.expand(on_axis - true) == 0, witness=witness)
+    witness = (
+        f"at θ = 0 it gives {stated_on_axis}, not {true_on_axis}, "
+        f"and its threshold is δ = {threshold}"
+    )
+    agrees_on_axis = sp.expand(stated_on_axis - true_on_axis) == 0
+    finding.require("it is right on an axis", agrees_on_axis, witness=witness)
+
     x, y = sp.symbols("x y", real=True)
-    cosine = sp.re(sp.expand((x + sp.I * y) ** 4)) / (x**2 + y**2) ** 2
-    equal(finding, "it is a/a₀ in every direction", 1 + amplitude * cosine, f.a([x, y], k))
+    cos_4_theta = sp.re(sp.expand((x + sp.I * y) ** 4)) / (x**2 + y**2) ** 2
+    in_cartesian_form = 1 + amplitude * cos_4_theta
+    equal(finding, "it is a/a₀ in every direction", in_cartesian_form, formulas.a([x, y], model))
