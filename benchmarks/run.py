@@ -129,7 +129,7 @@ def solid() -> Iterator[Row]:
     ours("dendrite_3d", ONE_STEP)
     mine = ours("dendrite_3d", ranks=2)
     assert mine.state is not None
-    arms = dendrite_3d.count(dendrite_3d.arms(mine.state))
+    arms = dendrite_3d.measure_arms(mine.state).count
     measured = f"{arms} arms in the octant in {mine.seconds / 60:.1f} min, {mine.megabytes:.0f} MB"
     yield "the 3D dendrite, two ranks", measured, "3 in 15 min"
 

@@ -1,51 +1,97 @@
-"""Whether another reading of the paper gives its trend in δ, on short runs (minutes)."""
+"""Whether another interpretation of the paper gives its trend in δ, on short runs (minutes).
 
-from collections.abc import Iterator
-from typing import Any
+The paper says that growth speeds up as δ decreases, and `figure-delta` finds the opposite. Where
+the paper is ambiguous we had to choose, so this study tries the other choices.
+"""
 
-import pandas as pd
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from .dendrite import panels, sweeps
-from .dendrite.error_bars import Shapes
-from .dendrite.remarks import Remark
-from .dendrite.sweeps import until
-from .figure_delta import growth
+from dendrite_verify.solver.model.schemes import LAGGED_POLAR
 
-_DELTAS = (0, 0.02, 0.05, 0.1)
-_POLAR = {"scheme": "lagged-polar"}
-_SWAPPED = {"sigma_metal": 100, "sigma_electrolyte": 1e7, "D_metal": 3, "D_electrolyte": 2.5}
-# By name: the words, the changes, and the factor on δ, since our a is a₀(1 + δ cos 4θ).
-_OF_ANISOTROPY: dict[str, tuple[str, dict[str, Any], int]] = {
-    "ours": ("a₀(1 + δ cos 4θ) and the tensor (2.14)", {}, 1),
-    "matrix": ("a₀(1 + δ cos 4θ) and the polar matrix (5.6)", _POLAR, 1),
-    "function": ("the printed a₀(1 + 4δ cos 4θ) and the tensor (2.14)", {}, 4),
-    "printed": ("both (5.5) and (5.6) as printed", _POLAR, 4),
+from .analysis.study import Figure
+from .dendrite.figure_study import figure_study
+from .dendrite.panels import draw_sweep, final_panels
+from .dendrite.remarks import Remark, slower_as_delta_rises
+from .dendrite.sweeps import Run, SweepResults, latest, until
+
+
+@dataclass(frozen=True)
+class _Interpretation:
+    """One way to understand the paper, with its runs in the order of rising δ."""
+
+    description: str
+    runs: list[Run]
+
+
+def _run(prefix: str, delta: float, changes: Mapping[str, object], amplitude: int = 1) -> Run:
+    """A short run with a = a₀(1 + amplitude·δ cos 4θ). The solver's own a has the amplitude 1."""
+    all_changes = {**until(0.061), **changes, "model.delta": amplitude * delta}
+    return Run(f"{prefix}-delta-{delta}", all_changes, title=f"{prefix}-δ = {delta}")
+
+
+# At δ = 0 all interpretations of the anisotropy coincide, so they share one run.
+_ISOTROPIC = _run("ours", 0, {})
+
+
+def _of_the_anisotropy(
+    prefix: str, description: str, changes: Mapping[str, object], amplitude: int = 1
+) -> _Interpretation:
+    anisotropic = [_run(prefix, delta, changes, amplitude) for delta in (0.02, 0.05, 0.1)]
+    return _Interpretation(description, [_ISOTROPIC, *anisotropic])
+
+
+def _of_the_ion_supply(
+    prefix: str, description: str, changes: Mapping[str, object]
+) -> _Interpretation:
+    return _Interpretation(description, [_run(prefix, delta, changes) for delta in (0, 0.05)])
+
+
+_POLAR_MATRIX = {"scheme": LAGGED_POLAR.name}
+_SWAPPED_PHASES = {
+    "model.sigma_metal": 100,
+    "model.sigma_electrolyte": 1e7,
+    "model.D_metal": 3,
+    "model.D_electrolyte": 2.5,
 }
-# The supply of ions also limits growth, and rests on two choices of ours.
-_OF_SUPPLY: dict[str, tuple[str, dict[str, Any]]] = {
-    "field": ("a field ten times ours", {"model.phi_left": -1}),
-    "swapped": ("σ and D of the two phases swapped", {"model": _SWAPPED}),
-}
-# By its words, the runs of each reading. At δ = 0 those of the anisotropy are one.
-READINGS: dict[str, sweeps.Runs] = {
-    words: {"ours-delta-0": {"model.delta": 0}}
-    | {f"{name}-delta-{delta}": own | {"model.delta": factor * delta} for delta in _DELTAS[1:]}
-    for name, (words, own, factor) in _OF_ANISOTROPY.items()
-} | {
-    words: {f"{name}-delta-{delta}": own | {"model.delta": delta} for delta in (0, 0.05)}
-    for name, (words, own) in _OF_SUPPLY.items()
-}
-_RUNS = {run: until(0.061) | dict(own) for runs in READINGS.values() for run, own in runs.items()}
+_AS_PRINTED = _of_the_anisotropy(
+    "printed", "both (5.5) and (5.6) as printed", _POLAR_MATRIX, amplitude=4
+)
+_INTERPRETATIONS = [
+    _of_the_anisotropy("ours", "a₀(1 + δ cos 4θ) and the tensor (2.14)", {}),
+    _of_the_anisotropy("matrix", "a₀(1 + δ cos 4θ) and the polar matrix (5.6)", _POLAR_MATRIX),
+    _of_the_anisotropy(
+        "function", "the printed a₀(1 + 4δ cos 4θ) and the tensor (2.14)", {}, amplitude=4
+    ),
+    _AS_PRINTED,
+    # The supply of ions also limits growth, and it rests on two choices of ours.
+    _of_the_ion_supply("field", "a field ten times ours", {"model.phi_left": -1}),
+    _of_the_ion_supply("swapped", "σ and D of the two phases swapped", _SWAPPED_PHASES),
+]
 
 
-def remarks(shapes: Shapes) -> Iterator[Remark]:
-    for words, runs in READINGS.items():
-        yield f"Growth speeds up as δ decreases, with {words}.", *growth(shapes.at(list(runs)))
+def _distinct_runs() -> list[Run]:
+    runs: list[Run] = []
+    for interpretation in _INTERPRETATIONS:
+        runs += [run for run in interpretation.runs if run not in runs]
+    return runs
 
 
-def _pictures(shapes: pd.DataFrame) -> dict[str, Any]:
-    printed = shapes["run"].isin(READINGS[_OF_ANISOTROPY["printed"][0]])
-    return {"printed": panels.sweep(shapes[printed].groupby("run").tail(1))}
+RUNS = _distinct_runs()
 
 
-STUDY = sweeps.figure(_RUNS, remarks, _pictures)
+def _remarks(results: SweepResults) -> list[Remark]:
+    return [
+        slower_as_delta_rises(
+            f"Growth speeds up as δ decreases, with {interpretation.description}.",
+            latest(results, interpretation.runs),
+        )
+        for interpretation in _INTERPRETATIONS
+    ]
+
+
+def _pictures(results: SweepResults) -> dict[str, Figure]:
+    return {"printed": draw_sweep(final_panels(results, _AS_PRINTED.runs))}
+
+
+STUDY = figure_study(RUNS, _remarks, _pictures)

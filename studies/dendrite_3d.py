@@ -1,8 +1,7 @@
 """A dendrite in three dimensions, which the paper proves and does not run (minutes)."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,62 +9,144 @@ from matplotlib.figure import Figure
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.cases.reading import builtin_case
 from dendrite_verify.solver.mesh.snapshot import Snapshot
 from dendrite_verify.solver.runs import driver
 from dendrite_verify.solver.runs.checkpoint import Checkpoint
 from dendrite_verify.solver.runs.folder import snapshot_path, snapshot_steps
 from dendrite_verify.solver.runs.pictures import draw_surface
+from dendrite_verify.solver.system.jobs import Plan
 
-from .dendrite import sweeps
+from .analysis.study import Request, Study
 from .dendrite.remarks import DENDRITIC
-from .instruments.jobs import Tables
+from .dendrite.resumable import plan_run, resolution
+from .dendrite.shapes import TIME_DECIMALS
 
-_ARMS = [f"arm along {axis}" for axis in "xyz"]
+_RUN_NAME = "octant"
+# A point is off the axes if its direction makes more than this angle with each of them.
+_OFF_AXIS_ANGLE = np.pi / 6
 
 
-def arms(snapshot: Snapshot) -> dict[str, float]:
-    """The surface's reach along each axis and at over 30° from all, and its least radius."""
+@dataclass(frozen=True)
+class Arms:
+    """How far the surface u = 1/2 reaches from the origin, in one octant.
+
+    Attributes:
+        along_axes: Its greatest x, y and z.
+        off_axes: Its greatest radius in the directions that are more than 30° from every axis.
+        least_radius: Its least radius, or NaN if there is no surface.
+    """
+
+    along_axes: tuple[float, ...]
+    off_axes: float
+    least_radius: float
+
+    @property
+    def count(self) -> int:
+        """The number of axes along which the surface reaches more than twice its least radius.
+
+        That is the test for a dendrite in two dimensions. An octahedron's corners do not pass it.
+        """
+        return sum(1 for reach in self.along_axes if self.least_radius < DENDRITIC * reach)
+
+
+def measure_arms(snapshot: Snapshot) -> Arms:
+    """Measure the surface u = 1/2 of a crystal that has grown from the origin.
+
+    Args:
+        snapshot: A state in three dimensions.
+
+    Returns:
+        The surface's reach in each kind of direction.
+
+    Example:
+        >>> corners = np.array([[0.0, 0, 0], [4, 0, 0], [0, 1, 0], [0, 0, 1]])
+        >>> cell = Snapshot(corners, np.array([[0, 1, 2, 3]]), {"u": np.array([1.0, 0, 0, 0])})
+        >>> measure_arms(cell).along_axes, measure_arms(cell).count
+        ((2.0, 0.5, 0.5), 1)
+    """
     points = snapshot.surface().reshape(-1, 3)
     radii = np.linalg.norm(points, axis=1)
-    between = points.max(axis=1) < np.cos(np.pi / 6) * radii
-    reach = dict(zip(_ARMS, points.max(axis=0, initial=0), strict=True))
-    least = radii.min() if len(radii) else np.nan
-    return reach | {"reach off the axes": radii[between].max(initial=0), "least radius": least}
+    is_off_axes = points.max(axis=1) < np.cos(_OFF_AXIS_ANGLE) * radii
+    return Arms(
+        along_axes=tuple(points.max(axis=0, initial=0).tolist()),
+        off_axes=radii[is_off_axes].max(initial=0),
+        least_radius=radii.min() if len(radii) > 0 else np.nan,
+    )
 
 
-def count(reach: Any) -> int:
-    """As in 2D, an arm is over twice the least radius, which an octahedron's corner is not."""
-    return sum(reach["least radius"] < DENDRITIC * reach[arm] for arm in _ARMS)
+@dataclass(frozen=True)
+class _Crystal:
+    """The measurements of one snapshot, and the archive that holds its fields."""
+
+    time: float
+    solid_volume: float
+    arms: Arms
+    unknowns: float
+    file: Path
 
 
-def _grow(case: Case, folder: Path, progress: bool) -> Tables:
+def _grow(case: Case, folder: Path, progress: bool) -> list[_Crystal]:
+    """Run the case, or what is left of it, and measure each snapshot."""
     driver.run(case, folder, resume=True, progress=progress, alone=True)
-    rows = []
-    for step in snapshot_steps(case):
-        stored = Checkpoint.load(path := snapshot_path(folder, step))
-        row = {"t": round(stored.row["time"], 12), "solid volume": stored.row["u_mass"]}
-        rows.append(row | arms(stored.snapshot) | {"unknowns": stored.row["dofs"], "file": path})
-    return {"shapes": pd.DataFrame(rows)}
+    return [_measured(snapshot_path(folder, step)) for step in snapshot_steps(case)]
 
 
-def _assess(tables: Tables) -> Finding:
-    shapes = tables["shapes"].drop(columns="file")
+def _measured(file: Path) -> _Crystal:
+    stored = Checkpoint.load(file)
+    return _Crystal(
+        time=round(stored.row["time"], TIME_DECIMALS),
+        solid_volume=stored.row["u_mass"],
+        arms=measure_arms(stored.snapshot),
+        unknowns=stored.row["dofs"],
+        file=file,
+    )
+
+
+def _case(request: Request) -> Case:
+    return builtin_case("dendrite_3d").updated(request.changes)
+
+
+def _plan(request: Request) -> Plan[list[_Crystal]]:
+    return plan_run(_grow, _RUN_NAME, _case(request), request)
+
+
+def _resolution(request: Request) -> str:
+    return resolution({_RUN_NAME: _case(request)})
+
+
+def _assess(crystals: list[_Crystal]) -> Finding:
     finding = Finding(
         "An octant is computed, whose share of a crystal's six arms is one along each axis. The "
         "picture adds its images in y = 0 and z = 0, so five arms stand on the electrode."
     )
-    finding.at_least("axes with an arm", count(shapes.iloc[-1]), 3)
-    finding.tables["shapes"] = shapes
+    finding.at_least("axes with an arm", crystals[-1].arms.count, 3)
+    finding.tables["shapes"] = pd.DataFrame(map(_row, crystals))
     return finding
 
 
-def _pictures(tables: Tables) -> dict[str, Any]:
-    last, figure = tables["shapes"].iloc[-1], Figure((7, 7))
-    axes = figure.add_axes((0, 0, 0.95, 0.95), projection="3d", title=f"u = 1/2, t = {last['t']:g}")
-    draw_surface(axes, Checkpoint.load(last["file"]).snapshot, mirrored=True)
+def _row(crystal: _Crystal) -> dict[str, str | float]:
+    along_x, along_y, along_z = crystal.arms.along_axes
+    return {
+        "run": _RUN_NAME,
+        "t": crystal.time,
+        "solid volume": crystal.solid_volume,
+        "arm along x": along_x,
+        "arm along y": along_y,
+        "arm along z": along_z,
+        "reach off the axes": crystal.arms.off_axes,
+        "least radius": crystal.arms.least_radius,
+        "unknowns": crystal.unknowns,
+    }
+
+
+def _pictures(crystals: list[_Crystal]) -> dict[str, Figure]:
+    final = crystals[-1]
+    figure = Figure((7, 7))
+    title = f"u = 1/2, t = {final.time:g}"
+    axes = figure.add_axes((0, 0, 0.95, 0.95), projection="3d", title=title)
+    draw_surface(axes, Checkpoint.load(final.file).snapshot, mirrored=True)
     return {"surface": figure}
 
 
-STUDY = replace(
-    sweeps.study(sweeps.changed("dendrite_3d", {"octant": {}}), _assess, _grow), pictures=_pictures
-)
+STUDY = Study(_plan, _assess, takes_changes=True, resolution=_resolution, pictures=_pictures)

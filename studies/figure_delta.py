@@ -1,75 +1,105 @@
 """The paper's second figure: the anisotropy δ (long, resumable)."""
 
-from collections.abc import Iterator
-from typing import Any
+import math
 
-import numpy as np
-import pandas as pd
+from dendrite_verify.solver.model.schemes import ROTHE
 
-from .dendrite import panels, sweeps
-from .dendrite.error_bars import Shapes
-from .dendrite.remarks import VISIBLE, Remark, decided, exceeds, rising, smoothness, trend
-from .dendrite.sweeps import until
+from .analysis.study import Figure
+from .dendrite.figure_study import figure_study
+from .dendrite.panels import Panel, draw_sweep, final_panels
+from .dendrite.remarks import (
+    VISIBLE,
+    Remark,
+    all_smooth,
+    decided,
+    exceeds,
+    rising,
+    slower_as_delta_rises,
+    trend,
+)
+from .dendrite.shapes import BRANCH_LENGTH, WALL_BRANCH_LENGTH
+from .dendrite.sweeps import Run, SweepResults, latest, until
 
-DELTAS = (0, 0.01, 0.02, 0.05, 0.065, 0.1)
-# δ = 0.065 again, each time with one suspect for its ripples removed.
-RIPPLES: dict[str, dict[str, Any]] = {
-    "half-step": {"time.step": 3.05e-5},
-    "rothe": {"scheme": "rothe"},
-}
-_SWEEP = [f"delta-{delta}" for delta in DELTAS]
-_RUNS = {f"delta-{d}": until(0.122, 0.244, 0.366) | {"model.delta": d} for d in DELTAS} | {
-    run: until(0.122, 0.244) | {"model.delta": 0.065} | own for run, own in RIPPLES.items()
-}
-
-
-def growth(rows: Shapes) -> tuple[bool | None, str]:
-    """Whether it slows as δ rises. The paper names no measure, so either one can bear it out."""
-    reach, area = rows["reach"], rows["solid area"]
-    both = rising(-reach), rising(-area)
-    measured = f"reach {trend(reach)} and solid area {trend(area)} as δ rises"
-    return decided(any(both), both == (False, False)), measured
+# A ripple that is due to the time stepping would shrink to less than this share of its depth.
+_VANISHED = 1 / 4
 
 
-def remarks(shapes: Shapes) -> Iterator[Remark]:
-    rows = shapes.at(_SWEEP)
-    yield "Growth speeds up as δ decreases.", *growth(rows)
-    yield "The structure is smooth for δ ≤ 0.05.", *smoothness(shapes.at(_SWEEP[:4]))
-    lengths = rows["branch length"]
-    near = lengths[4]
-    yield "Small instabilities form at δ = 0.065.", exceeds(near, VISIBLE), f"branch length {near}"
-    measured = f"branch length {trend(lengths[4:])}"
-    yield "They are more pronounced at δ = 0.1.", rising(lengths[4:]), measured
-    ran = np.isfinite(rows["solid area"].values[5])
-    measured = f"δ = 0.1 {'ran to' if ran else 'broke down before'} t = {rows.own['t'].iloc[5]:g}"
-    yield "The scheme still gives solutions for δ > 1/15.", ran, measured
-    yield _ripples(shapes)
+def _run_with(delta: float) -> Run:
+    changes = until(0.122, 0.244, 0.366) | {"model.delta": delta}
+    return Run(f"delta-{delta}", changes, title=f"δ = {delta}")
 
 
-def _ripples(shapes: Shapes) -> Remark:
-    """Ripples that time stepping makes refute the remark. No run can show that 1/15 makes them."""
-    time = shapes.at(["rothe"]).own["t"].iloc[0]
-    rows = shapes.at(["delta-0.065", *RIPPLES], time)
-    arm = max(("branch length", "wall branch length"), key=lambda name: rows[name].values[0])
-    own, others = rows[arm][0], rows[arm].values[1:]
-    # An instability of the time step would all but vanish.
-    vanish = own.above(VISIBLE).all() and (others < own.values / 4).any()
-    return (
-        "The instabilities at δ = 0.065 come from the nearness of 1/15.",
-        decided(False, vanish),
-        f"{arm} at t = {time:g}: {own}; {others[0]:.2g} with τ/2, "
-        f"and {others[1]:.2g} with the Rothe scheme",
+_SMALL_DELTA = [_run_with(delta) for delta in (0, 0.01, 0.02, 0.05)]
+# The energy is convex up to δ = 1/15, which lies between these two.
+_NEAR_THRESHOLD = _run_with(0.065)
+_BEYOND_THRESHOLD = _run_with(0.1)
+_SWEEP = [*_SMALL_DELTA, _NEAR_THRESHOLD, _BEYOND_THRESHOLD]
+
+# δ = 0.065 is run twice more, each time without one possible cause of its ripples.
+_REPEATED = {**_NEAR_THRESHOLD.changes, **until(0.122, 0.244)}
+_HALF_STEP = Run("half-step", _REPEATED | {"time.step": 3.05e-5}, has_coarse_run=False)
+_ROTHE_SCHEME = Run("rothe", _REPEATED | {"scheme": ROTHE.name}, has_coarse_run=False)
+_RIPPLE_RUNS = [_NEAR_THRESHOLD, _HALF_STEP, _ROTHE_SCHEME]
+
+RUNS = [*_SWEEP, _HALF_STEP, _ROTHE_SCHEME]
+
+
+def _remarks(results: SweepResults) -> list[Remark]:
+    lengths = latest(results, [_NEAR_THRESHOLD, _BEYOND_THRESHOLD])[BRANCH_LENGTH]
+    near_threshold = lengths[0]
+    return [
+        slower_as_delta_rises("Growth speeds up as δ decreases.", latest(results, _SWEEP)),
+        all_smooth("The structure is smooth for δ ≤ 0.05.", latest(results, _SMALL_DELTA)),
+        Remark(
+            "Small instabilities form at δ = 0.065.",
+            exceeds(near_threshold, VISIBLE),
+            f"branch length {near_threshold}",
+        ),
+        Remark(
+            "They are more pronounced at δ = 0.1.",
+            rising(lengths),
+            f"branch length {trend(lengths)}",
+        ),
+        _runs_beyond_the_threshold(results),
+        _cause_of_the_ripples(results),
+    ]
+
+
+def _runs_beyond_the_threshold(results: SweepResults) -> Remark:
+    final = results[_BEYOND_THRESHOLD].own[-1]
+    # A run that broke down has no measurements.
+    finished = math.isfinite(final.solid_area)
+    outcome = "ran to" if finished else "broke down before"
+    return Remark(
+        "The scheme still gives solutions for δ > 1/15.",
+        finished,
+        f"δ = 0.1 {outcome} t = {final.time:g}",
     )
 
 
-def _pictures(shapes: pd.DataFrame) -> dict[str, Any]:
-    suspects = shapes[shapes["run"].isin(["delta-0.065", *RIPPLES])]
-    shared = suspects.groupby("run")["t"].max().min()
-    sweep = shapes[shapes["run"].str.startswith("delta")].groupby("run").tail(1)
-    return {
-        "panels": panels.sweep(sweep),
-        "ripples": panels.sweep(suspects[suspects["t"] == shared]),
-    }
+def _cause_of_the_ripples(results: SweepResults) -> Remark:
+    """We disagree if the time stepping makes the ripples. No run can show that 1/15 makes them."""
+    time = results[_ROTHE_SCHEME].own[-1].time
+    shapes = latest(results, _RIPPLE_RUNS, up_to=time)
+    # The arm with the deeper ripples is the one that is compared.
+    length = max(BRANCH_LENGTH, WALL_BRANCH_LENGTH, key=lambda measure: measure.of(shapes.own[0]))
+    as_run = shapes[length][0]
+    depth, with_half_step, with_rothe = shapes[length].values
+    one_is_free_of_them = with_half_step < _VANISHED * depth or with_rothe < _VANISHED * depth
+    return Remark(
+        "The instabilities at δ = 0.065 come from the nearness of 1/15.",
+        decided(shown=False, refuted=as_run.above(VISIBLE).all() and one_is_free_of_them),
+        f"{length.name} at t = {time:g}: {as_run}; {with_half_step:.2g} with τ/2, "
+        f"and {with_rothe:.2g} with the Rothe scheme",
+    )
 
 
-STUDY = sweeps.figure(_RUNS, remarks, _pictures, unbarred=RIPPLES)
+def _pictures(results: SweepResults) -> dict[str, Figure]:
+    last_shared_time = min(results[run].own[-1].time for run in _RIPPLE_RUNS)
+    ripples: list[Panel] = []
+    for run in _RIPPLE_RUNS:
+        ripples += [Panel(run, each) for each in results[run].own if each.time == last_shared_time]
+    return {"panels": draw_sweep(final_panels(results, _SWEEP)), "ripples": draw_sweep(ripples)}
+
+
+STUDY = figure_study(RUNS, _remarks, _pictures)

@@ -1,24 +1,56 @@
 """The paper's first figure: u, c and φ in time (long, resumable)."""
 
-from collections.abc import Iterator
+from .analysis.study import Figure
+from .dendrite.error_bars import PairedShapes
+from .dendrite.figure_study import figure_study
+from .dendrite.panels import draw_evolution
+from .dendrite.remarks import Remark, all_dendritic, all_smooth, decided, exceeds, rising, trend
+from .dendrite.shapes import (
+    C_FRONT_AREA,
+    DEPLETED_AREA,
+    PEAK_POTENTIAL_AREA,
+    ROUNDNESS,
+    SOLID_AREA,
+    U_FRONT_AREA,
+)
+from .dendrite.sweeps import Run, SweepResults, latest
 
-from .dendrite import panels, sweeps
-from .dendrite.error_bars import Shapes
-from .dendrite.remarks import Remark, decided, exceeds, rising, shaped, smoothness, trend
-
-
-def remarks(shapes: Shapes) -> Iterator[Remark]:
-    last = shapes.at(["table-1"])
-    yield "A dendritic structure forms.", *shaped(last["roundness"], False)
-    wider = last["area of c's front"] / last["area of u's front"]
-    extent = last["area with c < 1/2"] / last["solid area"]
-    both = exceeds(wider, 1), exceeds(extent, 1)
-    measured = f"c < 1/2 on {extent} times the solid's area, with a front {wider} times as wide"
-    yield "c mirrors it, more diffusely.", decided(all(both), False in both), measured
-    areas = shapes["area of highest |φ|"]
-    remark = "The region where |φ| is greatest grows with the dendrite."
-    yield remark, rising(areas), f"area within 5% of the maximum: {trend(areas)}"
-    yield "It is smooth, with no side branches.", *smoothness(last)
+_TABLE_1 = Run("table-1", changes={})
+RUNS = [_TABLE_1]
 
 
-STUDY = sweeps.figure({"table-1": {}}, remarks, lambda shapes: {"panels": panels.evolution(shapes)})
+def _remarks(results: SweepResults) -> list[Remark]:
+    final = latest(results, RUNS)
+    peak_areas = results[_TABLE_1][PEAK_POTENTIAL_AREA]
+    return [
+        all_dendritic("A dendritic structure forms.", final[ROUNDNESS]),
+        _c_is_more_diffuse(final),
+        Remark(
+            "The region where |φ| is greatest grows with the dendrite.",
+            rising(peak_areas),
+            f"area within 5% of the maximum: {trend(peak_areas)}",
+        ),
+        all_smooth("It is smooth, with no side branches.", final),
+    ]
+
+
+def _c_is_more_diffuse(final: PairedShapes) -> Remark:
+    """We agree if c has a wider front than u, and is depleted on more than the solid's area."""
+    width_ratio = final[C_FRONT_AREA] / final[U_FRONT_AREA]
+    area_ratio = final[DEPLETED_AREA] / final[SOLID_AREA]
+    is_wider, is_larger = exceeds(width_ratio, 1), exceeds(area_ratio, 1)
+    return Remark(
+        "c mirrors it, more diffusely.",
+        decided(
+            shown=is_wider is True and is_larger is True,
+            refuted=is_wider is False or is_larger is False,
+        ),
+        f"c < 1/2 on {area_ratio} times the solid's area, with a front {width_ratio} times as wide",
+    )
+
+
+def _pictures(results: SweepResults) -> dict[str, Figure]:
+    return {"panels": draw_evolution(results[_TABLE_1].own)}
+
+
+STUDY = figure_study(RUNS, _remarks, _pictures)

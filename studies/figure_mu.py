@@ -1,29 +1,43 @@
 """The paper's third figure: the uptake μ (long, resumable)."""
 
-from collections.abc import Iterator
+from .analysis.study import Figure
+from .dendrite.figure_study import figure_study
+from .dendrite.panels import draw_sweep, final_panels
+from .dendrite.remarks import Remark, all_dendritic, all_round, rising, trend
+from .dendrite.shapes import ROUNDNESS, TIP
+from .dendrite.sweeps import Run, SweepResults, latest, until
 
-from .dendrite import panels, sweeps
-from .dendrite.error_bars import Shapes
-from .dendrite.remarks import Remark, rising, shaped, trend
-from .dendrite.sweeps import until
-
-MUS = (0, 0.5, 1, 1.5, 2)
-_EARLY = until(0.0305, 0.061, 0.122)
-_RUNS = {"isotropic": _EARLY | {"model.mu": 0, "model.delta": 0}} | {
-    f"mu-{mu}": _EARLY | {"model.mu": mu} for mu in MUS
-}
+_TIMES = until(0.0305, 0.061, 0.122)
 
 
-def remarks(shapes: Shapes) -> Iterator[Remark]:
-    rows = shapes.at([f"mu-{mu}" for mu in MUS])
-    small, large = rows["roundness"][:2], rows["roundness"][2:]
-    yield "For μ = 0 and 0.5 the shape is nearly radially symmetric.", *shaped(small, True)
-    yield "For μ = 1, 1.5 and 2 it is dendritic.", *shaped(large, False)
-    yield "It is more pronounced as μ increases.", rising(-large), f"roundness {trend(large)}"
-    tips = rows["tip"][2:]
-    yield "It grows more slowly as μ increases.", rising(-tips), f"tip {trend(tips)}"
+def _run_with(mu: float) -> Run:
+    return Run(f"mu-{mu}", _TIMES | {"model.mu": mu}, title=f"μ = {mu}")
 
 
-STUDY = sweeps.figure(
-    _RUNS, remarks, lambda shapes: {"panels": panels.sweep(shapes.groupby("run").tail(1))}
-)
+_ISOTROPIC = Run("isotropic", _TIMES | {"model.mu": 0, "model.delta": 0})
+_SMALL_MU = [_run_with(mu) for mu in (0, 0.5)]
+_LARGE_MU = [_run_with(mu) for mu in (1, 1.5, 2)]
+RUNS = [_ISOTROPIC, *_SMALL_MU, *_LARGE_MU]
+
+
+def _remarks(results: SweepResults) -> list[Remark]:
+    small_mu = latest(results, _SMALL_MU)
+    large_mu = latest(results, _LARGE_MU)
+    roundness, tips = large_mu[ROUNDNESS], large_mu[TIP]
+    return [
+        all_round("For μ = 0 and 0.5 the shape is nearly radially symmetric.", small_mu[ROUNDNESS]),
+        all_dendritic("For μ = 1, 1.5 and 2 it is dendritic.", roundness),
+        Remark(
+            "It is more pronounced as μ increases.",
+            rising(-roundness),
+            f"roundness {trend(roundness)}",
+        ),
+        Remark("It grows more slowly as μ increases.", rising(-tips), f"tip {trend(tips)}"),
+    ]
+
+
+def _pictures(results: SweepResults) -> dict[str, Figure]:
+    return {"panels": draw_sweep(final_panels(results, RUNS))}
+
+
+STUDY = figure_study(RUNS, _remarks, _pictures)

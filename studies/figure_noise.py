@@ -1,25 +1,48 @@
 """The paper's fourth figure: the noise β (long, resumable)."""
 
-from collections.abc import Iterator
-
-from .dendrite import panels, sweeps
-from .dendrite.error_bars import Shapes
+from .analysis.study import Figure
+from .dendrite.figure_study import figure_study
+from .dendrite.panels import Panel, draw_sweep
 from .dendrite.remarks import VISIBLE, Remark, decided, rising, trend
-from .dendrite.sweeps import until
+from .dendrite.shapes import BRANCH_LENGTH
+from .dendrite.sweeps import Run, SweepResults, latest, until
 
-BETAS = (0, 0.01, 0.03, 0.1)
-_RUNS = {f"beta-{beta}": until(0.305) | {"model.beta": beta} for beta in BETAS}
-
-
-def remarks(shapes: Shapes) -> Iterator[Remark]:
-    lengths = shapes.at(list(_RUNS))["branch length"]
-    added = lengths[2] - lengths[0]
-    # The noise's strength depends on τ and h, which the paper does not give: we cannot refute this.
-    started = decided(lengths.above(VISIBLE)[2] and added.above(0).all(), False)
-    measured = f"branch length {lengths[2]}, which is {added} more than without noise"
-    yield "At β = 0.03 side branches have started to form.", started, measured
-    longer = lengths[2:]
-    yield "They grow longer as β increases.", rising(longer), f"branch length {trend(longer)}"
+_RUN_WITH_BETA = {
+    beta: Run(f"beta-{beta}", until(0.305) | {"model.beta": beta}, title=f"β = {beta}")
+    for beta in (0, 0.01, 0.03, 0.1)
+}
+RUNS = list(_RUN_WITH_BETA.values())
 
 
-STUDY = sweeps.figure(_RUNS, remarks, lambda shapes: {"panels": panels.sweep(shapes)})
+def _remarks(results: SweepResults) -> list[Remark]:
+    lengths = latest(results, [_RUN_WITH_BETA[0.03], _RUN_WITH_BETA[0.1]])[BRANCH_LENGTH]
+    return [
+        _branches_have_started(results),
+        Remark(
+            "They grow longer as β increases.", rising(lengths), f"branch length {trend(lengths)}"
+        ),
+    ]
+
+
+def _branches_have_started(results: SweepResults) -> Remark:
+    """We agree if the branches are visible, and longer than without noise.
+
+    We cannot disagree: the strength of the noise depends on τ and h, which the paper does not give.
+    """
+    length = latest(results, [_RUN_WITH_BETA[0.03]])[BRANCH_LENGTH]
+    added = length - latest(results, [_RUN_WITH_BETA[0]])[BRANCH_LENGTH]
+    return Remark(
+        "At β = 0.03 side branches have started to form.",
+        decided(shown=length.above(VISIBLE).all() and added.above(0).all(), refuted=False),
+        f"branch length {length}, which is {added} more than without noise",
+    )
+
+
+def _pictures(results: SweepResults) -> dict[str, Figure]:
+    panels: list[Panel] = []
+    for run, shapes in results.items():
+        panels += [Panel(run, shape) for shape in shapes.own]
+    return {"panels": draw_sweep(panels)}
+
+
+STUDY = figure_study(RUNS, _remarks, _pictures)

@@ -1,1 +1,1 @@
-"""What the dendrite studies share: measures of shape, error bars, sweeps and panels."""
+"""What the dendrite studies share: measures of shape, error bars, resumable runs and pictures."""

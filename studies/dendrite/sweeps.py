@@ -1,115 +1,96 @@
-"""Studies that grow dendrites, each run in a folder from which it can be resumed."""
+"""Sweeps: several runs that each change one built-in case in their own way, and their results."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
-import pandas as pd
-
-from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.cases.reading import builtin_case
-from dendrite_verify.solver.errors import InputError
-from dendrite_verify.solver.runs.checkpoint import CHECKPOINT, Checkpoint
 
-from ..analysis.study import Request, Study
-from ..instruments.jobs import Job, Plan, Tables
-from .error_bars import Shapes, companion
-from .remarks import Remark, agreement
-from .shapes import grow
-
-Runs = Mapping[str, Mapping[str, Any]]
-Cases = Callable[[Request], Mapping[str, Case]]
-Grower = Callable[[Case, Path, bool], Tables]
-
-_COARSER = "-coarser"
-_BARRED = ("tip", "tip speed", "solid area", "reach", "roundness", "branch length")
+from ..analysis.study import Request
+from .error_bars import PairedShapes
 
 
-def until(*times: float) -> dict[str, Any]:
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One run of a sweep. The object itself is the key to its results.
+
+    Attributes:
+        name: What the tables call it. It also names the run's folder.
+        changes: What it changes in the built-in case.
+        title: What stands above its picture, if not its name.
+        has_coarse_run: Whether a figure's study makes a coarse run for it, to get error bars.
+
+    Example:
+        >>> run = Run("mu-1", {"model.mu": 1}, title="μ = 1")
+        >>> case = run.case("dendrite", Request(out=None, changes={"domain.degree": 1}))
+        >>> case.model.mu, case.domain.degree
+        (1.0, 1)
+    """
+
+    name: str
+    changes: Mapping[str, object]
+    title: str = ""
+    has_coarse_run: bool = True
+
+    def __str__(self) -> str:
+        return self.name
+
+    def case(self, builtin: str, request: Request) -> Case:
+        """Make the case that is run.
+
+        Args:
+            builtin: The name of the built-in case.
+            request: What the user asked for.
+
+        Returns:
+            The built-in case with this run's changes, and the user's on top of them.
+        """
+        return builtin_case(builtin, self.changes).updated(request.changes)
+
+
+# The shapes of each run, in the order of time.
+SweepResults = Mapping[Run, PairedShapes]
+
+
+def until(*times: float) -> dict[str, object]:
+    """Make the changes with which a run takes snapshots at given times, and ends at the last.
+
+    Args:
+        *times: The times, in rising order.
+
+    Returns:
+        The changes to the case.
+
+    Example:
+        >>> until(0.061, 0.122)
+        {'time.end': 0.122, 'output.times': (0.061, 0.122)}
+    """
     return {"time.end": times[-1], "output.times": times}
 
 
-def changed(base: str, runs: Runs) -> Cases:
-    """`runs` changes the built-in case `base`, and the user's changes go on top."""
-    return lambda request: {
-        run: builtin_case(base, own).updated(request.changes) for run, own in runs.items()
-    }
+def latest(results: SweepResults, runs: Iterable[Run], up_to: float = math.inf) -> PairedShapes:
+    """Set the last shapes of several runs side by side.
 
+    Args:
+        results: Those of the sweep.
+        runs: The runs that are wanted.
+        up_to: Snapshots after this time are left out.
 
-def _resolution(cases: Mapping[str, Case]) -> str:
-    """The discretisation of each run, in words."""
-    runs: dict[str, list[str]] = {}
-    for run, case in cases.items():
-        domain = case.domain
-        element = f"{'lumped ' * domain.lumped}P{domain.degree}"
-        side = f"cell side 1/{2**domain.levels / domain.cell_side:.4g} at the interface"
-        text = f"{case.scheme} scheme, {element}, {side}, τ = {case.time.step:.4g}"
-        runs.setdefault(text, []).append(run)
-    return "; ".join(f"{text} ({', '.join(names)})" for text, names in runs.items()) + "."
+    Returns:
+        One shape for each run, with that of its coarse run.
 
-
-def _folder(out: Path, run: str, case: Case) -> Path:
-    """A run that was stored with the other element is left as it is."""
-    folder = out / "runs" / run
-    stored, degree = folder / CHECKPOINT, case.domain.degree
-    if stored.exists() and Checkpoint.load(stored).case.domain.degree != degree:
-        return folder.with_name(f"{run}-P{degree}")
-    return folder
-
-
-def study(cases: Cases, assess: Callable[[Tables], Finding], grower: Grower = grow) -> Study:
-    def plan(request: Request) -> Plan:
-        if (out := request.out) is None:
-            raise InputError("this study needs a folder, in which it keeps its checkpoints")
-        return Plan(
-            Job.of(grower, case, _folder(out, run, case), request.progress).tagged(
-                case.time.end, run=run
-            )
-            for run, case in cases(request).items()
-        )
-
-    return Study(plan, assess, takes_changes=True, resolution=lambda r: _resolution(cases(r)))
-
-
-def paired(table: pd.DataFrame) -> Shapes:
-    """Companions are known by their names."""
-    coarser = table["run"].str.endswith(_COARSER)
-    names = table["run"].str.removesuffix(_COARSER)
-    return Shapes.paired(table[~coarser], table.assign(run=names)[coarser])
-
-
-def with_companions(cases: Mapping[str, Case], runs: Collection[str]) -> dict[str, Case]:
-    return {**cases} | {run + _COARSER: companion(cases[run]) for run in runs}
-
-
-def figure(
-    runs: Runs,
-    remarks: Callable[[Shapes], Iterator[Remark]],
-    pictures: Callable[[pd.DataFrame], Mapping[str, Any]],
-    unbarred: Collection[str] = (),
-) -> Study:
-    """One of the paper's figures, and its remarks on it. `unbarred` runs get no companion."""
-    own = changed("dendrite", runs)
-
-    def cases(request: Request) -> dict[str, Case]:
-        return with_companions(own(request), [run for run in runs if run not in unbarred])
-
-    def assess(tables: Tables) -> Finding:
-        shapes = paired(tables["shapes"])
-        hidden = ["file", *shapes.own.filter(regex="^area")]
-        return Finding(
-            "Each ± is an error bar, from a companion run with a step and cells a third longer.",
-            tables={
-                "shapes": shapes.with_bars(_BARRED).drop(columns=hidden),
-                "coarser": shapes.coarser.drop(columns=hidden).dropna(subset="tip"),
-                "agreement": agreement(remarks(shapes)),
-            },
-        )
-
-    return replace(
-        study(cases, assess),
-        resolution=lambda request: _resolution(own(request)),
-        pictures=lambda tables: pictures(paired(tables["shapes"]).own),
-    )
+    Example:
+        >>> from dendrite_verify.studies.dendrite.shapes import Shape
+        >>> run = Run("table-1", {})
+        >>> results = {run: PairedShapes.by_time([Shape(time=1), Shape(time=2), Shape(time=3)])}
+        >>> [shape.time for shape in latest(results, [run], up_to=2.5).own]
+        [2]
+    """
+    own, coarse = [], []
+    for run in runs:
+        shapes = results[run]
+        last = max(index for index, shape in enumerate(shapes.own) if shape.time <= up_to)
+        own.append(shapes.own[last])
+        coarse.append(shapes.coarse[last])
+    return PairedShapes(own, coarse)

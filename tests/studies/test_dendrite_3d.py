@@ -1,3 +1,5 @@
+"""The surface u = 1/2 in three dimensions, the count of its arms, and the study that draws it."""
+
 from pathlib import Path
 
 import numpy as np
@@ -6,19 +8,19 @@ import pytest
 from dendrite_verify import Simulation, load_case, study
 from dendrite_verify.studies import dendrite_3d
 
-FIXED = {"domain.finest": None, "domain.size": [1] * 3, "domain.cells": [16] * 3}
+FIXED_MESH = {"domain.finest": None, "domain.size": [1] * 3, "domain.cells": [16] * 3}
 
 
-def state(u):
-    return Simulation(load_case("dendrite_3d", FIXED | {"initial.u": u}))._discretisation.snapshot()
+def snapshot_of(u):
+    case = load_case("dendrite_3d", FIXED_MESH | {"initial.u": u})
+    return Simulation(case)._discretisation.snapshot()
 
 
 def test_the_surface_of_a_plane_cut_is_whole():
-    triangles = state("0.5 + 0.1*(0.9 - x - y - z)").surface()
+    triangles = snapshot_of("0.5 + 0.1*(0.9 - x - y - z)").surface()
     assert triangles.sum(axis=2) == pytest.approx(0.9)
-    areas = (
-        np.linalg.norm(np.cross(*(triangles[:, 1:] - triangles[:, :1]).swapaxes(0, 1)), axis=1) / 2
-    )
+    first, second, third = triangles.swapaxes(0, 1)
+    areas = np.linalg.norm(np.cross(second - first, third - first), axis=1) / 2
     assert areas.sum() == pytest.approx(3**0.5 / 2 * 0.9**2)
 
 
@@ -33,7 +35,7 @@ def test_the_surface_of_a_plane_cut_is_whole():
     ],
 )
 def test_arms_are_counted(inside, arms):
-    assert dendrite_3d.count(dendrite_3d.arms(state(f"if({inside}, 1, 0)"))) == arms
+    assert dendrite_3d.measure_arms(snapshot_of(f"if({inside}, 1, 0)")).count == arms
 
 
 def test_the_study_draws_the_surface_and_a_seed_has_no_arms():

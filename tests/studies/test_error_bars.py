@@ -1,29 +1,21 @@
 """Error bars, the remarks that rest on them, and the accuracy study, on made-up measurements."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from dendrite_verify import load_case
-from dendrite_verify.studies import dendrite_accuracy, figure_delta, figure_noise
+from dendrite_verify.solver.model.schemes import LAGGED, ROTHE
+from dendrite_verify.studies import dendrite_accuracy, figure_noise
+from dendrite_verify.studies.analysis.refinement import Direction, SequenceResults
+from dendrite_verify.studies.analysis.study import Request
 from dendrite_verify.studies.dendrite import remarks
-from dendrite_verify.studies.dendrite.error_bars import Measured, Shapes, companion
+from dendrite_verify.studies.dendrite.error_bars import Measured, PairedShapes, coarse_case
+from dendrite_verify.studies.dendrite.shapes import Shape
 
 
-def shapes_of(runs, **columns):
-    """Each column is a pair: the runs' values, and their companions'."""
-    own, coarser = (
-        pd.DataFrame(
-            {"run": runs, "t": 1.0} | {k.replace("_", " "): v[i] for k, v in columns.items()}
-        )
-        for i in (0, 1)
-    )
-    return Shapes.paired(own, coarser[::-1])
-
-
-def test_a_companion_is_a_third_coarser_in_everything():
+def test_a_coarse_run_is_a_third_coarser_in_everything():
     case = load_case("dendrite", {"model.beta": 0.1})
-    other = companion(case)
+    other = coarse_case(case)
     assert other.time.end == case.time.end
     for size in (
         lambda c: c.time.step,
@@ -41,6 +33,12 @@ def test_a_bar_covers_an_error_of_first_order_or_higher(order):
     assert measured.bars[0] == pytest.approx({1: 0.3, 2: 0.7}[order])
 
 
+def test_a_shape_is_paired_with_the_coarse_shape_that_is_nearest_in_time():
+    coarse = [Shape(time=time) for time in (2.1, 1.5, 0.9)]
+    paired = PairedShapes.by_time([Shape(time=1), Shape(time=2)], coarse)
+    assert [shape.time for shape in paired.coarse] == [0.9, 2.1]
+
+
 @pytest.mark.parametrize(
     ("values", "coarser", "rising"),
     [
@@ -49,7 +47,7 @@ def test_a_bar_covers_an_error_of_first_order_or_higher(order):
         ([1, 2, 3], [1, 2, 4], None),
         ([1, 4, 3], [1, 4, 3], None),
         ([1, 3.1, 3], [1, 3.2, 3], True),
-        # An error that all share is no doubt of the trend.
+        # An error that all values share cancels in the trend.
         ([1, 2, 3], [6, 7, 8], True),
         ([1, 2, 3], [1, 2, np.nan], None),
     ],
@@ -69,42 +67,50 @@ def test_a_trend_counts_only_beyond_its_bar(values, coarser, rising):
     ],
 )
 def test_a_remark_can_go_any_way(lengths, coarser, ours):
-    shapes = shapes_of([f"beta-{b}" for b in figure_noise.BETAS], branch_length=(lengths, coarser))
-    assert list(remarks.agreement(figure_noise.remarks(shapes))["ours"]) == ours
+    results = {
+        run: PairedShapes([Shape(time=1, branch_length=own)], [Shape(time=1, branch_length=coarse)])
+        for run, own, coarse in zip(figure_noise.RUNS, lengths, coarser, strict=True)
+    }
+    assert list(figure_noise.STUDY.assess(results).tables["agreement"]["ours"]) == ours
 
 
 @pytest.mark.parametrize(
-    ("gap", "reach", "smooth"), [(0, 1, True), (0.1, 1, False), (0.1, 1.1, None), (0.016, 1, None)]
+    ("dent", "reach", "smooth"), [(0, 1, True), (0.1, 1, False), (0.1, 1.1, None), (0.016, 1, None)]
 )
-def test_a_split_tip_is_no_side_branch(gap, reach, smooth):
-    columns = {"branch_length": gap, "wall_branch_length": 0, "reach": reach, "tip": 1}
-    shapes = shapes_of(["a"], **{name: ([x], [x]) for name, x in columns.items()})
-    assert remarks.smoothness(shapes)[0] is smooth
+def test_a_split_tip_is_no_side_branch(dent, reach, smooth):
+    shapes = [Shape(time=1, branch_length=dent, wall_branch_length=0, reach=reach, tip=1)]
+    assert remarks.all_smooth("It is smooth.", PairedShapes(shapes, shapes)).agrees is smooth
 
 
-@pytest.mark.parametrize(("area", "agrees"), [([2, 1], True), ([1, 2], False), ([1, 1], None)])
-def test_growth_may_mean_the_area_though_the_reach_rises(area, agrees):
-    shapes = shapes_of(["a", "b"], reach=([1, 2],) * 2, solid_area=(area,) * 2)
-    assert figure_delta.growth(shapes)[0] is agrees
+@pytest.mark.parametrize(("areas", "agrees"), [([2, 1], True), ([1, 2], False), ([1, 1], None)])
+def test_growth_may_mean_the_area_though_the_reach_rises(areas, agrees):
+    shapes = [
+        Shape(time=1, reach=reach, solid_area=area)
+        for reach, area in zip([1, 2], areas, strict=True)
+    ]
+    assert remarks.slower_as_delta_rises("It slows.", PairedShapes(shapes, shapes)).agrees is agrees
 
 
 def accuracy(rothe_limit=1.0, in_h=-0.004):
-    def value(scheme, step, cell):
-        if scheme == "rothe":
-            return rothe_limit + 0.1 * step + in_h * cell**2
-        return 1 - 0.03 * step + in_h * cell**2
+    """Assess made-up runs, whose errors are of order 1 in τ and of order 2 in h."""
 
-    rows = {"lagged-coarser": value("lagged", 4 / 3, 4 / 3)}
-    for scheme in dendrite_accuracy.SCHEMES:
-        for ladder, factors in dendrite_accuracy.LADDERS.items():
-            for x in factors:
-                sizes = (x, 1) if ladder == "τ" else (1, x)
-                rows[dendrite_accuracy.run_name(scheme, ladder, x)] = value(scheme, *sizes)
-    table = pd.DataFrame({"run": rows.keys(), "t": 1.0})
-    table = table.assign(
-        **dict.fromkeys(dendrite_accuracy.QUANTITIES, np.array(list(rows.values())))
-    )
-    return dendrite_accuracy.assess({"shapes": table})
+    def shape(scheme, step=1, cell=1):
+        if scheme is ROTHE:
+            value = rothe_limit + 0.1 * step + in_h * cell**2
+        else:
+            value = 1 - 0.03 * step + in_h * cell**2
+        return Shape(time=1, tip=value, tip_speed=value, solid_area=value)
+
+    sequences = []
+    for sequence in dendrite_accuracy.refinement_sequences(Request(out=None)):
+        scheme = sequence.case.time_scheme
+        if sequence.direction is Direction.TIME:
+            levels = [shape(scheme, step=factor) for factor in sequence.factors]
+        else:
+            levels = [shape(scheme, cell=factor) for factor in sequence.factors]
+        sequences.append(SequenceResults(sequence, levels))
+    with_bars = PairedShapes([shape(LAGGED)], [shape(LAGGED, step=4 / 3, cell=4 / 3)])
+    return dendrite_accuracy.STUDY.assess(dendrite_accuracy.AccuracyResults(sequences, with_bars))
 
 
 def test_both_errors_are_extrapolated_away():
@@ -123,5 +129,5 @@ def test_schemes_with_different_limits_are_caught(limit):
     } <= unmet
 
 
-def test_errors_that_cancel_in_the_companion_are_caught():
+def test_errors_that_cancel_in_the_coarse_run_are_caught():
     assert "error bar" in accuracy(in_h=0.013).witness
