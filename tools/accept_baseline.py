@@ -7,8 +7,14 @@ from pathlib import Path
 from dendrite_verify.rendering.writing import write_markdown
 from dendrite_verify.theory_checks.runner.storage import load_results, save
 
-if __name__ == "__main__":
-    source, baseline = map(Path, sys.argv[1:])
+
+def accept(source: Path, baseline: Path) -> None:
+    """Store results as the baseline. Exit if a claim failed, or if the commit was not clean.
+
+    Args:
+        source: The folder that `verify` wrote.
+        baseline: The folder that gets the results and their Markdown report.
+    """
     results = load_results(source)
     if not results.ok:
         sys.exit("A run in which a claim failed cannot be the baseline.")
@@ -18,8 +24,14 @@ if __name__ == "__main__":
             f"The baseline must come from a clean commit, and this run's is {commit or 'unknown'}. "
             "Commit your changes, and run it again."
         )
-    # Times would change in every diff.
-    results = replace(results, claims=tuple(replace(r, seconds=0.0) for r in results.claims))
+    # The times differ from run to run, and would clutter every diff of the baseline.
+    untimed = tuple(replace(result, seconds=0.0) for result in results.claims)
+    results = replace(results, claims=untimed)
     save(results, baseline)
     write_markdown(results, baseline, plots=False)
     print(f"The baseline is now {source}. Review it with: git diff {baseline}")
+
+
+if __name__ == "__main__":
+    source, baseline = sys.argv[1:]
+    accept(Path(source), Path(baseline))

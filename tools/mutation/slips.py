@@ -1,80 +1,161 @@
-"""Realistic slips in the solver: a name, a file of the package, its text, and the wrong text."""
+"""The named mutants: slips that someone could really make in writing the solver."""
 
-FORMS, SCHEMES = "solver/model/forms.py", "solver/model/schemes.py"
-LAWS, CONSTITUTIVE = "solver/model/laws.py", "solver/model/constitutive.py"
-ANISOTROPY, STEPPER = "solver/model/anisotropy.py", "solver/fem/stepper.py"
+from dataclasses import dataclass
+from pathlib import Path
+
+from .mutant import Mutant
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A realistic error, given by a quotation from the source.
+
+    Attributes:
+        name: What the printed table and docs/mutants.md call it.
+        file: The file's path inside the package.
+        right: A piece of text that stands exactly once in that file.
+        wrong: The text that takes its place.
+    """
+
+    name: str
+    file: str
+    right: str
+    wrong: str
+
+    def as_mutant(self, package: Path) -> Mutant:
+        """Find the quoted text in the source.
+
+        Args:
+            package: The folder of the unchanged package.
+
+        Returns:
+            The mutant that replaces it.
+
+        Raises:
+            LookupError: If the file does not hold the text exactly once.
+        """
+        source = (package / self.file).read_bytes()
+        right = self.right.encode()
+        if source.count(right) != 1:
+            raise LookupError(f"{self.file} must hold {self.right!r} exactly once; update slips.py")
+        start = source.index(right)
+        return Mutant(self.name, self.file, start, start + len(right), self.wrong)
+
+
+_ANISOTROPY = "solver/model/anisotropy.py"
+_CONSTITUTIVE = "solver/model/constitutive.py"
+_FORMS = "solver/model/forms.py"
+_LAWS = "solver/model/laws.py"
+_SCHEMES = "solver/model/schemes.py"
+_DISCRETISATION = "solver/fem/discretisation.py"
+_NEWTON = "solver/fem/newton.py"
+_SPACE = "solver/fem/space.py"
+_STEPPER = "solver/fem/stepper.py"
 
 SLIPS = [
-    ("sign of g′", FORMS, "+ model.gamma * model.laws", "- model.gamma * model.laws"),
-    ("factor in g′", LAWS, "derivative(self.g)", "derivative(lambda s: 2 * self.g(s))"),
-    ("g′ explicit in the Rothe scheme", SCHEMES, "s=fields.u)", "s=fields.u_old)"),
-    (
+    Slip(
+        "sign of g′", _FORMS, right="+ model.gamma * model.laws", wrong="- model.gamma * model.laws"
+    ),
+    Slip(
+        "factor in g′",
+        _LAWS,
+        right="derivative(self.g)",
+        wrong="derivative(lambda s: 2 * self.g(s))",
+    ),
+    Slip("g′ explicit in the Rothe scheme", _SCHEMES, right="s=fields.u)", wrong="s=fields.u_old)"),
+    Slip(
         "H₁ and H₂ swapped",
-        LAWS,
-        "H1(s, r) + positive_part(m) * self.H2",
-        "H2(s, r) + positive_part(m) * self.H1",
+        _LAWS,
+        right="H1(s, r) + positive_part(m) * self.H2",
+        wrong="H2(s, r) + positive_part(m) * self.H1",
     ),
-    (
+    Slip(
         "old and new u swapped in H₁, H₂",
-        SCHEMES,
-        "reaction(fields.u, fields.u_old,",
-        "reaction(fields.u_old, fields.u,",
+        _SCHEMES,
+        right="reaction(fields.u, fields.u_old,",
+        wrong="reaction(fields.u_old, fields.u,",
     ),
-    ("cut-off dropped from m", CONSTITUTIVE, "model.C2 * clip(c)", "model.C2 * c"),
-    ("cut-off dropped from D₁", CONSTITUTIVE, "(s, model) * clip(c)", "(s, model) * c"),
-    ("∇a term dropped", ANISOTROPY, "size * (size + b)", "size * size"),
-    ("3δ for 4δ in a", LAWS, "4 * dot(squares, squares)", "3 * dot(squares, squares)"),
-    (
+    Slip("cut-off dropped from m", _CONSTITUTIVE, right="model.C2 * clip(c)", wrong="model.C2 * c"),
+    Slip(
+        "cut-off dropped from D₁",
+        _CONSTITUTIVE,
+        right="(s, model) * clip(c)",
+        wrong="(s, model) * c",
+    ),
+    Slip("∇a term dropped", _ANISOTROPY, right="size * (size + b)", wrong="size * size"),
+    Slip(
+        "3δ for 4δ in a",
+        _LAWS,
+        right="4 * dot(squares, squares)",
+        wrong="3 * dot(squares, squares)",
+    ),
+    Slip(
         "flux at the old u",
-        SCHEMES,
-        "flux(grad(fields.u), model)",
-        "flux(grad(fields.u_old), model)",
+        _SCHEMES,
+        right="flux(grad(fields.u), model)",
+        wrong="flux(grad(fields.u_old), model)",
     ),
-    ("sign of σ′∂ₓu", FORMS, "conduction -= ", "conduction += "),
-    ("∂u/∂y for ∂ₓu", FORMS, "grad(fields.u)[0]", "grad(fields.u)[1]"),
-    ("σ at the old u", FORMS, "conductivity(fields.u,", "conductivity(fields.u_old,"),
-    (
+    Slip("sign of σ′∂ₓu", _FORMS, right="conduction -= ", wrong="conduction += "),
+    Slip("∂u/∂y for ∂ₓu", _FORMS, right="grad(fields.u)[0]", wrong="grad(fields.u)[1]"),
+    Slip(
+        "σ at the old u", _FORMS, right="conductivity(fields.u,", wrong="conductivity(fields.u_old,"
+    ),
+    Slip(
         "phases swapped in D",
-        CONSTITUTIVE,
-        "model.D_metal, model.D_electrolyte",
-        "model.D_electrolyte, model.D_metal",
+        _CONSTITUTIVE,
+        right="model.D_metal, model.D_electrolyte",
+        wrong="model.D_electrolyte, model.D_metal",
     ),
-    ("sign of the drift", FORMS, "diffusion + drift", "diffusion - drift"),
-    (
+    Slip("sign of the drift", _FORMS, right="diffusion + drift", wrong="diffusion - drift"),
+    Slip(
         "new c for old in the drift",
-        FORMS,
-        "mobility(fields.u, fields.c_old,",
-        "mobility(fields.u, fields.c,",
+        _FORMS,
+        right="mobility(fields.u, fields.c_old,",
+        wrong="mobility(fields.u, fields.c,",
     ),
-    ("old c for new in the diffusion", FORMS, "grad(fields.c)", "grad(fields.c_old)"),
-    ("sign of the uptake", FORMS, "+ model.mu * fields.du", "- model.mu * fields.du"),
-    ("μ for ν", FORMS, "model.nu * fields.du", "model.mu * fields.du"),
-    ("c solved before φ", STEPPER, '= ("u", "phi", "c")) ->', '= ("u", "c", "phi")) ->'),
-    ("the right electrode left free", STEPPER, "self._left | self._right", "self._left"),
-    (
+    Slip(
+        "old c for new in the diffusion", _FORMS, right="grad(fields.c)", wrong="grad(fields.c_old)"
+    ),
+    Slip(
+        "sign of the uptake", _FORMS, right="+ model.mu * fields.du", wrong="- model.mu * fields.du"
+    ),
+    Slip("μ for ν", _FORMS, right="model.nu * fields.du", wrong="model.mu * fields.du"),
+    Slip(
+        "c solved before φ",
+        _STEPPER,
+        right='= ("u", "phi", "c")) ->',
+        wrong='= ("u", "c", "phi")) ->',
+    ),
+    Slip(
+        "the right electrode left free",
+        _STEPPER,
+        right="self._left | self._right",
+        wrong="self._left",
+    ),
+    Slip(
         "φ₋ on the wrong electrode",
-        STEPPER,
-        "phi[self._left[: len(phi)]] =",
-        "phi[self._right[: len(phi)]] =",
+        _STEPPER,
+        right="phi[self._left[: len(phi)]] =",
+        wrong="phi[self._right[: len(phi)]] =",
     ),
-    ("no lumping", "solver/fem/space.py", 'Rule("KMV", 1)', 'Rule("default", 2)'),
-    (
+    Slip("no lumping", _SPACE, right='Rule("KMV", 1)', wrong='Rule("default", 2)'),
+    Slip(
         "Newton stopped early",
-        "solver/fem/newton.py",
-        "_RATE_TOLERANCE = 1e-11",
-        "_RATE_TOLERANCE = 1e-4",
+        _NEWTON,
+        right="_RATE_TOLERANCE = 1e-11",
+        wrong="_RATE_TOLERANCE = 1e-4",
     ),
-    (
+    Slip(
         "∇a term dropped in the lagged scheme",
-        SCHEMES,
-        "anisotropy.apply_tensor(grad(fields.u_old), grad(fields.u), model)",
-        "[anisotropy.a(grad(fields.u_old), model) ** 2 * q for q in grad(fields.u)]",
+        _SCHEMES,
+        right="anisotropy.apply_tensor(grad(fields.u_old), grad(fields.u), model)",
+        wrong="[anisotropy.a(grad(fields.u_old), model) ** 2 * q for q in grad(fields.u)]",
     ),
-    ("noise not centred", STEPPER, "draws - 0.5", "draws"),
-    (
+    Slip("noise not centred", _STEPPER, right="draws - 0.5", wrong="draws"),
+    Slip(
         "loss in transfer not returned",
-        "solver/fem/discretisation.py",
-        "fields.c.dat.data[:] -= drift",
-        "fields.c.dat.data[:] += drift",
+        _DISCRETISATION,
+        right="fields.c.dat.data[:] -= drift",
+        wrong="fields.c.dat.data[:] += drift",
     ),
 ]
