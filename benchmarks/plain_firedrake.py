@@ -1,6 +1,6 @@
 """What a first Firedrake script looks like: a uniform mesh, `solve` each step, default solvers.
 
-plain_firedrake.py CASE [KEY=VALUE ...] prints the final integrals and the seconds a step, as JSON.
+plain_firedrake.py CASE [KEY=VALUE ...] prints the final norms and the last step's seconds, as JSON.
 The forms and the quadrature are the suite's, so that only the way of solving differs.
 """
 
@@ -8,44 +8,89 @@ import json
 import sys
 import time
 
+from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.cases.reading import load_case, parse_assignments
 from dendrite_verify.solver.model import forms
 
 # isort: split
 import firedrake as fd
+import ufl
 
-case = load_case(sys.argv[1], parse_assignments(sys.argv[2:]))
-domain = case.domain
-mesh = (fd.RectangleMesh if domain.dimension == 2 else fd.BoxMesh)(*domain.cells, *domain.size)
-V = fd.FunctionSpace(mesh, "CG", 1)
-f = forms.Fields(*(fd.Function(V) for _ in range(6)), tau=case.time.step)
-for name in ("u", "c"):
-    getattr(f, name).dat.data[:] = case.initial_values(name, mesh.coordinates.dat.data_ro.T)
+# Firedrake's numbers for the sides x = 0 and x = L of a box.
+LEFT = 1
+RIGHT = 2
 
-model, scheme = case.model.parameters, case.time_scheme
-lumped, gauss = fd.dx(scheme="KMV", degree=1), fd.dx(degree=2)
-integrands = (scheme.phase, scheme.potential, scheme.concentration)
-phase, potential, concentration = (
-    plain * lumped + with_gradient * gauss
-    for plain, with_gradient in (form(f, fd.TestFunction(V), model) for form in integrands)
-)
-electrodes = [fd.DirichletBC(V, model.phi_left, 1), fd.DirichletBC(V, 0, 2)]
-phase_linear, potential_linear, concentration_linear = (
-    fd.replace(form, {unknown: fd.TrialFunction(V)})
-    for form, unknown in ((phase, f.u), (potential, f.phi), (concentration, f.c))
-)
 
-for _ in range(case.time.steps):
-    started = time.perf_counter()
-    f.u_old.assign(f.u)
-    f.c_old.assign(f.c)
-    if not scheme.is_linear:
-        fd.solve(phase == 0, f.u)
-    else:
-        fd.solve(fd.lhs(phase_linear) == fd.rhs(phase_linear), f.u)
-    fd.solve(fd.lhs(potential_linear) == fd.rhs(potential_linear), f.phi, bcs=electrodes)
-    fd.solve(fd.lhs(concentration_linear) == fd.rhs(concentration_linear), f.c)
-    last_step = time.perf_counter() - started
+def _initial_fields(case: Case) -> forms.Fields:
+    domain = case.domain
+    box_mesh = fd.RectangleMesh if domain.dimension == 2 else fd.BoxMesh
+    mesh = box_mesh(*domain.cells, *domain.size)
+    space = fd.FunctionSpace(mesh, "CG", 1)
+    fields = forms.Fields(
+        u=fd.Function(space),
+        phi=fd.Function(space),
+        c=fd.Function(space),
+        u_old=fd.Function(space),
+        c_old=fd.Function(space),
+        noise=fd.Function(space),
+        tau=case.time.step,
+    )
+    vertices = mesh.coordinates.dat.data_ro.T
+    fields.u.dat.data[:] = case.initial_values("u", vertices)
+    fields.c.dat.data[:] = case.initial_values("c", vertices)
+    return fields
 
-norms = {f"{name}_l2": fd.norm(getattr(f, name)) for name in ("u", "c", "phi")}
-print(json.dumps(norms | {"last_step": last_step}))
+
+def _integral(integrands: forms.Integrands) -> ufl.Form:
+    lumped = fd.dx(scheme="KMV", degree=1)
+    gauss = fd.dx(degree=2)
+    return integrands.without_gradient * lumped + integrands.with_gradient * gauss
+
+
+def _with_trial_function(residual: ufl.Form, unknown: fd.Function) -> ufl.Form:
+    return fd.replace(residual, {unknown: fd.TrialFunction(unknown.function_space())})
+
+
+def main(case: Case) -> None:
+    """Run a case to its end with P1, and print the result.
+
+    Args:
+        case: It is run on its uniform mesh, and with no noise.
+    """
+    fields = _initial_fields(case)
+    space = fields.u.function_space()
+    model = case.model.parameters
+    scheme = case.time_scheme
+    test = fd.TestFunction(space)
+    phase = _integral(scheme.phase(fields, test, model))
+    potential = _integral(scheme.potential(fields, test, model))
+    concentration = _integral(scheme.concentration(fields, test, model))
+    electrodes = [fd.DirichletBC(space, model.phi_left, LEFT), fd.DirichletBC(space, 0, RIGHT)]
+    if scheme.is_linear:
+        phase = _with_trial_function(phase, fields.u)
+    potential = _with_trial_function(potential, fields.phi)
+    concentration = _with_trial_function(concentration, fields.c)
+
+    for _ in range(case.time.steps):
+        started = time.perf_counter()
+        fields.u_old.assign(fields.u)
+        fields.c_old.assign(fields.c)
+        if scheme.is_linear:
+            fd.solve(fd.lhs(phase) == fd.rhs(phase), fields.u)
+        else:
+            fd.solve(phase == 0, fields.u)
+        fd.solve(fd.lhs(potential) == fd.rhs(potential), fields.phi, bcs=electrodes)
+        fd.solve(fd.lhs(concentration) == fd.rhs(concentration), fields.c)
+        last_step_seconds = time.perf_counter() - started
+
+    result = {
+        "u_l2": fd.norm(fields.u),
+        "c_l2": fd.norm(fields.c),
+        "phi_l2": fd.norm(fields.phi),
+        "last_step": last_step_seconds,
+    }
+    print(json.dumps(result))
+
+
+if __name__ == "__main__":
+    main(load_case(sys.argv[1], parse_assignments(sys.argv[2:])))
