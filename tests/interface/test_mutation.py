@@ -48,6 +48,7 @@ def test_the_rules_name_files_and_definitions_that_exist():
         for path in paths:
             definitions.update(name for _, name in rules._nodes(ast.parse(path.read_bytes())))
     assert set(rules._CHOICES) - definitions == set()
+    assert all((PACKAGE / file).exists() for file in rules._LEFT_OUT)
 
 
 @dataclass

@@ -20,7 +20,8 @@ Item = TypeVar("Item")
 POPULATION = [
     "solver/model/*.py",
     "solver/fem/*.py",
-    "solver/stability/*.py",
+    "solver/stability/run_warnings.py",
+    "solver/stability/summary.py",
     "solver/mesh/*.py",
     "studies/analysis/*.py",
     "studies/problems/initial_data.py",
@@ -28,9 +29,16 @@ POPULATION = [
     "theory_checks/shared/energy_constants.py",
     "theory_checks/shared/spectra.py",
 ]
+# These files match a pattern, but only choose and start runs.
+_LEFT_OUT = [
+    "studies/analysis/plans.py",
+    "studies/analysis/random_search.py",
+    "studies/analysis/serial_run.py",
+    "studies/analysis/study.py",
+]
 # These functions and constants are not mutated. They choose test data, such as a manufactured
 # solution, test fields or the case of a negative control, for which another value is as right.
-_CHOICES = ("_solution", "case_for", "WAVES", "PHASES", "evidence", "weak_coefficient")
+_CHOICES = ("_solution", "case_for", "WAVES", "PHASES", "weak_coefficient")
 
 # Messages and declarations compute nothing.
 _SKIPPED_NODES = (ast.JoinedStr, ast.Raise, ast.arg, ast.Import, ast.ImportFrom)
@@ -73,7 +81,9 @@ def by_rule(package: Path) -> Iterator[Mutant]:
     for pattern in POPULATION:
         paths.update(package.glob(pattern))
     for path in sorted(paths):
-        yield from _mutants_of(str(path.relative_to(package)), path.read_bytes())
+        file = str(path.relative_to(package))
+        if file not in _LEFT_OUT:
+            yield from _mutants_of(file, path.read_bytes())
 
 
 def _mutants_of(file: str, source: bytes) -> Iterator[Mutant]:
