@@ -176,7 +176,7 @@ def require_orders(
         ('1.00 to 1.00', True)
     """
     for series in errors:
-        expected = _expected_order(series)
+        expected = expected_order(series)
         met, reason = has_order(series, expected, may_be_preasymptotic)
         limit = Within(expected, BAND)
         finding.require(f"order: {series.label}", met, series.last_order, limit, reason)
@@ -352,7 +352,22 @@ def require_no_blow_up(
         finding.require(f"no blow-up: {series.label}", met, witness=witness)
 
 
-def _expected_order(series: Series) -> float:
+def expected_order(series: Series) -> float:
+    """Look up the order that a series must have.
+
+    Args:
+        series: Errors, of a quantity for which an order is claimed.
+
+    Returns:
+        That order.
+
+    Raises:
+        ValueError: If none is claimed.
+
+    Example:
+        >>> expected_order(example_series(orders=[0.5, 0.5]))
+        1
+    """
     if series.quantity.expected_order is None:
         raise ValueError(f"{series.label} has no expected order")
     return series.quantity.expected_order
