@@ -13,6 +13,7 @@ from dendrite_verify.studies.dendrite.error_bars import PairedShapes
 from dendrite_verify.studies.dendrite.figure_study import COLUMNS
 from dendrite_verify.studies.dendrite.outline import dents
 from dendrite_verify.studies.dendrite.shapes import Shape, grow
+from dendrite_verify.studies.problems.pfhub import benchmark_case
 
 
 def test_a_study_returns_and_writes_its_raw_numbers():
@@ -61,7 +62,7 @@ def test_side_branches_are_counted_and_measured(height, count):
 
 def test_pfhub_on_a_coarse_mesh_is_near_the_published_error():
     """Linear PRISMS-PF, on quadrilaterals of this side, has 1.83e-3."""
-    (error,) = pfhub7.final_error(pfhub7.case_for(1, 128, 20), extrapolate=True)["errors"]["error"]
+    error = pfhub7.final_error(benchmark_case(degree=1, cells=128, steps=20), extrapolate=True)
     assert 1.83e-3 / 2 < error < 1.83e-3 * 2
 
 
