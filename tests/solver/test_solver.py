@@ -16,7 +16,7 @@ from dendrite_verify.solver.fem.simulation import run_through
 from dendrite_verify.solver.model import constitutive
 from dendrite_verify.solver.model.schemes import LAGGED
 from dendrite_verify.studies.analysis.serial_run import started
-from dendrite_verify.theory_checks.numerics.reference import SMOOTH
+from dendrite_verify.theory_checks.numerics.reference import REFERENCES
 
 # isort: split
 import firedrake as fd
@@ -28,7 +28,8 @@ ELEMENTS = {"lumped": {}, "consistent": {"domain.mass": "consistent"}, "P2": {"d
 
 def distances(name, changes):
     last = simulate(load_case(name, changes)).iloc[-1]
-    return np.array([last[column] / known - 1 for column, known in SMOOTH[name].items()])
+    integrals = REFERENCES[name].integrals
+    return np.array([last[column] / known - 1 for column, known in integrals.items()])
 
 
 def test_the_distance_from_the_reference_falls_as_h_squared():
