@@ -1,66 +1,133 @@
-"""Manufactured solutions, ladders in h."""
+"""Convergence in h to a manufactured solution, for P1 and P2.
 
-from collections.abc import Mapping
-from typing import Any
+The sources are those of the time-discrete equations, so the error is that of the mesh alone. The
+claim `rate.space` has the same `plan` and the same `assess`.
+"""
+
+from dataclasses import dataclass
 
 from dendrite_verify.finding import Finding
+from dendrite_verify.solver.cases.case import Case
+from dendrite_verify.solver.system.jobs import Plan, both, in_list
 
-from .analysis import manufactured
+from .analysis.manufactured_errors import manufactured_case, plan_errors
+from .analysis.order_rules import expected_order, require_negligible, require_orders
+from .analysis.order_tables import add_convergence_tables
+from .analysis.refinement import (
+    Direction,
+    RefinementSequence,
+    SequenceResults,
+    all_series,
+    factors_for,
+    refined,
+)
+from .analysis.serial_run import UNPERTURBED, Perturbation
+from .analysis.series import Measurement
 from .analysis.study import Study
-from .instruments import convergence, plans
-from .instruments.jobs import Job, Plan, Tables
-from .instruments.ladders import NEGLIGIBLE, require_orders, show
-from .problems.scope import Scope
+from .problems.scope import Depth, Scope
+
+# By dimension and degree: the cells along a side on each level, and on the one that --full adds.
+_CELLS = {
+    (2, 1): (8, 16, 32, 64),
+    (2, 2): (4, 8, 16, 32),
+    (3, 1): (6, 9, 13),
+    (3, 2): (3, 4, 6),
+}
+_EXTRA_CELLS = {(2, 1): 128, (2, 2): 64, (3, 1): 24, (3, 2): 12}
+_STEPS = 8
+# The second level is run again with τ/2, to show that its errors do not depend on τ.
+_REPEATED_LEVEL = 1
 
 
-def plan(scope: Scope, fault: Mapping[str, float] | None = None) -> Plan:
-    """Ladders in h, and the second mesh again with half the step."""
-    meshes = {
-        (2, 1): (8, 16, 32, 64),
-        (2, 2): (4, 8, 16, 32),
-        (3, 1): (6, 9, 13),
-        (3, 2): (3, 4, 6),
-    }
-    deeper = {(2, 1): 128, (2, 2): 64, (3, 1): 24, (3, 2): 12}
-    jobs = []
+@dataclass(frozen=True)
+class ElementResults:
+    """The errors of one kind of element in one dimension.
+
+    Attributes:
+        errors: Those on each mesh.
+        with_half_step: Those on the second mesh, with τ/2.
+    """
+
+    errors: SequenceResults[list[Measurement]]
+    with_half_step: list[Measurement]
+
+    @property
+    def change_with_half_step(self) -> float:
+        """The greatest relative change of an error when τ is halved."""
+        pairs = zip(self.errors.levels[_REPEATED_LEVEL], self.with_half_step, strict=True)
+        return max(abs(halved.value / whole.value - 1) for whole, halved in pairs)
+
+
+def plan(scope: Scope, perturbation: Perturbation = UNPERTURBED) -> Plan[list[ElementResults]]:
+    """Plan a refinement in h for each dimension and degree, and one more run of each with τ/2.
+
+    Args:
+        scope: What is being verified.
+        perturbation: An error to plant in the solver, for a negative control.
+
+    Returns:
+        The plan of the results of each refinement.
+
+    Example:
+        >>> from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
+        >>> sorted({job.name for job in plan(CONTROL_SCOPE).jobs})
+        ['P1 2D', 'P2 2D']
+    """
+
+    def plan_run(case: Case) -> Plan[list[Measurement]]:
+        return plan_errors(case, Direction.SPACE, time_discrete=True, perturbation=perturbation)
+
+    plans = []
     for dimension in scope.dimensions:
         for degree in (1, 2):
-            counts = meshes[dimension, degree][: 3 if scope.depth == "quick" else None]
-            counts += (deeper[dimension, degree],) * (scope.depth == "full")
-            for cells, steps in [*((count, 8) for count in counts), (counts[1], 16)]:
-                case = manufactured.case_for(scope, dimension, degree, cells, steps)
-                labels = {"run": f"P{degree} {dimension}D", "steps": steps}
-                jobs.append(
-                    Job.of(manufactured.errors, case, "h", True, plans.frozen(fault)).tagged(
-                        3, **labels
-                    )
-                )
-    return Plan(jobs)
+            name = f"P{degree} {dimension}D"
+            cells = _cells(dimension, degree, scope.depth)
+            coarsest = manufactured_case(scope, dimension, degree, cells[0], _STEPS)
+            sequence = RefinementSequence(name, coarsest, Direction.SPACE, factors_for(cells))
+            half_step = refined(sequence.cases[_REPEATED_LEVEL], Direction.TIME)
+            repeated_run = plan_run(half_step).named(name)
+            plans.append(both(sequence.plan(plan_run), repeated_run, ElementResults))
+    return in_list(plans)
 
 
-def _optimal_order(labels: dict[str, Any]) -> int:
-    return int(labels["run"][1]) + labels["quantity"].endswith("L²")
+def _cells(dimension: int, degree: int, depth: Depth) -> tuple[int, ...]:
+    """The number of cells along a side, on each level."""
+    cells = _CELLS[dimension, degree]
+    if depth == "quick":
+        return cells[:3]
+    if depth == "full":
+        return (*cells, _EXTRA_CELLS[dimension, degree])
+    return cells
 
 
-def assess(tables: Tables) -> Finding:
-    finding, table = Finding(), tables["errors"]
-    halved = table["steps"] > table["steps"].min()
-    errors = table[~halved].drop(columns="steps")
-    require_orders(finding, errors, "h", _optimal_order)
-    both = errors.merge(table[halved], on=["run", "quantity", "h"], suffixes=("", " at τ/2"))
-    for run, rows in both.groupby("run", sort=False):
-        change = (rows["error at τ/2"] / rows["error"] - 1).abs().max()
-        finding.require(
-            f"change when τ is halved: {run}",
-            change <= NEGLIGIBLE or None,
-            change,
-            f"≤ {NEGLIGIBLE}",
-        )
-    gap = max(
-        abs(r.pairwise[-1] - _optimal_order(labels)) for labels, r in convergence.rates(errors, "h")
-    )
-    finding.summary = f"P1 and P2 within {gap:.2f} of orders k + 1 in L² and k in H¹"
-    show(finding, "errors", errors, "h", (1, 2, 3))
+def assess(results: list[ElementResults]) -> Finding:
+    """Require the orders k + 1 in L² and k in H¹ of elements of degree k, and tabulate the errors.
+
+    Args:
+        results: Those of each dimension and degree.
+
+    Returns:
+        A condition on each order, a condition for each refinement that τ hardly affects its errors,
+        and the tables "errors" and "errors-orders".
+
+    Example:
+        >>> from dendrite_verify.solver.system.jobs import Outcome
+        >>> from dendrite_verify.studies.analysis.series import Quantity
+        >>> from dendrite_verify.studies.problems.scope import CONTROL_SCOPE
+        >>> runs = plan(CONTROL_SCOPE)
+        >>> constant_error = Outcome([Measurement(Quantity("u in L²", expected_order=2), 0.1)])
+        >>> assess(runs.assemble(dict.fromkeys(runs.jobs, constant_error))).met
+        False
+    """
+    finding = Finding()
+    errors = all_series([each.errors for each in results], lambda level: level)
+    require_orders(finding, errors)
+    for each in results:
+        name = f"change when τ is halved: {each.errors.sequence.name}"
+        require_negligible(finding, name, each.change_with_half_step)
+    deviation = max(abs(series.last_order - expected_order(series)) for series in errors)
+    finding.summary = f"P1 and P2 within {deviation:.2f} of orders k + 1 in L² and k in H¹"
+    add_convergence_tables(finding, "errors", errors, slopes=(1, 2, 3))
     return finding
 
 

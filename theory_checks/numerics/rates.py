@@ -1,4 +1,20 @@
-"""Orders of convergence. Each is judged by the study of the same runs."""
+"""The claims on orders of convergence. This file only states them.
+
+Each claim takes its runs and its check from a study, so `verify` and `study` give the same tables.
+The study's `plan` says what is run, and its `assess` makes the conditions and the tables.
+
+    claim               `plan` and `assess`     one run, in studies/
+    rate.time           studies/time.py         analysis/time_comparison.py: compare_on_one_mesh
+    rate.space          studies/mms_space.py    analysis/manufactured_errors.py: measure_errors
+    rate.manufactured   studies/mms_time.py     analysis/manufactured_errors.py: measure_errors
+    rate.planar         studies/planar.py       planar.py: profile_error
+
+All four then go the same way through studies/analysis/. refinement.py makes the levels, series.py
+computes the orders, order_rules.py judges them, and order_tables.py builds the table "errors".
+
+The negative control of each claim is a smaller plan of the same kind, with an error planted in the
+solver. The same `assess` must fail on it.
+"""
 
 from dendrite_verify.studies import mms_space, mms_time, planar, time
 from dendrite_verify.studies.analysis.serial_run import Perturbation
@@ -8,6 +24,7 @@ from dendrite_verify.studies.problems.suite_cases import smooth_case
 from ..runner.claims import Claim, Control
 from ..shared.hypotheses import ASSUMPTIONS, CONVEX, SMOOTH
 
+# How the methods of the two claims with a manufactured solution begin.
 _MANUFACTURED = (
     "The sources and boundary terms of a smooth solution of the coupled system are derived by "
     r"SymPy, with the case's $\delta$."
@@ -27,7 +44,9 @@ in_time = Claim(
     evidence=time.plan,
     control=Control(
         "the finer run of each pair has a₀ doubled",
-        lambda _: time.self_convergence({"control": smooth_case(2, 6)}, 3, Perturbation.of(a0=0.6)),
+        lambda _: time.self_convergence(
+            {"control": smooth_case(2, 6)}, levels=3, perturbation=Perturbation.of(a0=0.6)
+        ),
     ),
     check=time.assess,
 )
@@ -42,7 +61,9 @@ in_space = Claim(
     hypotheses=(CONVEX,),
     rests_on=("step.unique", "instrument.orders"),
     evidence=mms_space.plan,
-    control=Control("the solver has δ = 0", lambda _: mms_space.plan(CONTROL_SCOPE, {"delta": 0})),
+    control=Control(
+        "the solver has δ = 0", lambda _: mms_space.plan(CONTROL_SCOPE, Perturbation.of(delta=0))
+    ),
     check=mms_space.assess,
 )
 
@@ -58,7 +79,7 @@ to_exact_solution = Claim(
     evidence=mms_time.plan,
     control=Control(
         "∂ₜu enters the concentration equation with the other sign",
-        lambda _: mms_time.plan(CONTROL_SCOPE, {"mu": -1}),
+        lambda _: mms_time.plan(CONTROL_SCOPE, Perturbation.of(mu=-1)),
     ),
     check=mms_time.assess,
 )
@@ -74,7 +95,8 @@ planar_profile = Claim(
     rests_on=("phase.unique", "instrument.orders"),
     evidence=planar.plan,
     control=Control(
-        "the solver has a₀ a fifth too large", lambda _: planar.plan(CONTROL_SCOPE, {"a0": 0.12})
+        "the solver has a₀ a fifth too large",
+        lambda _: planar.plan(CONTROL_SCOPE, Perturbation.of(a0=0.12)),
     ),
     check=planar.assess,
 )
