@@ -210,6 +210,6 @@ def test_a_step_that_is_not_convex_is_still_solved(delta):
     case = load_case("smooth_2d", {"domain.cells": [24, 24], "model.delta": delta})
     results = verify(case, only=["step.unique", "concentration.conserved"], workers=1)
     assert results["concentration.conserved"].verdict == "holds"
-    # Out of the theorem's reach, yet the independent ledger finds every equation satisfied.
+    # Out of the theorem's reach, yet the restated equations all have residuals of round-off.
     assert results["step.unique"].verdict == "not-applicable"
     assert results["step.unique"].finding.met
