@@ -38,7 +38,7 @@ _LEFT_OUT = [
 ]
 # These functions and constants are not mutated. They choose test data, such as a manufactured
 # solution, test fields or the case of a negative control, for which another value is as right.
-_CHOICES = ("_solution", "case_for", "WAVES", "PHASES", "weak_coefficient")
+_CHOICES = ("_chosen_fields", "manufactured_case", "_END", "WAVES", "PHASES", "weak_coefficient")
 
 # Messages and declarations compute nothing.
 _SKIPPED_NODES = (ast.JoinedStr, ast.Raise, ast.arg, ast.Import, ast.ImportFrom)
