@@ -97,10 +97,14 @@ class Plan(Generic[PlanValue]):
 
         Returns:
             The plan of what the function returns.
+
+        Raises:
+            TypeError: If an argument is not hashable, or can be passed only by name.
         """
         # With the defaults filled in, a call is the same job however it was spelt.
         call = inspect.signature(function).bind(*arguments, **named)
         call.apply_defaults()
+        _check_arguments(function.__name__, call)
         job = Job(function, call.args)
 
         def assemble(outcomes: Outcomes) -> Value:
@@ -144,6 +148,21 @@ class Plan(Generic[PlanValue]):
             The plan of what that function returns.
         """
         return Plan(self.jobs, lambda outcomes: function(self.assemble(outcomes)))
+
+
+def _check_arguments(function: str, call: inspect.BoundArguments) -> None:
+    """A job holds its arguments by position, and is looked up by their hash."""
+    if call.kwargs:
+        names = ", ".join(call.kwargs)
+        raise TypeError(f"{function} cannot be planned: it must take {names} by position too")
+    for name, value in call.arguments.items():
+        try:
+            hash(value)
+        except TypeError as error:
+            raise TypeError(
+                f"{function} cannot be planned: its argument {name} must be hashable, as a case, "
+                f"a number or a tuple is ({error})"
+            ) from error
 
 
 def in_list(plans: Iterable[Plan[Value]]) -> Plan[list[Value]]:
