@@ -49,7 +49,10 @@ def _largest_m(case: Case, regime: Regime) -> float:
 
 
 def _reaction_rate(case: Case, regime: Regime) -> float:
-    """(γ·max g″ + max|m|·max|h″| + β/2)/ε², which bounds the slope in u of the bulk terms."""
+    """(γ·max g″ + max|m|·max|h″| + β/2)/ε², which bounds the slope in u of explicit bulk terms.
+
+    The split reaction of the Rothe scheme can be steeper, so there this is only an estimate.
+    """
     model = case.model.parameters
     well = max(model.laws.g_second(s) for s in (0, *regime.u))
     curvature = greatest_magnitude(model.laws.h_second)
@@ -58,6 +61,14 @@ def _reaction_rate(case: Case, regime: Regime) -> float:
         curvature = max(curvature, *(abs(model.laws.h_second(s)) for s in regime.u))
     slope = model.gamma * well + curvature * _largest_m(case, regime) + model.beta / 2
     return slope / model.epsilon2
+
+
+def _convex_step(case: Case, regime: Regime) -> float:
+    """The step below which the bulk terms leave the functional of a nonlinear scheme convex."""
+    model = case.model
+    # Dividing the phase equation by γ gives the analysed one, with another M and another τ.
+    M = _largest_m(case, regime) / model.gamma
+    return model.epsilon2 * bounds.convex_step(M) / model.gamma
 
 
 def _uptake_rate(case: Case) -> float:
@@ -127,7 +138,8 @@ def too_long(case: Case, terms: list[str]) -> str:
 def advice(case: Case, regime: Regime) -> str:
     """Propose a step at which no explicit term overshoots, even if all act together.
 
-    It divides the case's own step, so that the end and the output times stay multiples of it.
+    For a nonlinear scheme it is also short enough for convexity. It divides the case's own step,
+    so that the end and the output times stay multiples of it.
 
     Args:
         case: The case.
@@ -143,6 +155,8 @@ def advice(case: Case, regime: Regime) -> str:
     """
     total_rate = _reaction_rate(case, regime) + _uptake_rate(case) + _drift_rate(case, regime)
     least_divisor = case.time.step * total_rate
+    if not case.time_scheme.is_linear and math.isfinite(least_divisor):
+        least_divisor = max(least_divisor, case.time.step / _convex_step(case, regime))
     # Written with `not`, so that a NaN also ends here.
     if not least_divisor < MAX_STEPS:
         return "No step within reach is short enough: check the model's parameters and their units."
@@ -177,11 +191,8 @@ def diagnosis(case: Case, unknown: str, regime: Regime) -> str:
     terms = unstable_terms(case, regime)
     if terms:
         causes.append(too_long(case, terms))
-    if unknown == "u" and not case.time_scheme.is_linear:
-        # Dividing the phase equation by γ gives the analysed one, with another M and another τ.
-        M = _largest_m(case, regime) / model.gamma
-        if tau >= model.epsilon2 * bounds.convex_step(M) / model.gamma:
-            causes.append(f"time.step = {tau:g} is too long for the step's functional to be convex")
+    if unknown == "u" and not case.time_scheme.is_linear and tau >= _convex_step(case, regime):
+        causes.append(f"time.step = {tau:g} is too long for the step's functional to be convex")
     if model.delta >= bounds.CONVEXITY_THRESHOLD:
         causes.append(f"model.delta = {model.delta:g} is not below 1/15, so J is not convex")
     u_min, u_max = regime.u

@@ -177,3 +177,13 @@ def test_a_caller_may_write_to_the_fields_between_steps():
     simulation.c.dat.data[:] += 1
     last = run_through(simulation)[-1]
     assert last["c_mass"] + last["u_mass"] == pytest.approx(1.9979166666666667, rel=1e-9)
+
+
+@pytest.mark.parametrize("C1", [10, 20, 40])
+def test_the_advised_step_removes_the_cause_that_was_named(C1):
+    case = small({"model.C1": C1, "model.C2": 0.1, "time.step": 0.125})
+    regime = step_limits.Regime(u=(0, 1), c=(0, 1))
+    message = step_limits.diagnosis(case, "u", regime)
+    assert "functional to be convex" in message
+    step = float(re.search(r"Try time.step = (\S+)\.$", message)[1])
+    assert "convex" not in step_limits.diagnosis(case.updated({"time.step": step}), "u", regime)
