@@ -140,7 +140,7 @@ def run_study(options: Namespace) -> bool:
             print(terminal.aligned(Table(table).rows()), end="\n\n")
     passed = not finding.conditions or bool(finding.met)
     outcome = finding.summary if passed else f"Not met: {finding.witness}"
-    print(f"{outcome} Report: {out / 'report.md'}")
+    print(f"{outcome}\nReport: {out / 'report.md'}")
     return passed
 
 

@@ -6,7 +6,7 @@ import sys
 import textwrap
 from collections.abc import Sequence
 
-from ..theory_checks.runner.results import FAILING, Results
+from ..theory_checks.runner.results import FAILING, Result, Results
 from .document import Verdict
 
 # ANSI codes: 1 is bold, 31 red, 32 green, 33 yellow and 36 cyan.
@@ -87,9 +87,20 @@ def verdicts(results: Results) -> str:
     """
     rows = [("claim", "verdict", "control", "finding")]
     for result in results.claims:
-        rows.append((result.id, Verdict(result.verdict), result.control or "-", result.headline))
+        rows.append((result.id, Verdict(result.verdict), result.control or "-", _finding(result)))
     table = aligned(rows)
     failing = [result.id for result in results.claims if result.verdict in FAILING]
     if failing:
         return f"{table}\n\nNot passed: {', '.join(failing)}"
     return table
+
+
+def _finding(result: Result) -> str:
+    """The headline. A claim that does not apply also says what its runs showed all the same."""
+    if result.verdict != "not-applicable":
+        return result.headline
+    finding = result.finding
+    if finding.met:
+        return f"{result.headline}. Its conditions are met all the same."
+    outcome = "Undecided" if finding.met is None else "Not met"
+    return f"{result.headline}. {outcome} on this case: {finding.witness}"

@@ -5,7 +5,19 @@ from dataclasses import replace
 import pytest
 from support import small, small_dendrite
 
-from dendrite_verify import Claim, Control, Finding, InputError, Scope, register, simulate, verify
+from dendrite_verify import (
+    Claim,
+    Control,
+    Finding,
+    InputError,
+    Result,
+    Results,
+    Scope,
+    register,
+    simulate,
+    verify,
+)
+from dendrite_verify.rendering import terminal
 from dendrite_verify.solver.system.jobs import Plan, in_list
 from dendrite_verify.studies.analysis.step_recorder import run_norms
 from dendrite_verify.theory_checks.lemma_3_3_maximum_principle import RangeRuns
@@ -135,3 +147,18 @@ def test_a_nan_at_one_step_of_the_evidence_fails_the_claim(attribute):
     (result,) = check_claims([replace(claim, evidence=lambda _: plan)], Scope(small()), 1).claims
     assert result.verdict == "fails"
     assert f"{attribute} is nan in row 3" in result.witness
+
+
+@pytest.mark.parametrize(
+    ("met", "said"),
+    [(True, "met all the same"), (False, "Not met on this case: "), (None, "Undecided on this")],
+)
+def test_the_terminal_says_what_a_claim_that_does_not_apply_has_found(met, said):
+    finding = Finding()
+    finding.require("the residual is small", met, witness="at step 3")
+    result = Result(
+        id="mine", verdict="not-applicable", control="caught", witness="needs P1", finding=finding
+    )
+    printed = terminal.verdicts(Results(claims=(result,), case={}, versions={}))
+    assert "needs P1. " in printed and said in printed
+    assert ("at step 3" in printed) == (met is not True)
