@@ -71,17 +71,25 @@ Form = Callable[[Fields, Value, Parameters], Integrands]
 
 
 def phase(
-    fields: Fields, chi: Value, model: Parameters, flux: Vector, reaction: Value, s: Value
+    fields: Fields,
+    chi: Value,
+    model: Parameters,
+    *,
+    flux: Vector,
+    well: Value,
+    reaction: Value,
+    u_in_noise: Value,
 ) -> Integrands:
-    """Write the phase equation: (ε²d_τu + γg′(s) − reaction + βs(1 − s)X)χ + flux·∇χ.
+    """Write the phase equation: (ε²d_τu + γ·well − reaction + βw(1 − w)X)χ + flux·∇χ.
 
     Args:
         fields: The fields of the step.
         chi: The test function χ.
         model: The coefficients. Only the physical model has noise.
         flux: What the scheme puts for F(∇u).
+        well: What the scheme puts for g′(u).
         reaction: What the scheme puts for m(c)h′(u).
-        s: The value of u at which the scheme takes the double well and the noise.
+        u_in_noise: The value w of u at which the scheme takes the noise.
 
     Returns:
         The integrands.
@@ -90,13 +98,13 @@ def phase(
         >>> import firedrake as fd
         >>> x, y = fd.SpatialCoordinate(fd.UnitSquareMesh(1, 1))
         >>> fields = Fields(u=x, phi=y, c=y, u_old=x, c_old=y, noise=0, tau=1)
-        >>> form = phase(fields, x, Parameters(), flux=grad(x), reaction=0, s=0)
+        >>> form = phase(fields, x, Parameters(), flux=grad(x), well=0, reaction=0, u_in_noise=0)
         >>> round(float(fd.assemble(sum(form) * fd.dx)), 12)
         1.0
     """
-    bulk = model.epsilon2 * fields.du + model.gamma * model.laws.g_prime(s) - reaction
+    bulk = model.epsilon2 * fields.du + model.gamma * well - reaction
     if model.kind == "physical":
-        bulk += model.beta * s * (1 - s) * fields.noise
+        bulk += model.beta * u_in_noise * (1 - u_in_noise) * fields.noise
     return Integrands(bulk * chi, dot(flux, grad(chi)))
 
 

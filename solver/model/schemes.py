@@ -1,7 +1,7 @@
 """The time schemes. To add one, write its phase form and its record here, and list it in SCHEMES.
 
-A case file can then name it, and `dendrite-verify study time --set scheme=NAME` gives its
-convergence table.
+A case file can then name it. docs/development.md says how to get its convergence table, and how to
+test it.
 """
 
 from dataclasses import dataclass
@@ -29,8 +29,8 @@ class Scheme:
         dimensions: The dimensions of space in which it is defined.
 
     Example:
-        >>> [scheme.name for scheme in SCHEMES if not scheme.is_linear]
-        ['rothe']
+        >>> LAGGED.name, LAGGED.order, LAGGED.is_linear
+        ('lagged', 1, True)
     """
 
     name: str
@@ -44,10 +44,16 @@ class Scheme:
 
 def _rothe_phase(fields: Fields, chi: Value, model: Parameters) -> Integrands:
     """The scheme of the proof, (3.1a). F and g′ are implicit, and m·h′ is split by its sign."""
-    flux = anisotropy.flux(grad(fields.u), model)
     m = reaction_rate(fields.c_old, model)
-    reaction = model.laws.split_reaction(fields.u, fields.u_old, m)
-    return forms.phase(fields, chi, model, flux, reaction, s=fields.u)
+    return forms.phase(
+        fields,
+        chi,
+        model,
+        flux=anisotropy.flux(grad(fields.u), model),
+        well=model.laws.g_prime(fields.u),
+        reaction=model.laws.split_reaction(fields.u, fields.u_old, m),
+        u_in_noise=fields.u,
+    )
 
 
 def _explicit_reaction(fields: Fields, model: Parameters) -> Value:
@@ -56,15 +62,32 @@ def _explicit_reaction(fields: Fields, model: Parameters) -> Value:
 
 
 def _lagged_phase(fields: Fields, chi: Value, model: Parameters) -> Integrands:
-    """The scheme of the simulations, (5.1). The tensor A, g′, h′ and the noise all take uᵏ⁻¹."""
-    flux = anisotropy.apply_tensor(grad(fields.u_old), grad(fields.u), model)
-    return forms.phase(fields, chi, model, flux, _explicit_reaction(fields, model), s=fields.u_old)
+    """The scheme of the simulations, (5.1). The tensor A, g′ and h′ all take uᵏ⁻¹.
+
+    So does the noise, which keeps the scheme linear. The paper's (5.7) takes it at uᵏ.
+    """
+    return forms.phase(
+        fields,
+        chi,
+        model,
+        flux=anisotropy.apply_tensor(grad(fields.u_old), grad(fields.u), model),
+        well=model.laws.g_prime(fields.u_old),
+        reaction=_explicit_reaction(fields, model),
+        u_in_noise=fields.u_old,
+    )
 
 
 def _lagged_polar_phase(fields: Fields, chi: Value, model: Parameters) -> Integrands:
     """The lagged scheme with the matrix (5.6) in the place of the tensor A."""
-    flux = anisotropy.apply_polar_matrix(grad(fields.u_old), grad(fields.u), model)
-    return forms.phase(fields, chi, model, flux, _explicit_reaction(fields, model), s=fields.u_old)
+    return forms.phase(
+        fields,
+        chi,
+        model,
+        flux=anisotropy.apply_polar_matrix(grad(fields.u_old), grad(fields.u), model),
+        well=model.laws.g_prime(fields.u_old),
+        reaction=_explicit_reaction(fields, model),
+        u_in_noise=fields.u_old,
+    )
 
 
 ROTHE = Scheme(name="rothe", order=1, is_linear=False, phase=_rothe_phase)

@@ -1,6 +1,6 @@
 """The first step's phase equation, solved from starting guesses that lie far apart.
 
-If the step has only one solution, as Lemma 3.5 says, Newton's method finds it from all of them,
+If the step has only one solution, as Lemma 3.5 says, every solve that converges finds that one,
 and it minimises the step's functional I_k.
 """
 
@@ -165,7 +165,8 @@ def _solve_from(stepper: Stepper, start: np.ndarray) -> np.ndarray | None:
 def step_functional(case: Case, rules: Rules, old: State, w: np.ndarray) -> float:
     """Compute the functional of Lemma 3.5, I_k(w) = ε²‖w − uᵏ⁻¹‖²/2τ + J(w) + ∫W(w).
 
-    J is the anisotropic energy. W(s) = −∫₀ˢR is the potential of the scheme's reaction R.
+    J is the anisotropic energy. W(s) = −∫₀ˢR is the potential of the scheme's reaction R. So it
+    has h₁ and h₂ as `erratum.antiderivatives` corrects them, and not as (3.4) prints them.
 
     Args:
         case: The case, which gives the coefficients, the scheme and τ.
@@ -183,7 +184,7 @@ def step_functional(case: Case, rules: Rules, old: State, w: np.ndarray) -> floa
         32.0
     """
     model = case.model.parameters
-    reaction = restatement(case.time_scheme).reaction
+    reaction = restatement(case.time_scheme).bulk_terms
     s = rules.mass(w)
     r = rules.mass(old["u"])
     c_old = rules.mass(old["c"])

@@ -25,7 +25,7 @@ class Restatement:
     Attributes:
         tensor: The function (p, q, model) ↦ A(p)q.
         tensor_is_lagged: Whether p is ∇r. Otherwise it is ∇s.
-        reaction: The function (s, r, cᵏ⁻¹, model) ↦ R, which includes the double well's −γg′.
+        bulk_terms: The function (s, r, cᵏ⁻¹, model) ↦ R, the scheme's version of m·h′ − γg′.
         noise_is_lagged: Whether w is r. Otherwise it is s.
 
     Example:
@@ -35,11 +35,11 @@ class Restatement:
 
     tensor: Callable[[Vector, Vector, Parameters], list[Value]]
     tensor_is_lagged: bool
-    reaction: Callable[[np.ndarray, np.ndarray, np.ndarray, Parameters], np.ndarray]
+    bulk_terms: Callable[[np.ndarray, np.ndarray, np.ndarray, Parameters], np.ndarray]
     noise_is_lagged: bool
 
 
-def _split_reaction(
+def _split_bulk_terms(
     s: np.ndarray, r: np.ndarray, c_old: np.ndarray, model: Parameters
 ) -> np.ndarray:
     """R = m⁻H₁(s, r) + m⁺H₂(s, r) − γg′(s)."""
@@ -48,7 +48,7 @@ def _split_reaction(
     return split - model.gamma * model.laws.g_prime(s)
 
 
-def _explicit_reaction(
+def _explicit_bulk_terms(
     s: np.ndarray, r: np.ndarray, c_old: np.ndarray, model: Parameters
 ) -> np.ndarray:
     """R = m·h′(clip(r)) − γg′(r)."""
@@ -60,19 +60,19 @@ _RESTATEMENTS = {
     schemes.ROTHE: Restatement(
         tensor=anisotropy.apply_tensor,
         tensor_is_lagged=False,
-        reaction=_split_reaction,
+        bulk_terms=_split_bulk_terms,
         noise_is_lagged=False,
     ),
     schemes.LAGGED: Restatement(
         tensor=anisotropy.apply_tensor,
         tensor_is_lagged=True,
-        reaction=_explicit_reaction,
+        bulk_terms=_explicit_bulk_terms,
         noise_is_lagged=True,
     ),
     schemes.LAGGED_POLAR: Restatement(
         tensor=anisotropy.apply_polar_matrix,
         tensor_is_lagged=True,
-        reaction=_explicit_reaction,
+        bulk_terms=_explicit_bulk_terms,
         noise_is_lagged=True,
     ),
 }
@@ -94,6 +94,6 @@ def restatement(scheme: schemes.Scheme) -> Restatement:
     if scheme not in _RESTATEMENTS:
         raise InputError(
             f"the residuals of the scheme {scheme.name} cannot be recomputed: add it to "
-            "studies/analysis/restated_schemes.py"
+            "_RESTATEMENTS in studies/analysis/restated_schemes.py"
         )
     return _RESTATEMENTS[scheme]

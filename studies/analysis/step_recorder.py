@@ -177,7 +177,7 @@ class StepRecorder:
         """R with its noise, at the points of the mass rule."""
         mass, model = self._rules.mass, self._units.model
         s, r = mass(new["u"]), mass(old["u"])
-        R = self._scheme.reaction(s, r, mass(old["c"]), model)
+        R = self._scheme.bulk_terms(s, r, mass(old["c"]), model)
         if not model.beta:
             return R
         step = len(self._state_rows) - 1

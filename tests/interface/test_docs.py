@@ -1,11 +1,14 @@
 """The README and the pages under docs/: their examples run, and their links and lists are true."""
 
+import importlib.util
 import re
+import sys
 
 import pytest
 from support import ROOT, python
 
-from dendrite_verify import load_results
+from dendrite_verify import Scope, load_case, load_results
+from dendrite_verify.theory_checks.runner.verification import check_claims
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PAGES_WITH_EXAMPLES = [page for page in PAGES if "```python" in page.read_text()]
@@ -18,6 +21,20 @@ LINKED_FILE = re.compile(r"\]\((?!https?:|#)([^)#]+)")
 def test_the_examples_run(page):
     done = python("\n".join(PYTHON_BLOCK.findall(page.read_text())))
     assert done.returncode == 0, done.stderr
+
+
+def test_the_example_of_a_new_claim_holds(tmp_path, monkeypatch):
+    [source] = re.findall(r"```py\n(.*?)```", (ROOT / "docs/development.md").read_text(), re.DOTALL)
+    file = tmp_path / "example.py"
+    file.write_text(source, encoding="utf-8")
+    # It is imported as if it stood in the folder that the page names.
+    name = "dendrite_verify.theory_checks.numerics.example"
+    spec = importlib.util.spec_from_file_location(name, file)
+    module = importlib.util.module_from_spec(spec)
+    monkeypatch.setitem(sys.modules, name, module)
+    spec.loader.exec_module(module)
+    [result] = check_claims([module.small_potential], Scope(load_case("smooth_2d")), 1).claims
+    assert (result.verdict, result.control) == ("holds", "caught")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

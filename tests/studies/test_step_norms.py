@@ -1,19 +1,17 @@
 """The per-step norms and residuals of a run, and the scales that they are measured in."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import numpy as np
 import pytest
 from support import small
 
-from dendrite_verify import InputError
-from dendrite_verify.solver.model.schemes import LAGGED, SCHEMES
-from dendrite_verify.studies.analysis.restated_schemes import restatement
 from dendrite_verify.studies.analysis.serial_run import Perturbation, started, states
 from dendrite_verify.studies.analysis.step_recorder import run_norms
 from dendrite_verify.studies.analysis.time_comparison import compare_on_one_mesh
 from dendrite_verify.studies.analysis.units import Units
+from dendrite_verify.theory_checks import lemma_3_3_maximum_principle
 
 BOX = {"domain.size": [2, 4], "domain.cells": [4, 6], "initial.u": "0.5", "initial.c": "-3*x"}
 PHYSICAL = {
@@ -63,17 +61,11 @@ def test_the_identities_hold_for_the_physical_model_with_noise(scheme, degree):
     assert np.max(defects) < 1e-11
 
 
-def test_a_scheme_that_is_not_restated_is_told_where_to_be():
-    for scheme in SCHEMES:
-        assert restatement(scheme).tensor_is_lagged == scheme.is_linear
-    with pytest.raises(InputError, match=r"scheme mine .*/restated_schemes\.py"):
-        restatement(replace(LAGGED, name="mine"))
-
-
 @pytest.mark.parametrize(("u", "place"), [("0.5 + x*y/9", [1, 1]), ("0.3 + (x - y)/9", [0, 1])])
 def test_the_node_that_is_farthest_out_is_recorded(u, place):
     run = run_norms(small({"initial.u": u, "time.end": 1 / 64}))
     assert list(run.extreme_points[0]) == pytest.approx(place, abs=1e-12)
+    assert lemma_3_3_maximum_principle._witness(run).endswith(f"node {tuple(place)}")
 
 
 def test_runs_on_one_mesh_are_compared_at_the_same_times():
@@ -87,6 +79,8 @@ def test_runs_on_one_mesh_are_compared_at_the_same_times():
     errors = {error.quantity.name: error.value for error in comparison.errors}
     assert errors["u in L∞(L²)"] == pytest.approx(abs(differences).max() / 2)
     assert errors["u in L²(H¹)"] == pytest.approx(np.linalg.norm(differences) / 16)
+    names = [each.quantity.name for each in comparison.final_values]
+    assert names == ["‖u(T)‖", "‖c(T)‖", "‖φ(T)‖", "J(u(T))"]
     u, c, _, energy = comparison.final_values
     assert u.value == pytest.approx(one[-1] / 2)
     assert [u.scale, c.scale, energy.scale] == pytest.approx([0.5, 1.5, 0.09 / 4])

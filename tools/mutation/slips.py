@@ -1,5 +1,6 @@
 """The named mutants: slips that someone could really make in writing the solver."""
 
+import ast
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,14 +14,16 @@ class Slip:
     Attributes:
         name: What the printed table and docs/mutants.md call it.
         file: The file's path inside the package.
-        right: A piece of text that stands exactly once in that file.
+        right: A piece of text that stands exactly once in that file, or in `function`.
         wrong: The text that takes its place.
+        function: The one function to look in, if a newcomer may well copy the text to another.
     """
 
     name: str
     file: str
     right: str
     wrong: str
+    function: str | None = None
 
     def as_mutant(self, package: Path) -> Mutant:
         """Find the quoted text in the source.
@@ -36,10 +39,28 @@ class Slip:
         """
         source = (package / self.file).read_bytes()
         right = self.right.encode()
-        if source.count(right) != 1:
-            raise LookupError(f"{self.file} must hold {self.right!r} exactly once; update slips.py")
-        start = source.index(right)
+        first, last = _extent(source, self.function)
+        if source.count(right, first, last) != 1:
+            place = f"{self.function} in {self.file}" if self.function else self.file
+            raise LookupError(
+                f"the mutant {self.name!r} quotes {self.right!r}, which must stand exactly once in "
+                f"{place}; update tools/mutation/slips.py"
+            )
+        start = source.index(right, first, last)
         return Mutant(self.name, self.file, start, start + len(right), self.wrong)
+
+
+def _extent(source: bytes, function: str | None) -> tuple[int, int]:
+    """The offsets between which a top-level function stands. None stands for the whole file."""
+    if function is None:
+        return 0, len(source)
+    lines = source.splitlines(keepends=True)
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.FunctionDef) and node.name == function:
+            before = b"".join(lines[: node.lineno - 1])
+            through = b"".join(lines[: node.end_lineno])
+            return len(before), len(through)
+    return 0, 0
 
 
 _ANISOTROPY = "solver/model/anisotropy.py"
@@ -53,16 +74,20 @@ _SPACE = "solver/fem/space.py"
 _STEPPER = "solver/fem/stepper.py"
 
 SLIPS = [
-    Slip(
-        "sign of g′", _FORMS, right="+ model.gamma * model.laws", wrong="- model.gamma * model.laws"
-    ),
+    Slip("sign of g′", _FORMS, right="+ model.gamma * well", wrong="- model.gamma * well"),
     Slip(
         "factor in g′",
         _LAWS,
         right="derivative(self.g)",
         wrong="derivative(lambda s: 2 * self.g(s))",
     ),
-    Slip("g′ explicit in the Rothe scheme", _SCHEMES, right="s=fields.u)", wrong="s=fields.u_old)"),
+    Slip(
+        "g′ explicit in the Rothe scheme",
+        _SCHEMES,
+        right="g_prime(fields.u)",
+        wrong="g_prime(fields.u_old)",
+        function="_rothe_phase",
+    ),
     Slip(
         "H₁ and H₂ swapped",
         _LAWS,
@@ -74,6 +99,7 @@ SLIPS = [
         _SCHEMES,
         right="reaction(fields.u, fields.u_old,",
         wrong="reaction(fields.u_old, fields.u,",
+        function="_rothe_phase",
     ),
     Slip("cut-off dropped from m", _CONSTITUTIVE, right="model.C2 * clip(c)", wrong="model.C2 * c"),
     Slip(
@@ -94,6 +120,7 @@ SLIPS = [
         _SCHEMES,
         right="flux(grad(fields.u), model)",
         wrong="flux(grad(fields.u_old), model)",
+        function="_rothe_phase",
     ),
     Slip("sign of σ′∂ₓu", _FORMS, right="conduction -= ", wrong="conduction += "),
     Slip("∂u/∂y for ∂ₓu", _FORMS, right="grad(fields.u)[0]", wrong="grad(fields.u)[1]"),
@@ -150,6 +177,7 @@ SLIPS = [
         _SCHEMES,
         right="anisotropy.apply_tensor(grad(fields.u_old), grad(fields.u), model)",
         wrong="[anisotropy.a(grad(fields.u_old), model) ** 2 * q for q in grad(fields.u)]",
+        function="_lagged_phase",
     ),
     Slip("noise not centred", _STEPPER, right="draws - 0.5", wrong="draws"),
     Slip(
