@@ -14,6 +14,7 @@ from dendrite_verify.studies.analysis.refinement import Direction, refined
 from dendrite_verify.studies.analysis.serial_run import Perturbation
 from dendrite_verify.studies.analysis.space_time_comparison import compare_with_finer
 from dendrite_verify.studies.problems import scope
+from dendrite_verify.studies.problems.initial_data import has_smooth_data, missing_limit
 from dendrite_verify.studies.problems.scope import coarsest_in_space_time
 from dendrite_verify.studies.problems.suite_cases import smooth_space_time_case
 from dendrite_verify.theory_checks.runner import catalogue
@@ -157,7 +158,10 @@ def test_a_singularity_on_a_node_of_a_finer_mesh_is_projected():
 def test_the_levels_and_their_runs_are_reported():
     case = small({"domain.cells": [2, 3], "time.end": 2 / 64})
     results = carry_out(space_time_refinement({"a": case}, 3), workers=1)
-    first_row = limit.is_cauchy_sequence(results).tables["rungs"].iloc[0].to_dict()
+    finding = limit.is_cauchy_sequence(results)
+    assert finding.summary.startswith("7 sequences tend to 0")
+    assert has_smooth_data(case) and missing_limit(case) == ""
+    first_row = finding.tables["rungs"].iloc[0].to_dict()
     assert first_row == {"run": "a", "cells": "2 × 3", "steps": 2, "τ": 1 / 64}
     assert not results.may_be_preasymptotic
     [runs] = results.runs_by_sequence()

@@ -21,8 +21,8 @@ SIZES = 0.5 ** np.arange(2, 7)
 TAUS = 0.5 ** np.arange(4)
 
 
-def series(values, sizes=SIZES, run="a", floor=1e-9):
-    return Series(run, Quantity("q", expected_order=1), sizes, np.array(values, float), floor)
+def series(values, sizes=SIZES, run="a", **floor):
+    return Series(run, Quantity("q", expected_order=1), sizes, np.array(values, float), **floor)
 
 
 @pytest.mark.parametrize(

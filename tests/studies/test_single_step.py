@@ -14,6 +14,11 @@ from dendrite_verify.studies.analysis.far_apart_starts import (
 from dendrite_verify.studies.analysis.quadrature import Rules
 from dendrite_verify.studies.analysis.serial_run import serial_space
 from dendrite_verify.studies.analysis.step_spectra import first_step_spectra, spectrum_of
+from dendrite_verify.theory_checks import (
+    lemma_3_5_phase_step,
+    lemma_3_7_potential_step,
+    lemma_3_8_concentration_step,
+)
 
 BOX = {"domain.size": [2, 4], "domain.cells": [4, 6], "initial.u": "0.5", "initial.c": "-3*x"}
 PHYSICAL = {
@@ -34,13 +39,20 @@ def test_the_steps_functional_has_its_closed_form():
 
 
 def test_far_apart_starts_find_both_wells_of_a_long_step():
-    found = converged(solve_from_each_start(small(TWO_WELLS)))
+    solutions = solve_from_each_start(small(TWO_WELLS))
+    found = converged(solutions)
     # (s − 1/2)/16 + g′(s) = 0 at 1/2 and at 1/2 ± √3/4, where I_k is 7/1024 against 16/1024.
     distances = [found[start].distance_from_first for start in ("u₀", "0", "1")]
     assert distances == pytest.approx([0, 3**0.5 / 4, 3**0.5 / 4])
     assert [found["u₀"].functional, found["0"].functional] == pytest.approx([16 / 1024, 7 / 1024])
     assert found["u₀"].least_rise == pytest.approx(-8 / 1024)
     assert all(solution.excess == 0 for solution in found.values())
+
+    rows = lemma_3_5_phase_step.unique.check({"a": solutions}).tables["starts"].set_index("start")
+    assert list(rows["distance from the first"][["u₀", "0", "1"]]) == distances
+    assert list(rows["I_k"][["u₀", "0"]]) == pytest.approx([16 / 1024, 7 / 1024])
+    assert rows["least rise of I_k"]["u₀"] == pytest.approx(-8 / 1024)
+    assert (rows["excess over [0, 1]"].dropna() == 0).all()
 
 
 @pytest.mark.parametrize("u", [-0.2, 1.2])
@@ -59,6 +71,15 @@ def test_spectra_of_constant_coefficients():
     assert spectra.concentration.unknowns == 35
     assert [spectra.potential.lowest, spectra.potential.highest] == pytest.approx([3, 3])
     assert spectra.concentration.highest == pytest.approx(64)
+
+    def table_of(lemma):
+        return lemma.well_posed.check({"a": spectra}).tables["spectra"].set_index("form")
+
+    potential = table_of(lemma_3_7_potential_step)
+    concentration = table_of(lemma_3_8_concentration_step)
+    assert [*potential["unknowns"], *concentration["unknowns"]] == [21, 21, 35]
+    assert list(potential.loc["b₁", ["lowest", "highest"]]) == pytest.approx([3, 3])
+    assert concentration["highest"]["b₂"] == pytest.approx(64)
 
 
 def test_the_spectrum_of_an_asymmetric_matrix_is_that_of_its_symmetric_part():
