@@ -1,4 +1,4 @@
-"""A dendrite in three dimensions, which the paper proves and does not run (minutes)."""
+"""A dendrite in three dimensions, which the paper does not simulate (minutes)."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -9,7 +9,8 @@ from .analysis.study import Request, Study
 from .problems.suite_cases import smooth_case
 from .time import TimeResults, self_convergence
 
-# The mesh is fine across the singularities, so h² is far below every τ and cannot smooth them.
+# The mesh is fine across the singularities, so that it smooths them less than one step does: h² is
+# far below Dτ. For u, h² comes near a₀²τ on the finest levels.
 _BARELY_REGULAR = {
     "domain.size": [1, 0.25],
     "domain.cells": [256, 2],

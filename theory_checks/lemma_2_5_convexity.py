@@ -38,7 +38,7 @@ from .shared.printing import typeset
 from .shared.symbolic_gradient import AXIS, TYPICAL, SymbolicGradient
 from .shared.symbols import delta
 
-# The negative control of every claim that needs convexity.
+# The negative control of the two certificates below, and of Remark 2.6.
 BEYOND = Control("it is claimed up to δ = 1/10", lambda _: Formulas(threshold=sp.Rational(1, 10)))
 
 

@@ -184,7 +184,7 @@ DUAL_NORM = at_most(_dual_rates, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_m
 @proof(
     "lemma-3-10",
     paper="Lemma 3.10",
-    statement=r"Under (3.6), and for any $\kappa$ and $b$, $\max_k\|c^k\|^2 + "
+    statement=r"Under (3.6), and for any $\kappa$ and $E_{\mathrm{lift}}$, $\max_k\|c^k\|^2 + "
     r"\tau\sum\|c^k\|_1^2 + \tau\sum\|d_\tau c^k\|_*^2$ is bounded independently of $\tau$, where "
     r"$\|\cdot\|_*$ is the norm of $(H^1)'$. So is $\sum\|c^k - c^{k-1}\|^2$.",
     remarks=(

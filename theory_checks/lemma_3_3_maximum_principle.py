@@ -93,7 +93,7 @@ class RangeRuns:
 
 
 def _cases_without_a_hypothesis(scope: Scope) -> dict[str, Case]:
-    """The noisy case, with each hypothesis of the discrete maximum principle dropped in turn."""
+    """The noisy case without lumping, and then without a convex energy."""
     variants: dict[str, Changes] = {
         "consistent P1, δ = 0.05": {"domain.mass": "consistent", "model.delta": 0.05},
         "P2, δ = 0.05": {"domain.degree": 2, "model.delta": 0.05},

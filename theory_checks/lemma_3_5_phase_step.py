@@ -31,8 +31,8 @@ from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
 from .shared.symbols import m, r, s
 
-# Two solves have found the same solution if they agree to this. The error of each is at most
-# 1e-11·τ, divided by the modulus of convexity of the step's functional.
+# Two solves have found the same solution if they agree to this. The error of each is about 1e-11,
+# divided by the modulus of convexity of I_k, which is at least 3/(4τ).
 SAME_SOLUTION = 1e-9
 # The relative round-off in a value of I_k.
 _ROUND_OFF = 1e-12

@@ -4,7 +4,7 @@
 `proof.lemma-3-6` checks its proof. Each has a negative control: a false variant on which the same
 check must fail.
 
-F is the anisotropic flux, R is the right side of the phase equation, and J is the Dirichlet energy
+F is the anisotropic flux, R = m⁻H₁ + m⁺H₂ − g′ is the reaction, and J is the Dirichlet energy
 ∫a²|∇u|²/2. |·|₁ is the H¹ seminorm, and a sum runs over the steps up to l.
 """
 

@@ -182,7 +182,7 @@ def _norm_of_the_field(steps: Proof) -> None:
     )
     field = [n.grad_phi[0] + n.lift_drift, *n.grad_phi[1:]]
     expanded = steps.integrate(
-        r"The field that drives $c$ is $E^k = \nabla\phi^k + b e_1$.",
+        r"The field that drives $c$ is $E^k = \nabla\phi^k + E_{\mathrm{lift}} e_1$.",
         equals(n.E2, n.grad_phi2 + 2 * n.lift_drift * mean + n.lift_drift**2 * n.volume),
         where=dict(zip(n.E, field, strict=True)),
         supplied=True,

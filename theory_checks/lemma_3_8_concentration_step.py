@@ -68,7 +68,8 @@ UNIQUE_CONCENTRATION = Fact("$c^k$ is the only solution")
     "lemma-3-8",
     paper="Lemma 3.8",
     statement=r"Under (3.6), if $c^{k-1} \in L^2$ then (3.1c) has exactly one solution "
-    r"$c^k \in H^1$. This holds for any $b$ in the field $E^k = \nabla\phi^k + b e_1$.",
+    r"$c^k \in H^1$. This holds for any $E_{\mathrm{lift}}$ in the field "
+    r"$E^k = \nabla\phi^k + E_{\mathrm{lift}} e_1$.",
     rests_on=(useful_inequalities, phase_estimates, potential_step),
     assumes=(*n.AFTER_POTENTIAL, n.OLD_IN_L2),
     gives=(n.CONCENTRATION, UNIQUE_CONCENTRATION),

@@ -128,8 +128,8 @@ def potential_energy(runs: Runs) -> Finding:
     return check_energy_lemma(runs, _identities, potential_inequalities, potential_terms)
 
 
-# The symbols of the proof. Each sum is τΣ over the steps up to k. E = ∇φ + b·e₁ is the gradient of
-# the potential with the lift of its boundary values, which drives the drift of c.
+# The symbols of the proof. Each sum is τΣ over the steps up to k. E = ∇φ + E_lift·e₁ is the
+# gradient of the potential with the lift of its boundary values, which drives the drift of c.
 K_phi = non_negative_constant(r"K_\phi")
 K_E = non_negative_constant("K_E")
 drifts = n.summed(n.E2)
@@ -144,8 +144,8 @@ DRIFTS = at_most(drifts, K_E)
 @proof(
     "lemma-3-9",
     paper="Lemma 3.9",
-    statement=r"Under (3.6), and for any $\kappa$ and $b$, $\tau\sum\|\phi^k\|_1^2$ and "
-    r"$\tau\sum\|E^k\|^2$ are bounded independently of $\tau$.",
+    statement=r"Under (3.6), and for any $\kappa$ and $E_{\mathrm{lift}}$, "
+    r"$\tau\sum\|\phi^k\|_1^2$ and $\tau\sum\|E^k\|^2$ are bounded independently of $\tau$.",
     rests_on=(useful_inequalities, phase_estimates, potential_step),
     assumes=n.AFTER_POTENTIAL,
     gives=(POTENTIAL_NORM, DRIFTS),

@@ -1,7 +1,8 @@
 """Lemma 4.1: the interpolants in time are bounded uniformly in τ.
 
-On the k-th interval of time, u⁺ is uᵏ, u⁻ is uᵏ⁻¹, and û is linear between them. So their norms
-are the square roots of the terms that Lemmas 3.6, 3.9 and 3.10 bound.
+On the k-th interval of time, u⁺ is uᵏ, u⁻ is uᵏ⁻¹, and û is linear between them. So the norms
+of u⁺, c⁺, φ⁺, ∂ₜû and ∂ₜĉ are the square roots of the terms that Lemmas 3.6, 3.9 and 3.10 bound.
+The maximum of u⁺ is bounded by Lemma 3.3.
 
 `limit.stable` follows those norms as τ and h shrink, and `proof.lemma-4-1` checks the proof. Each
 has a negative control: a false variant on which the same check must fail.

@@ -58,7 +58,7 @@ def monotone(formulas: Formulas) -> Finding:
 def _require_monotone_across_an_axis(finding: Finding, formulas: Formulas, dimension: int) -> None:
     """Try two nearby gradients on either side of an axis, where monotonicity is lost first.
 
-    The proof does not need this. It gives a counterexample if the claimed threshold is too large.
+    The proof does not need this. It gives a counterexample if the claimed threshold exceeds 0.0672.
     """
     model = parameters(a0=1, delta=formulas.threshold)
     p = sp.S([20, 1, 0])[:dimension]

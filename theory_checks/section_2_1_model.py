@@ -50,8 +50,8 @@ def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
         f"{left_value.subs(x, 0)} = {right_value.subs(x, 0)}",
     )
 
-    # For any fields, integrating the weak form by parts must leave the boundary term
-    # (left − right)χ. The weak form is typed as (2.11b) has it, with the corrected sign of ∂ₜu.
+    # For any fields with u and c in [0, 1], integrating the weak form by parts must leave the
+    # boundary term (left − right)χ. It is typed as (2.11b) has it, with the corrected sign of ∂ₜu.
     weak = (c.diff(t) + u.diff(t)) * chi + flux * chi.diff(x)
     strong = by_parts.concentration_residual(formulas)
     name = "it is the weak form's boundary term"
@@ -90,7 +90,7 @@ def lifting(finding: Finding, formulas: Formulas, added_slope: int) -> None:
         f"lifted φ = 0, it gives the flux {stated_value}, not {true_value}",
     )
 
-    # The same comparison, for any fields.
+    # The same comparison, for any fields with u and c in [0, 1].
     name = "it is the flux before the lifting"
     equal(finding, name, at_a_point(stated_flux), at_a_point(true_flux))
 

@@ -112,5 +112,5 @@ def concentration_sign(finding: Finding, formulas: Formulas, sign: int) -> None:
         f"{left_value} = {right_value}",
     )
 
-    # For any fields, the weak form must be (2.2) times χ, up to a boundary term.
+    # For u and c in [0, 1], the weak form must be (2.2) times χ, up to a boundary term.
     by_parts.require_weak_form(finding, "it is (2.2), by parts", left - right, strong, flux)

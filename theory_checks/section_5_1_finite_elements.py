@@ -30,7 +30,7 @@ from .runner.claims import Control
 from .shared.declarations import claim
 from .shared.energy_checks import equation_residuals, require_round_off
 
-# No coefficient is 0 or 1, so a misplaced one changes the solution.
+# None of these is 0 or 1, so a misplaced one changes the solution.
 _PHYSICAL_MODEL = {
     "kind": "physical",
     "epsilon2": 0.8,

@@ -63,14 +63,15 @@ def weak_solution(results: SpaceTimeResults) -> Finding:
 
 
 _SOLVED = Fact(
-    r"$(u, c, \phi)$ solves the weak form for almost every $t$, for any $\kappa$ and $b$"
+    r"$(u, c, \phi)$ solves the weak form for almost every $t$, "
+    r"for any $\kappa$ and $E_{\mathrm{lift}}$"
 )
 _INITIAL_VALUES = Fact("$u(0) = u_0$ and $c(0) = c_0$")
 _CONTINUOUS = Fact(r"$c \in C([0,T];L^2)$")
 _ANY_VOLTAGE = Fact(r"the theorem holds for every $\phi_-$")
 _voltage = sp.Symbol(r"\phi_-", real=True)
 _length = sp.Symbol("L_1", positive=True)
-# The values that κ and b take when the lift of the boundary values is subtracted from φ.
+# The values that κ and E_lift take when the lift of the boundary values is subtracted from φ.
 _LIFTED_SOURCE = equals(n.kappa, -_voltage / _length)
 _LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
 
@@ -222,7 +223,7 @@ def _lifting(steps: Proof, formulas: Formulas) -> None:
     )
     steps.argue(
         r"So $\phi + \ell$ solves the equations with no source term, and has the boundary values. "
-        r"The paper's own system is $\kappa = 1$, $b = 0$.",
+        r"The paper's own system is $\kappa = 1$, $E_{\mathrm{lift}} = 0$.",
         _ANY_VOLTAGE,
         using=[_SOLVED, field, by_parts_identity, boundary],
         supplied=True,

@@ -10,9 +10,9 @@ from .lemma_3_3_maximum_principle import maximum_principle
 from .lemma_3_5_phase_step import UNIQUE_PHASE, phase_step
 from .lemma_3_7_potential_step import UNIQUE_POTENTIAL, potential_step
 from .lemma_3_8_concentration_step import UNIQUE_CONCENTRATION, concentration_step
-from .prover import textbook
 from .prover.facts import Fact
 from .prover.proofs import Proof
+from .prover.textbook import Theorem
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
 from .shared.energy_checks import equation_residuals, require_round_off
@@ -40,6 +40,16 @@ def whole_step(runs: Runs) -> Finding:
     return finding
 
 
+_INDUCTION = Theorem(
+    "induction on $k$",
+    (
+        "the hypothesis holds at the start",
+        "it gives step $k$",
+        "$u^k$ is again in $[0,1]$",
+        "$c^k$ is again in $L^2$",
+    ),
+)
+
 # What the proof shows, and later proofs recall.
 EVERY_STEP = Fact(r"every step has exactly one solution, and $0 \le u^k \le 1$")
 # The lemmas on one step assume these. Once EVERY_STEP is shown, they hold for every k.
@@ -49,8 +59,8 @@ AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION
 @proof(
     "theorem-3-2",
     paper="Theorem 3.2",
-    statement=r"Under (3.6), and for any $\kappa$ and $b$, each step of (3.1) has exactly one "
-    r"solution $(u^k, c^k, \phi^k) \in H^1 \times H^1 \times V$.",
+    statement=r"Under (3.6), and for any $\kappa$ and $E_{\mathrm{lift}}$, each step of (3.1) "
+    r"has exactly one solution $(u^k, c^k, \phi^k) \in H^1 \times H^1 \times V$.",
     remarks=(
         r"It has $K = \lceil T/\tau \rceil$ steps, where Section 3 has $K\tau = T$. We take the "
         r"latter.",
@@ -86,4 +96,4 @@ def discrete_solution(steps: Proof, _: Formulas) -> None:
             UNIQUE_CONCENTRATION,
         ],
     )
-    steps.cite(textbook.INDUCTION, "", EVERY_STEP, by=[n.DATA, unique, n.IN_RANGE, n.CONCENTRATION])
+    steps.cite(_INDUCTION, "", EVERY_STEP, by=[n.DATA, unique, n.IN_RANGE, n.CONCENTRATION])

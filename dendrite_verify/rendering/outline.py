@@ -30,9 +30,9 @@ _NOTATION = Prose(
     r"$R = -g' + m^-H_1 + m^+H_2$ is the scheme's reaction. To "
     r"cover any $\phi_-$, the scheme has the source "
     r"$f^k = -d_\tau u^k + \kappa\sigma'\partial_{x_1}u^k$ and the field "
-    r"$E^k = \nabla\phi^k + b e_1$: the paper's is $\kappa = 1$, $b = 0$. $V$ holds the "
-    r"functions in $H^1$ that vanish on the electrodes. $M$, $C^*$ and $R_{\max}$ are under Remark "
-    "3.4."
+    r"$E^k = \nabla\phi^k + E_{\mathrm{lift}} e_1$: the paper's is $\kappa = 1$, "
+    r"$E_{\mathrm{lift}} = 0$. $V$ holds the functions in $H^1$ that vanish on the electrodes. "
+    r"$M$, $C^*$ and $R_{\max}$ are under Remark 3.4."
 )
 
 

@@ -78,7 +78,9 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True)
 class Model(Section):
-    """The coefficients of the equations. The analysed model fixes `epsilon2` to `growth_sign`.
+    """The coefficients of the equations.
+
+    In the analysed model, the keys from `epsilon2` through `growth_sign` keep their defaults.
 
     Attributes:
         seed: The seed of the noise. The other keys are the attributes of `Parameters`.

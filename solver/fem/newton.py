@@ -38,7 +38,7 @@ class NewtonEquation(Equation):
     """Newton's method through PETSc's SNES, with the exact Jacobian and a line search.
 
     The residual must be the gradient of a functional. Where that is not convex and Newton's method
-    fails even with LU, descent finds a local minimiser, which need not be the only one.
+    fails even with LU, descent goes downhill to a stationary point, which need not be the only one.
 
     Attributes:
         snes: The nonlinear solver.

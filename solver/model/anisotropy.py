@@ -103,6 +103,8 @@ def apply_tensor(p: Vector, q: Vector, model: Parameters) -> list[Value]:
 def apply_polar_matrix(p: Vector, q: Vector, model: Parameters) -> list[Value]:
     """Compute a²q + a·(da/dθ)·q⊥ in two dimensions, where q⊥ = (−q₂, q₁): the matrix (5.6) times q.
 
+    Here a is that of (2.15), and not the misprint (5.5).
+
     It also gives F(p) at q = p. So it differs from A(p)q only in a scheme in which p lags behind q.
 
     Args:

@@ -72,6 +72,8 @@ def reaction_bound(M: Value, root_three: Value = 3**0.5) -> Value:
 def paper_step(M: Value) -> Value:
     """Compute the paper's limit on τ, min(1/2, 1/C*, 1/(4C*)), which is 1/(4C*).
 
+    (3.6) has two constants, from (3.26) and from (3.30). Our C* serves for both.
+
     Args:
         M: A bound on |m|.
 
@@ -92,7 +94,8 @@ def convex_step(M: Value) -> Value:
         M: A bound on |m|.
 
     Returns:
-        A step below which the functional that uᵏ minimises is strictly convex.
+        A step below which the functional that uᵏ minimises is strictly convex, if δ ≤ 1/15 and
+        0 ≤ uᵏ⁻¹ ≤ 1.
 
     Example:
         >>> convex_step(0)
@@ -248,17 +251,17 @@ def potential_bound(field: Value, C_f: Value) -> Value:
 
 
 def drift_bound(field: Value, T: Value, volume: Value, lift_drift: Value = 0) -> Value:
-    """Compute K_E = K_φ + b²T|Ω|.
+    """Compute K_E = K_φ + E_lift²·T|Ω|.
 
     Args:
         field: K_φ, the value of `field_bound`.
         T: The final time.
         volume: |Ω|.
-        lift_drift: The slope b of the linear function that carries the boundary values of the
+        lift_drift: The slope E_lift of the linear function that carries the boundary values of the
             potential. It is 0 in the paper's system.
 
     Returns:
-        A bound on τΣ‖∇φ + b·e₁‖².
+        A bound on τΣ‖∇φ + E_lift·e₁‖².
 
     Example:
         >>> drift_bound(field=3, T=1, volume=2, lift_drift=5)

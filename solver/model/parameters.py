@@ -29,7 +29,7 @@ class Parameters:
         sigma_metal: The conductivity at u = 1.
         sigma_electrolyte: The conductivity at u = 0.
         epsilon2: The factor ε² of ∂ₜu in the phase equation.
-        gamma: The height γ of the double well.
+        gamma: The factor γ of the double well.
         nu: The factor ν of ∂ₜu in the potential equation.
         mu: The factor μ of ∂ₜu in the concentration equation.
         beta: The amplitude β of the noise.

@@ -34,7 +34,8 @@ class _Overshoot(NamedTuple):
 _OVERSHOOT_WITH_LUMPING = _Limits(0.02, 0.25)
 _OVERSHOOT_WITHOUT_LUMPING = _Limits(0.15, 0.5)
 # The drift of ∫(c + μu), over the greatest size that this integral can have. The linear solves
-# may err by 1e-10 of a step's change on a fixed mesh, and by 1e-7 on an adaptive one.
+# may err by 1e-10 of a step's change on a fixed mesh, and by 1e-7 on an adaptive one. Adaptive P2
+# solves more loosely, but corrects each solve so that it conserves the integral.
 _DRIFT_ON_FIXED_MESH = _Limits(1e-8, 1e-6)
 _DRIFT_ON_ADAPTIVE_MESH = _Limits(1e-6, 1e-4)
 # c is depleted once it is negative by this share of its size.

@@ -8,7 +8,8 @@ A smooth (u, c, φ) is chosen, and SymPy finds the sources f with which it solve
 
 Every derivative in these is taken here, from g, h, σ and the energy density j. The solver's own
 g′, h′, σ′ and flux are avoided on purpose: a mistake in one of them would then enter the source as
-well, and cancel. Only H₁ and H₂, which define the Rothe scheme, are shared with the solver.
+well, and cancel. But g, h, j, m, D and σ themselves are the solver's. So are H₁ and H₂ in the
+time-discrete sources, and they are built from its h′. Only the continuous sources test h′.
 
 manufactured_errors.py runs the solver with these sources.
 """

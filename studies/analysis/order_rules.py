@@ -23,8 +23,8 @@ ASYMPTOTIC_DRIFT = 0.15
 STAGNATION = 0.1
 # The least mean order, over the last two refinements, of a series that tends to zero.
 VANISHING_ORDER = 2 * STAGNATION
-# A second source of error that is this share of the first moves an order by at most
-# log₂(1.1) = 0.14.
+# A second source of error that is this share of the first moves an order by about log 1.1/log r, at
+# the refinement ratio r. That is 0.14 for a halving, and 0.26 for the meshes in 3D.
 NEGLIGIBLE = 0.1
 # If an order's drift shrinks by a fifth at each level, all later drifts sum to 4 times the last.
 _DRIFT_TO_COME = 4

@@ -87,7 +87,11 @@ def _log_spaced(lowest: float, highest: float, simplest: float) -> st.SearchStra
 
 @st.composite
 def _admissible_cases(draw: st.DrawFn) -> Case:
-    """Up to four steps on any box, with rough data and any parameters that the paper allows."""
+    """Up to four steps on any box, with rough data and any parameters that the paper allows.
+
+    The paper also says which phase has the greater D and σ. Our proofs do not use that, so both
+    orders are drawn.
+    """
     dimension = draw(st.sampled_from([2, 3]))
     settings: dict[str, object] = {
         "model.a0": draw(_log_spaced(0.005, 2, simplest=0.02)),

@@ -152,7 +152,8 @@ class Series:
         """Richardson's extrapolation from the last three values v₁, v₂ and v₃.
 
         With ρ = (v₂ − v₁)/(v₃ − v₂), the limit is v₃ + (v₃ − v₂)/(ρ − 1), and the order is
-        log ρ/log(h₂/h₃). That needs ρ > 1, and a last change that is above round-off.
+        log ρ/log(h₂/h₃). That needs ρ > 1, and a last change that is above round-off. It assumes
+        that h₁/h₂ = h₂/h₃.
         """
         coarse, middle, fine = map(float, self.values[-3:])
         impossible = Extrapolation(fine, np.nan, np.nan, np.nan)

@@ -29,7 +29,7 @@ MOST_UNKNOWNS = 1000
 
 @dataclass(frozen=True, kw_only=True)
 class Spectrum:
-    """The range of a Rayleigh quotient b(v, v)/‖v‖² over a finite element space.
+    """The range of a Rayleigh quotient over a finite element space, such as b₁(v, v)/|v|₁².
 
     Attributes:
         unknowns: The dimension of the space.

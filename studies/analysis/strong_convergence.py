@@ -20,7 +20,8 @@ from .units import Units
 class _BochnerNorms:
     """Accumulates norms in L²(0, T; Lᵖ), of differences that are constant on each half step.
 
-    The Gauss rule is exact for p = 2. For p = 4 it gives an equivalent norm.
+    For finite element functions the Gauss rule is exact if p = 2, and gives an equivalent norm if
+    p = 4. For the nonlinear terms it is an approximation.
     """
 
     def __init__(self, rule: Quadrature, units: Units) -> None:
@@ -80,7 +81,7 @@ class StrongDifferences:
         self._nonlinear_terms = _BochnerNorms(rule, units)
 
     def of_interpolants(self) -> list[Measurement]:
-        """The distances of u⁺, u⁻ and û from u, and of c⁺, c⁻ and ĉ from c: Lemma 4.2."""
+        """The distances of u⁺, u⁻, c⁺ and c⁻ from u and c, as in Lemma 4.2, and of û and ĉ too."""
         return self._interpolants.measured()
 
     def of_nonlinear_terms(self) -> list[Measurement]:

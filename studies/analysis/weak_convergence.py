@@ -121,7 +121,7 @@ class WeakDifferences:
         return self._interpolants.measured()
 
     def of_fluxes(self) -> list[Measurement]:
-        """The weak distance of each flux from its limit, and then FLUX_DEFECT: Lemma 4.4."""
+        """The weak distances of Lemma 4.4's fluxes and of σ′∂ₓu, and then FLUX_DEFECT."""
         return self._fluxes.measured() + self._flux_defect.measured()
 
     def residuals(self) -> list[Measurement]:

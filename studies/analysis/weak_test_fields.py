@@ -14,7 +14,9 @@ PHASES = np.array([0.3, 0.7, 1.1])
 
 
 class SpaceTestFields:
-    """The fields ψⱼ(x) = Πᵢcos(π·WAVES[j, i]·xᵢ/Lᵢ + PHASES[i]), which lie in no element space.
+    """The fields ψⱼ(x) = Πᵢcos(π·WAVES[j, i]·xᵢ/Lᵢ + PHASES[i]).
+
+    Except for the constant ψ₀, they lie in no finite element space.
 
     Args:
         rule: The quadrature rule for the pairings.

@@ -77,7 +77,7 @@ def dents(curve: np.ndarray) -> Dents:
     """
     main_arm, wall_arm = [], []
     for flank in _flanks(curve):
-        # With the origin in it, the hull has no side that lies along a straight flank.
+        # The origin keeps the hull from being flat when the flank is straight.
         sides = ConvexHull(np.vstack([flank, [0, 0]]), qhull_options="QJ").equations
         normals, offsets = sides[:, :2], sides[:, 2]
         distances = -(flank @ normals.T + offsets).max(axis=1)

@@ -125,8 +125,8 @@ def grow(case: Case, folder: Path, progress: bool) -> list[Shape]:
         progress: Whether to show a progress bar.
 
     Returns:
-        The shape of each snapshot, in the order of time. For δ ≥ 1/15 the energy is not strictly
-        convex, and a breakdown is a result: one shape, at the final time, with no measurements.
+        The shape of each snapshot, in the order of time. For δ ≥ 1/15 the theorem does not apply,
+        and a breakdown is a result: one shape, at the final time, with no measurements.
 
     Raises:
         BreakdownError: If the run breaks down with δ < 1/15.

@@ -152,7 +152,8 @@ def _leaves_h1(values: np.ndarray) -> bool:
     """Whether samples along lines, indexed by [point, line], look too rough for H¹.
 
     Take second differences over a distance d. For |x|^α their mean square, divided by d², is
-    proportional to d^(2α − 1). So it grows as d shrinks just when α < 1/2, that is, outside H¹.
+    proportional to d^(2α − 1). So it grows as d shrinks just when α < 1/2. The case α = 1/2 is
+    outside H¹ too, but there the test may go either way.
     """
 
     def roughness(d: int) -> float:
@@ -168,7 +169,8 @@ def _leaves_l2(values: np.ndarray) -> bool:
 
     For |x|^(−α), the n-th greatest value on a line is proportional to n^(−α). So its rise from
     n = 64 to 16 is 4^α times its rise from n = 256 to 64, even if a constant has been added. That
-    factor exceeds 2 just when α > 1/2, that is, outside L².
+    factor exceeds 2 just when α > 1/2. The case α = 1/2 is outside L² too, but there the test may
+    go either way.
     """
     lines = values.shape[1]
     magnitudes = np.sort(np.abs(values), axis=None)

@@ -20,7 +20,7 @@ from .suite_cases import (
 
 Depth = Literal["quick", "standard", "full"]
 
-# The coarsest level of a user's case has at least so many steps.
+# If the theorem applies to a user's case, its coarsest level has at least so many steps.
 _FEWEST_STEPS = 4
 # A refinement in τ alone starts from no more than so many, unless the bound on τ needs more.
 _USUAL_STEPS = 16

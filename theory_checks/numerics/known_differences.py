@@ -335,7 +335,7 @@ def ramp_less_sawtooth(dimension: int) -> RampLessSawtooth:
         0.5
     """
     pair = _Pairings(dimension)
-    # The sawtooth has ∇u = e₁ ± e₂, where a has its least value a₀(1 − δ). So its flux has the mean
+    # The sawtooth has ∇u = e₁ ± e₂, where a = a₀(1 − δ) and ∇a = 0. So its flux has the mean
     # a₀²(1 − δ)²e₁, while its mean gradient e₁ has the flux a₀²(1 + δ)²e₁. They differ by 4δa₀²e₁.
     defect = 4 * delta / SMALL
     return RampLessSawtooth(

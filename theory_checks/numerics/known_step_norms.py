@@ -81,7 +81,7 @@ def of_linear_fields(dimension: int) -> list[KnownValue]:
     run = _recorded_step(case, {"u": u_old, "c": c_old, "phi": phi}, {"u": u, "c": c, "phi": phi})
     state, step = run.new, run.steps
 
-    # ∇u points along (1, 1, 0), where a has its least value a₀(1 − δ). So ∇a = 0, and F = a²∇u.
+    # ∇u points along (1, 1, 0), where a = a₀(1 − δ) and, by symmetry, ∇a = 0. So F = a²∇u.
     a_squared = (1 - case.model.delta) ** 2
     # The old c lies in [0, 1], so D₁ = D·c_old. Only its mean counts, since ∇φ·∇c is constant.
     mean_of_D1 = D * box.integral(c_old) / box.volume

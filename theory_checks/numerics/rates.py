@@ -1,7 +1,7 @@
 """The claims on orders of convergence. This file only states them.
 
-Each claim takes its runs and its check from a study, so `verify` and `study` give the same tables.
-The study's `plan` says what is run, and its `assess` makes the conditions and the tables.
+Each claim takes its runs and its check from a study, so by default `verify` and `study` give the
+same tables. The study's `plan` says what is run, and its `assess` makes the conditions and tables.
 
     claim               `plan` and `assess`     one run, in studies/
     rate.time           studies/time.py         analysis/time_comparison.py: compare_on_one_mesh

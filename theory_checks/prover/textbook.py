@@ -70,15 +70,6 @@ CHORD = Theorem(
     "the convexity of the exponential",
     ("the bound holds at the ends of an interval", "the argument lies in that interval"),
 )
-INDUCTION = Theorem(
-    "induction on $k$",
-    (
-        "the hypothesis holds at the start",
-        "it gives step $k$",
-        "$u^k$ is again in $[0,1]$",
-        "$c^k$ is again in $L^2$",
-    ),
-)
 ALAOGLU = Theorem("the Banach–Alaoglu theorem", ("the sequences are bounded",))
 AUBIN_LIONS = Theorem(
     "the Aubin–Lions lemma",

@@ -67,7 +67,7 @@ class EnergyConstants:
         T: The final time.
         c_A: The least value of a².
         C_A: The greatest value of a².
-        C_star: C*, in |R| ≤ C*u, where R is the right side of the phase equation.
+        C_star: C*, in |R| ≤ C*u, where R = m⁻H₁ + m⁺H₂ − g′ is the reaction.
         R_max: A bound on |R|.
         D_min: The least diffusivity.
         D_max: The greatest diffusivity.

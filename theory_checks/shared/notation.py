@@ -43,10 +43,11 @@ sigma_max = positive_constant(r"\sigma_{\max}")
 sigma_slope = non_negative_constant(r"{\sigma'_{\max}}")
 # ϑ stands for 2τC*. That turns τ < 1/(4C*) into a fixed range, ϑ < 1/2, as a certificate needs.
 theta = positive_constant(r"\vartheta")
-# Subtracting the lift of φ₋ from φ gives the source κσ′∂ₓu and the field E = ∇φ + be₁, with
-# κ = b = −φ₋/L₁. The paper's system has κ = 1 and b = 0. The proofs hold for any κ and b.
+# Subtracting the lift of φ₋ from φ gives the source κσ′∂ₓu and the field E = ∇φ + E_lift·e₁,
+# with κ = E_lift = −φ₋/L₁. The paper's system has κ = 1 and E_lift = 0. The proofs hold for any
+# values of the two.
 kappa = sp.Symbol(r"\kappa", real=True)
-lift_drift = sp.Symbol("b", real=True)
+lift_drift = sp.Symbol(r"E_{\mathrm{lift}}", real=True)
 
 # The fields at a point, at step k and at step k − 1, and their difference quotients d_τ.
 u = local("u^k")

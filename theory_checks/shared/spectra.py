@@ -22,7 +22,7 @@ BY_EIGENVALUES = (
 def require_spectrum(
     finding: Finding, run: str, spectrum: Spectrum, low: float, high: float
 ) -> None:
-    """Require a bilinear form to be symmetric, with low·‖v‖² ≤ b(v, v) ≤ high·‖v‖².
+    """Require a bilinear form to be symmetric, with its Rayleigh quotient between two bounds.
 
     Args:
         finding: It gets three conditions.
