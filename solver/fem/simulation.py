@@ -26,6 +26,10 @@ class Simulation:
     On an adaptive mesh `u`, `c` and `phi` are new objects after a remesh, so read them again after
     each step. They may be written to between steps, and the run then starts anew from their values.
 
+    Args:
+        case: A case, the name of a built-in one, or the path of a case file.
+        comm: The MPI ranks that share the mesh. By default, all of them.
+
     Example:
         >>> simulation = Simulation(load_case("smooth_2d", {"domain.cells": [2, 2]}))
         >>> simulation.step()
@@ -39,12 +43,7 @@ class Simulation:
     _last_summary: StateSummary
 
     def __init__(self, case: CaseSource, *, comm: MPI.Comm | None = None) -> None:
-        """Build the mesh and the solvers, and interpolate the initial data.
-
-        Args:
-            case: A case, the name of a built-in one, or the path of a case file.
-            comm: The MPI ranks that share the mesh. By default, all of them.
-        """
+        """Build the mesh and the solvers, and interpolate the initial data."""
         case = load_case(case)
         comm = fd.COMM_WORLD if comm is None else comm
         self._accept_case(case, comm)
