@@ -84,6 +84,7 @@ except BreakdownError:
 def test_a_step_and_its_measurements_leak_no_memory_in_parallel():
     source = f"""
 import ctypes
+import sys
 from dendrite_verify import Simulation
 class Heap(ctypes.Structure):
     _fields_ = [(name, ctypes.c_size_t) for name in "a b c d mapped e f used g h".split()]
@@ -95,12 +96,14 @@ for _ in range(100):
     simulation.measure()
     sizes.append(heap().used)
 growths = sorted(later - earlier for earlier, later in zip(sizes[20:], sizes[30:]))
-print("", growths[len(growths) // 2] / 10)
+# One write, since `print` makes several and those of the two ranks can interleave.
+sys.stdout.write(str(growths[len(growths) // 2] / 10) + " ")
 """
     done = python(source, ranks=2)
     assert done.returncode == 0, done.stderr
     # The median growth of the heap, in bytes per step. Any leaked PETSc object takes over 1000.
-    assert max(map(float, done.stdout.split())) < 500
+    one_rank, other_rank = map(float, done.stdout.split())
+    assert max(one_rank, other_rank) < 500
 
 
 def test_descent_runs_on_two_ranks():
