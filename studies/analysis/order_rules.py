@@ -296,8 +296,8 @@ def require_vanishing(
 def require_convergence(finding: Finding, norms: Sequence[Series]) -> None:
     """Require each series to converge to some value, in that its changes shrink.
 
-    The last change must be below the greatest earlier one by order 1/4, or be too small to have an
-    order, as when the changes pass through zero. A value that still climbs refutes no bound, so
+    The last change must be at most 2^(−1/4) times the greatest earlier one, or be too small to have
+    an order, as when the changes pass through zero. A value that still climbs refutes no bound, so
     the condition is either met or undecided.
 
     Args:

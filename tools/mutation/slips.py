@@ -16,7 +16,7 @@ class Slip:
         file: The file's path inside the package.
         right: A piece of text that stands exactly once in that file, or in `function`.
         wrong: The text that takes its place.
-        function: The one function to look in, if a newcomer may well copy the text to another.
+        function: The one function to look in, where a new scheme may repeat the text in another.
     """
 
     name: str
