@@ -48,10 +48,9 @@ def well_posed(runs: dict[str, StepSpectra]) -> Finding:
     finding = Finding(summary_of([spectra.potential for spectra in runs.values()]))
     rows = []
     for run, spectra in runs.items():
-        model = spectra.units.model
-        sigma_min, sigma_max = sorted((model.sigma_metal, model.sigma_electrolyte))
-        require_spectrum(finding, run, spectra.potential, sigma_min, sigma_max)
-        limit = friedrichs(spectra.units.domain) * (1 + EIGENVALUE_TOLERANCE)
+        units = spectra.units
+        require_spectrum(finding, run, spectra.potential, units.sigma_min, units.sigma_max)
+        limit = friedrichs(units.domain) * (1 + EIGENVALUE_TOLERANCE)
         finding.at_most(f"Friedrichs constant: {run}", spectra.friedrichs_constant, limit)
         rows.append(table_row(run, "b₁", spectra.potential))
         rows.append(table_row(run, "Friedrichs", spectra.friedrichs))

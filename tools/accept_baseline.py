@@ -28,7 +28,7 @@ def accept(source: Path, baseline: Path) -> None:
     untimed = tuple(replace(result, seconds=0.0) for result in results.claims)
     results = replace(results, claims=untimed)
     save(results, baseline)
-    write_markdown(results, baseline, plots=False)
+    write_markdown(results, baseline)
     print(f"The baseline is now {source}. Review it with: git diff {baseline}")
 
 

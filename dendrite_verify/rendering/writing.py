@@ -46,9 +46,9 @@ def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
         for opinion in result.certificates:
             if opinion.script:
                 write_text(folder / opinion.file, opinion.script)
-    # This also draws the graph, which the page embeds.
-    write_markdown(results, folder)
+    _draw_graph(results, folder)
     blocks = list(report_blocks(results))
+    write_text(folder / "report.md", markdown.render(blocks))
     write_text(folder / "report.html", webpage.render(blocks, opening.TITLE, folder))
     write_text(folder / "report.tex", latex.render(blocks))
     write_text(folder / "junit.xml", junit.render(results))
@@ -57,24 +57,20 @@ def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
             (folder / name).unlink(missing_ok=True)
 
 
-def write_markdown(results: Results, folder: Path, plots: bool = True) -> None:
-    """Write report.md, and the graph of the statements that it shows.
+def write_markdown(results: Results, folder: Path) -> None:
+    """Write a report.md without the claims' plots, and the graph of the statements that it shows.
 
     Args:
         results: The results of a verification.
         folder: The report's folder.
-        plots: Whether the report also shows the claims' plots, which the caller must then write.
 
     Example:
-        >>> write_markdown(Results(claims=(), case={}, versions={}), Path("short"), plots=False)
+        >>> write_markdown(Results(claims=(), case={}, versions={}), Path("short"))
         >>> os.listdir("short")
         ['report.md']
     """
-    if graph.arrows(results):
-        graph.draw(results, folder / graph.FILE)
-    blocks = list(report_blocks(results))
-    if not plots:
-        blocks = _without_plots(blocks)
+    _draw_graph(results, folder)
+    blocks = _without_plots(report_blocks(results))
     write_text(folder / "report.md", markdown.render(blocks))
 
 
@@ -93,6 +89,11 @@ def append_opening(results: Results, path: Path) -> None:
     first_screen = markdown.render(list(opening.blocks(results)))
     with writing(path), path.open("a", encoding="utf-8") as file:
         file.write(f"\n{first_screen}")
+
+
+def _draw_graph(results: Results, folder: Path) -> None:
+    if graph.arrows(results):
+        graph.draw(results, folder / graph.FILE)
 
 
 def _supporting_files(results: Results) -> set[str]:

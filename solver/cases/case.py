@@ -25,6 +25,7 @@ _SECTIONS: dict[str, type[Section]] = {
 _KEYS = ["format", "scheme"] + [
     f"{name}.{entry.name}" for name, section in _SECTIONS.items() for entry in fields(section)
 ]
+_KEYS_BY_LOWER_CASE = {key.lower(): key for key in _KEYS}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,9 +193,8 @@ def flatten(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def _proper_key(written: str) -> str:
     lower_case = written.strip().lower()
-    keys = {key.lower(): key for key in _KEYS}
-    if lower_case in keys:
-        return keys[lower_case]
+    if lower_case in _KEYS_BY_LOWER_CASE:
+        return _KEYS_BY_LOWER_CASE[lower_case]
     if lower_case in _SECTIONS:
         raise InputError(f"{written}: is a section, so write [{lower_case}] above its keys")
     raise InputError(f"{written}: unknown key. {hints.for_key(written, _KEYS)}")

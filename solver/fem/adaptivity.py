@@ -133,7 +133,7 @@ def cell_levels(domain: Domain, simplices: Simplices) -> np.ndarray:
         >>> cell_levels(domain, Simplices(np.array([[[0, 0], [0.25, 0], [0, 0.25]]]))).tolist()
         [1.0]
     """
-    base = math.prod(domain.size) / math.prod(domain.cells) / math.factorial(domain.dimension)
+    base = domain.volume / math.prod(domain.cells) / math.factorial(domain.dimension)
     return np.round(np.log2(base / simplices.volumes) / domain.dimension, 6)
 
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..stability.summary import StateSummary
 from ..system.files import writing
 
 # A resumed run takes its start and its limits on divergence from these columns of its first row.
-_NEEDED_TO_RESUME = ("step", "time", "u_min", "u_max", "c_min", "c_max", "u_mass", "c_mass")
+_NEEDED_TO_RESUME = StateSummary._fields
 
 
 class LeadingRows(NamedTuple):

@@ -66,6 +66,11 @@ class Units:
         return max(self.model.D_metal, self.model.D_electrolyte)
 
     @property
+    def sigma_min(self) -> float:
+        """The lesser of the two conductivities, in box units."""
+        return min(self.model.sigma_metal, self.model.sigma_electrolyte)
+
+    @property
     def sigma_max(self) -> float:
         """The greater of the two conductivities, in box units."""
         return max(self.model.sigma_metal, self.model.sigma_electrolyte)
@@ -89,10 +94,9 @@ class Units:
     def _size_of_phi(self) -> float:
         """The boundary value of φ, plus what its sources ν∂ₜu and σ′∂ₓu can add."""
         model = self.model
-        sigma_min = min(model.sigma_metal, model.sigma_electrolyte)
         # Each integration along x gains about this factor, the constant of Friedrichs' inequality.
         C_f = self.domain.size[0] / math.pi
         current = C_f * model.nu / self.case.time.end
         if model.kind == "analysed":
-            current += self.length * (self.sigma_max - sigma_min)
-        return abs(model.phi_left) + C_f * current / sigma_min
+            current += self.length * (self.sigma_max - self.sigma_min)
+        return abs(model.phi_left) + C_f * current / self.sigma_min

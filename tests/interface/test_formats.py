@@ -59,7 +59,7 @@ def test_stored_results_lose_nothing_when_read_and_written_again(number):
 def test_the_whole_of_a_released_baseline_opens_and_renders():
     Path("results.json").write_bytes(gzip.decompress((STORED / "baseline.json.gz").read_bytes()))
     old = load_results(".")
-    write_markdown(old, Path("out"), plots=False)
+    write_markdown(old, Path("out"))
     report = Path("out/report.md").read_text()
     assert len(old.claims) == 52 and all(f"**{r.id}**" in report for r in old.claims)
     assert compare(old, ".").ok

@@ -116,7 +116,7 @@ def constants_of(run: RunNorms) -> EnergyConstants:
     c_A, C_A = bounds.ellipticity(model, run.case.domain.dimension)
     C_f = friedrichs(units.domain)
 
-    sigma_min = min(model.sigma_metal, model.sigma_electrolyte)
+    sigma_min = units.sigma_min
     sigma_jump = abs(model.sigma_metal - model.sigma_electrolyte)
     # In box units the source σ′∂ₓu gains a factor of the box's length.
     sigma_slope = bounds.conductivity_slope(sigma_jump) * units.length
