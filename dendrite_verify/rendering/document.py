@@ -205,15 +205,17 @@ class Image:
 
     Attributes:
         path: The file, relative to the report.
-        caption: Plain text that stands below it.
+        caption: What stands below it, and says how to read it.
+        alternative: Plain text that says what it shows, for a reader who cannot see it.
 
     Example:
-        >>> Image("figures/errors.png", "The errors against τ.").path
+        >>> Image("figures/errors.png", "The error against τ.", "A line of slope 1.").path
         'figures/errors.png'
     """
 
     path: str
-    caption: str
+    caption: Text
+    alternative: str
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,8 @@ def evidence_blocks(prefix: str, finding: Finding) -> Iterator[Block]:
         if other_lines:
             yield Listing(other_lines)
     for plot in finding.plots:
-        yield Image(_plot_file(prefix, plot), f"Drawn from {_table_file(prefix, plot.table)}.")
+        source = f"Drawn from {_table_file(prefix, plot.table)}."
+        yield Image(_plot_file(prefix, plot), source, source)
     plotted = {plot.table for plot in finding.plots}
     for name, table in finding.tables.items():
         if name not in plotted or len(table) <= _MOST_ROWS_BESIDE_A_PLOT:

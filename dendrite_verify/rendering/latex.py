@@ -121,7 +121,7 @@ def _block(block: Block, appendix: list[Details]) -> str:
         case Image(path, caption):
             size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
             picture = rf"\includegraphics[{size}]{{{path}}}"
-            legend = rf"\par{{\footnotesize {escape(caption)}}}"
+            legend = rf"\par{{\footnotesize {_inline(caption)}}}"
             return rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
         case Table():
             return _table(block)

@@ -67,8 +67,8 @@ def _block(block: Block) -> str:
             return f"<details>{summary}\n\n{render(blocks)}\n</details>"
         case Listing(text):
             return "\n".join(f"    {line}".rstrip() for line in text.splitlines())
-        case Image(path, caption):
-            return f"![{_escape(caption)}]({path})"
+        case Image(path, caption, alternative):
+            return f"![{_escape(alternative)}]({path})\n\n{_inline(caption)}"
         case Table():
             return _table(block)
     assert_never(block)

@@ -61,7 +61,7 @@ def report_blocks(results: Results) -> Iterator[Block]:
         yield from _how_to_read(results)
     if graph.arrows(results):
         yield Heading(2, "What rests on what")
-        yield Image(graph.FILE, graph.CAPTION)
+        yield Image(graph.FILE, graph.CAPTION, graph.CAPTION)
     for name, group in groups.items():
         yield from sections.blocks(name, group)
     withdrawn = [result for result in results.claims if result.verdict == "withdrawn"]

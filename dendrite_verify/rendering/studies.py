@@ -51,7 +51,7 @@ def write_study(
     for picture, figure in study.pictures(evidence).items():
         file = f"figures/{picture}.png"
         figures.save(figure, out / file, _DPI)
-        blocks.append(Image(file, f"{name}: {picture}"))
+        blocks.append(Image(file, f"{name}: {picture}", f"{name}: {picture}"))
     blocks += evidence_blocks(_NO_PREFIX, finding)
     write_text(out / "report.md", markdown.render(blocks))
 

@@ -77,10 +77,10 @@ def _block(block: Block, folder: Path) -> str:
             return f"<details><summary>Details of {escape(title)}</summary>{inside}</details>"
         case Listing(text):
             return f"<pre>{escape(text)}</pre>"
-        case Image(path, caption):
+        case Image(path, caption, alternative):
             data = base64.b64encode((folder / path).read_bytes()).decode()
-            picture = f'<img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
-            return f"<figure>{picture}<figcaption>{escape(caption)}</figcaption></figure>"
+            picture = f'<img alt="{escape(alternative)}" src="data:image/png;base64,{data}">'
+            return f"<figure>{picture}<figcaption>{_inline(caption)}</figcaption></figure>"
         case Table():
             return _table(block)
     assert_never(block)
