@@ -7,10 +7,8 @@ bounds on its eigenvalues, from which the proof starts.
 
 import itertools
 from collections.abc import Callable
-from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 import sympy as sp
 
@@ -32,6 +30,7 @@ from .shared import notation as n
 from .shared.declarations import claim, erratum, lemma, proof, weakened
 from .shared.formulas import Formulas, parameters
 from .shared.hessian import Matrix, first_root, hessian_of, require_convex, times
+from .shared.hessian_tables import least_eigenvalue_table, polar_table
 from .shared.hypotheses import CONVEX
 from .shared.minors import PolynomialInDelta
 from .shared.printing import typeset
@@ -47,9 +46,10 @@ BEYOND = Control("it is claimed up to δ = 1/10", lambda _: Formulas(threshold=s
     paper="Lemma 2.5",
     statement=r"For $0 \le \delta < \frac{1}{15}$ the Hessian $H$ of $\frac12 a^2(p)|p|^2$ is "
     r"positive definite at every $p \ne 0$, in two and three dimensions. The bound is sharp.",
-    method=r"With $G = |p|^2\nabla a + ap$, write $H = GG^T/|p|^2 + aK$. The form of $K$ "
-    "across $p$ is derived from the solver's energy density, as a sum of terms whose signs "
-    "are plain. The threshold is the root of the first.",
+    method=r"Let $G = |p|^2\nabla a + ap$, and define the matrix $K$ by $H = GG^T/|p|^2 + aK$. For "
+    r"$t$ orthogonal to $p$, the solver's own energy density gives $t^TKt$ as a sum of three "
+    r"terms. Two are never negative, and the threshold is the $\delta$ at which the first "
+    r"changes sign. Here $n = p/|p|$.",
     hypotheses=(CONVEX,),
     rests_on=("anisotropy.flux",),
     control=BEYOND,
@@ -59,32 +59,16 @@ def positive_hessian(formulas: Formulas) -> Finding:
     thresholds = [hessian.certify(finding, formulas, dimension) for dimension in (2, 3)]
     finding.summary = f"threshold δ = {min(thresholds)}, computed and sharp, in 2D and 3D"
     finding.notes.append(
-        "So vᵀHv = (G·v)²/|p|² + a·tᵀKt, where t is the part of v across p. The second term is "
-        "positive unless v is along p, and then the first is. The plots only illustrate this: the "
-        "stiffness turns negative along the axes beyond 1/15."
+        "So vᵀHv = (G·v)²/|p|² + a·tᵀKt, where t is the part of v orthogonal to p. The second term "
+        "is positive unless v is parallel to p, and then the first is. The plots and the tables "
+        "only illustrate this. In 2D a is a function of the angle θ of p, and the energy density "
+        "is convex where the stiffness a + a″ is not negative. For δ > 1/15 the stiffness is "
+        "negative along the axes."
     )
-    finding.tables["polar"] = _polar_table(formulas)
+    finding.tables["polar"] = polar_table(formulas)
     finding.plots.append(Plot("polar", "θ", "value", line="δ", panel="curve", kind="polar"))
+    finding.tables["eigenvalues"] = least_eigenvalue_table(formulas)
     return finding
-
-
-def _polar_table(formulas: Formulas) -> pd.DataFrame:
-    """a and a + a″ against the angle θ of p, for a δ below, at and above the threshold.
-
-    In two dimensions j is convex where the stiffness a + a″ is not negative.
-    """
-    theta = sp.Symbol("θ")
-    a = formulas.a([sp.cos(theta), sp.sin(theta)], parameters(a0=1))
-    curves = {"a/a₀": a, "stiffness (a + a″)/a₀": a + a.diff(theta, 2)}
-    angles = np.linspace(0, 2 * np.pi, 121)
-    tables = []
-    for name, curve in curves.items():
-        evaluate = sp.lambdify((theta, delta), curve)
-        for strength in (Fraction(1, 20), bounds.CONVEXITY_THRESHOLD, Fraction(1, 10)):
-            values = evaluate(angles, float(strength))
-            columns = {"curve": name, "δ": f"δ = {strength}", "θ": angles, "value": values}
-            tables.append(pd.DataFrame(columns))
-    return pd.concat(tables)
 
 
 class _Quadratic(NamedTuple):
@@ -126,8 +110,8 @@ _LISTED_QUADRATICS = (
     "anisotropy.sylvester",
     paper="Lemma 2.5, (2.21), (2.22), (2.23)",
     statement=r"In three dimensions the leading minors of the Hessian are positive for "
-    r"$0 \le \delta < \frac{1}{15}$, and the listed quadratics in $\delta$ are all positive "
-    "exactly there.",
+    r"$0 \le \delta < \frac{1}{15}$. The paper lists nine polynomials in $\delta$ to show this, "
+    "and they are all positive exactly there.",
     method="Each minor, cleared of its denominator, is a polynomial in the $p_i^2$. The "
     r"first root in $\delta$ of each coefficient is isolated exactly.",
     hypotheses=(CONVEX,),

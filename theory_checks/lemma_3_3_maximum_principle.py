@@ -85,7 +85,7 @@ class RangeRuns:
     Example:
         >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
         >>> max_principle.check(RangeRuns(claimed=[example_run()])).summary
-        'u stays in [0, 1], unclipped'
+        'u stays in [0, 1], and is never clipped'
     """
 
     claimed: Sequence[RunNorms]
@@ -121,8 +121,9 @@ def _plan_consistent_mass(_: Scope) -> Plan[RangeRuns]:
     "phase.max-principle",
     paper="Lemma 3.3, (3.8)",
     statement=r"If $0 \le u^{k-1} \le 1$ then $0 \le u^k \le 1$.",
-    method="Every node at every step, with no clipping. The paper's proof has no mesh; it "
-    "carries over to lumped P1 on simplices that have a path of axis-parallel edges.",
+    method="The value of $u$ is read at every node and step, and is never clipped. The paper's "
+    "proof has no mesh. It carries over to P1 with mass lumping, if each simplex has a path of "
+    "axis-parallel edges through all its vertices, as ours do.",
     hypotheses=(*ASSUMPTIONS, LUMPED),
     rests_on=("splitting.signs", "anisotropy.elliptic", "instrument.norms"),
     evidence=_plan_runs,
@@ -136,15 +137,15 @@ def max_principle(runs: RangeRuns) -> Finding:
 
     excess_after_start = max(_excess(run)[1:].max() for run in runs.claimed)
     if excess_after_start > 0:
-        finding.summary = f"u leaves [0, 1] by {excess_after_start:.0e} at most, unclipped"
+        finding.summary = f"u leaves [0, 1] by {excess_after_start:.0e} at most"
     else:
-        finding.summary = "u stays in [0, 1], unclipped"
+        finding.summary = "u stays in [0, 1], and is never clipped"
     rows = [_table_row(run, claimed=True) for run in runs.claimed]
     rows += [_table_row(run, claimed=False) for run in runs.unclaimed]
     finding.tables["range"] = pd.DataFrame(rows)
     finding.notes.append(
-        "The rows that are not claimed each drop one hypothesis, on the same data, and show how "
-        "far u then leaves [0, 1]."
+        "The runs that are not claimed decide nothing. Each drops one hypothesis, on the data of "
+        "the runs called noise, and shows how far u then leaves [0, 1]."
     )
     return finding
 
@@ -170,6 +171,8 @@ def _table_row(run: RunNorms, claimed: bool) -> dict[str, str | bool | float]:
         "claimed": claimed,
         "min u": run.new.u_min.min(),
         "1 − max u": 1 - run.new.u_max.max(),
+        "nodes": run.case.domain.unknowns,
+        "steps": run.case.time.steps,
     }
 
 
@@ -181,8 +184,8 @@ _ABOVE = Region("where u ≥ 1", {n.u: _AT_LEAST_ONE})
 @proof(
     "lemma-3-3",
     paper="Lemma 3.3",
-    statement=r"Let $0 \le u^{k-1} \le 1$. Every solution $u^k \in H^1$ of (3.1a) has "
-    r"$0 \le u^k \le 1$, whatever $\tau$ is.",
+    statement=r"Let $0 \le \delta < 1/15$ and $0 \le u^{k-1} \le 1$. Every solution $u^k \in H^1$ "
+    r"of the scheme's equation for $u$, (3.1a), has $0 \le u^k \le 1$, whatever $\tau$ is.",
     remarks=(
         "The lemma comes before Lemma 3.5 gives a solution. That is no circle: it is a bound on "
         "any solution there may be, and uses no bound on $u^k$.",

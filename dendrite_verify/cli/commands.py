@@ -32,7 +32,7 @@ _MOST_PRINTED_ROWS = 30
 
 
 def run_verify(options: Namespace) -> bool:
-    """Check the chosen claims, write the reports, and print a line for each claim.
+    """Check the chosen claims, write the reports, and print the verdicts and the four results.
 
     Args:
         options: `case`, `set`, `only`, `out`, `baseline`, `full` and `workers`.
@@ -48,7 +48,7 @@ def run_verify(options: Namespace) -> bool:
     else:
         case = None  # The built-in suite.
     from .. import api
-    from ..rendering import opening, terminal, writing
+    from ..rendering import writing
     from ..theory_checks.runner.storage import load_results
 
     baseline = load_results(options.baseline) if options.baseline else None
@@ -60,16 +60,35 @@ def run_verify(options: Namespace) -> bool:
         workers=options.workers,
         progress=True,
     )
-    print(terminal.verdicts(results))
-    print(f"\n{opening.tally(results)}. Report: {options.out / 'report.html'}")
+    comparison = None
+    if baseline is not None:
+        comparison = api.compare(_part_to_compare(baseline, results, options.only), results)
+    _print_verification(results, comparison, options)
     job_summary = os.environ.get("GITHUB_STEP_SUMMARY")
     if job_summary and is_first_rank():
         writing.append_opening(results, Path(job_summary))
-    if baseline is None:
-        return results.ok
-    comparison = api.compare(_part_to_compare(baseline, results, options.only), results)
-    _print_comparison(comparison, options.baseline)
-    return comparison.ok and results.ok
+    return results.ok and (comparison is None or comparison.ok)
+
+
+def _print_verification(
+    results: Results, comparison: Comparison | None, options: Namespace
+) -> None:
+    """Print what matters most at the end, where it stays on the screen."""
+    from ..rendering import terminal
+    from ..rendering.statements import tally
+
+    print(terminal.verdicts(results), end="\n\n")
+    print(*tally(results), f"Report: {options.out / 'report.html'}", sep="\n", end="\n\n")
+    print(terminal.four_results(results), end="\n\n")
+    has_regressed = comparison is not None and not comparison.ok
+    if comparison is not None:
+        _print_comparison(comparison, options.baseline)
+    # The summary of a regression has given the reasons already.
+    attention = terminal.attention(results, with_reasons=not has_regressed)
+    if attention:
+        print(*attention, sep="\n")
+    elif not has_regressed:
+        print("Nothing needs attention.")
 
 
 def _part_to_compare(baseline: Results, results: Results, only: list[str]) -> Results:

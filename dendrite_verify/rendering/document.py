@@ -1,8 +1,8 @@
 """A report as a list of blocks, from which each format is rendered.
 
 The text inside a block is a string, or a tuple of strings that follow one another. The class of
-each string gives its style: `Prose`, `Aside`, `Verdict`, `Reference` or `Strong`. A plain `str` is
-shown as it is in every format, so it is safe for text that a user wrote.
+each string gives its style: `Prose`, `Aside`, `Verdict`, `Reference`, `SectionLink`, `Strong` or
+`Number`. A plain `str` is shown as it is in every format, so it is safe for text that a user wrote.
 """
 
 import math
@@ -22,6 +22,8 @@ COLOURS = {
     "erratum": "#cfe0f7",
     "withdrawn": "#eeeeee",
     "not-applicable": "#dddddd",
+    "not run": "#eeeeee",
+    "partly run": "#eeeeee",
     "inconclusive": "#ffdf8a",
     "fails": "#f79b94",
     "certified": "#d9f0e0",
@@ -68,6 +70,29 @@ class Reference(str):
     """
 
 
+class SectionLink(str):
+    """The text of a heading. Where the format has links, it links to that heading.
+
+    Example:
+        >>> SectionLink("1. Maximum principle").anchor
+        '1-maximum-principle'
+    """
+
+    @property
+    def anchor(self) -> str:
+        """The name that GitHub gives the heading in Markdown. The web page uses it too."""
+        return re.sub(r"[^\w -]", "", self.lower()).replace(" ", "-")
+
+
+class Number(str):
+    """A number that is formatted already. A column of them is aligned to the right.
+
+    Example:
+        >>> Table.of(["EOC"], [[Number("0.98")]]).numeric()
+        [True]
+    """
+
+
 class Strong(str):
     """Text that is set in bold.
 
@@ -85,7 +110,7 @@ class Heading:
     """The title of the report, or the heading of one of its parts.
 
     Attributes:
-        level: 1 for the title, 2 for a section, and 3 for a part of a section.
+        level: 1 for the title and for that of the audit, 2 for a section, and 3 for a part of one.
         text: The heading, as plain text.
         anchor: The name by which a `Reference` links here.
 
@@ -171,10 +196,11 @@ class Table:
 
     Attributes:
         frame: Its columns and rows. The index is not shown.
-        caption: Plain text that stands above it.
+        caption: What stands above it. It is plain text if the table is folded.
         folded: Whether a format that can fold the table away should do so. A format that cannot
             leaves the table out, if there is a `file` that holds it.
         file: The path of its CSV file, relative to the report.
+        shares: For a table of sentences, the share of the page's width that each column takes.
 
     Example:
         >>> table = Table(pd.DataFrame({"field": ["u"], "order": [0.98765]}))
@@ -186,17 +212,43 @@ class Table:
     caption: str = ""
     folded: bool = False
     file: str = ""
+    shares: tuple[float, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        header: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        caption: str = "",
+        shares: tuple[float, ...] = (),
+    ) -> "Table":
+        """Make a table of cells that are text already, and that keep their styles.
+
+        Args:
+            header: The heading of each column. Two may be the same.
+            rows: The cells of each row.
+            caption: What stands above it.
+            shares: As for the attribute.
+
+        Returns:
+            The table.
+        """
+        frame = pd.DataFrame(rows, columns=pd.Index(header, dtype=object), dtype=object)
+        return cls(frame, caption, shares=shares)
 
     def rows(self) -> list[list[str]]:
         """Return the header and then each row, with every cell as text."""
-        rows = [[str(column) for column in self.frame.columns]]
+        rows = [[name if isinstance(name, str) else str(name) for name in self.frame.columns]]
         for values in self.frame.to_numpy(dtype=object):
             rows.append([_cell_text(value) for value in values])
         return rows
 
     def numeric(self) -> list[bool]:
         """Say for each column whether it holds numbers, which are aligned to the right."""
-        return [dtype.kind in ("i", "f") for dtype in self.frame.dtypes]
+        return [
+            column.dtype.kind in ("i", "f") or any(isinstance(cell, Number) for cell in column)
+            for _, column in self.frame.items()
+        ]
 
 
 @dataclass(frozen=True)
@@ -235,7 +287,17 @@ class Details:
     blocks: Sequence["Block"]
 
 
-Block = Heading | Paragraph | Formula | Items | Listing | Table | Image | Details
+@dataclass(frozen=True)
+class PageBreak:
+    """The place at which a format that has pages starts a new one.
+
+    Example:
+        >>> PageBreak() == PageBreak()
+        True
+    """
+
+
+Block = Heading | Paragraph | Formula | Items | Listing | Table | Image | Details | PageBreak
 
 
 def pieces(text: Text) -> tuple[str, ...]:

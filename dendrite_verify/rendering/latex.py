@@ -3,6 +3,7 @@
 Its tables need only the packages booktabs and array, so they can be pasted into a paper.
 """
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import assert_never
@@ -16,6 +17,7 @@ from .document import (
     Image,
     Items,
     Listing,
+    PageBreak,
     Paragraph,
     Strong,
     Table,
@@ -125,6 +127,8 @@ def _block(block: Block, appendix: list[Details]) -> str:
             return rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
         case Table():
             return _table(block)
+        case PageBreak():
+            return r"\clearpage"
     assert_never(block)
 
 
@@ -168,11 +172,16 @@ def _table(table: Table) -> str:
     if table.folded and table.file:
         return rf"{{\footnotesize The {len(table.frame)} rows are in {escape(table.file)}.}}"
     rows = table.rows()
-    columns = _column_specification(rows, table.numeric())
     header, *body = (_row(cells) for cells in rows)
-    source = [r"{\footnotesize"]
+    if table.shares:
+        columns = r"@{\hspace{8pt}}".join(_wrapping_column(share) for share in table.shares)
+        body = [rf"{row} \addlinespace" for row in body[:-1]] + body[-1:]
+        source = [r"{\small"]
+    else:
+        columns = _column_specification(rows, table.numeric())
+        source = [r"{\footnotesize"]
     if table.caption:
-        source.append(rf"\emph{{{escape(table.caption)}}}\par\nopagebreak")
+        source.append(rf"\emph{{{_inline(table.caption)}}}\par\nopagebreak")
     for start in range(0, len(body), _MOST_ROWS):
         source += [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule"]
         source += body[start : start + _MOST_ROWS]
@@ -205,15 +214,29 @@ def _column_specification(rows: list[list[str]], numeric: list[bool]) -> str:
     specifications = []
     for natural_width, width, is_numeric in zip(natural_widths, widths, numeric, strict=True):
         if width < natural_width:
-            share = width / _LINE_WIDTH
-            specifications.append(rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}")
+            specifications.append(_wrapping_column(width / _LINE_WIDTH))
         else:
             specifications.append("r" if is_numeric else "l")
     return separator.join(specifications)
 
 
+def _wrapping_column(share: float) -> str:
+    return rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}"
+
+
 def _width(texts: Sequence[str]) -> int:
-    return max((len(text) for text in texts), default=0) + 1
+    return max((_printed_length(text) for text in texts), default=0) + 1
+
+
+def _printed_length(text: str) -> int:
+    """Estimate it. In a formula, a command prints about one character, and a brace prints none."""
+    length = 0
+    for span in split_mathematics(text):
+        printed = span.text
+        if span.is_mathematics:
+            printed = re.sub(r"[{}^_ ]", "", re.sub(r"\\([A-Za-z]+|.)", "x", printed))
+        length += len(printed)
+    return length
 
 
 def _capped(widths: list[int], room: int) -> list[int]:

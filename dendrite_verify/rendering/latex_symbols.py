@@ -80,6 +80,7 @@ _TOKEN = re.compile(
     (?P<difference_quotient> d_τ )
     | (?P<accented> {_ACCENTED_LETTER} )
     | \b (?P<base> [A-Za-zσ] ) _ (?P<subscript> min|max|[Afk] ) (?![a-z])  # As in σ_min or I_k.
+    | (?P<exponent> ⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+ )
     | .
     """,
     re.VERBOSE | re.DOTALL,
@@ -154,6 +155,8 @@ def _token(match: re.Match[str]) -> str:
         return rf"\ensuremath{{\{_ACCENTS[accent]} {letter}}}"
     if match["base"]:
         return rf"{_character(match['base'])}\textsubscript{{{match['subscript']}}}"
+    if match["exponent"]:
+        return rf"\textsuperscript{{{escape(unicodedata.normalize('NFKC', match['exponent']))}}}"
     return _character(match.group())
 
 

@@ -13,7 +13,9 @@ from .document import (
     Image,
     Items,
     Listing,
+    PageBreak,
     Paragraph,
+    SectionLink,
     Strong,
     Table,
     Text,
@@ -71,6 +73,8 @@ def _block(block: Block) -> str:
             return f"![{_escape(alternative)}]({path})\n\n{_inline(caption)}"
         case Table():
             return _table(block)
+        case PageBreak():
+            return "---"
     assert_never(block)
 
 
@@ -93,7 +97,7 @@ def _table(table: Table) -> str:
     if table.folded:
         return f"<details><summary>{html.escape(table.caption)}</summary>\n\n{text}\n\n</details>"
     if table.caption:
-        return f"*{_escape(table.caption)}*\n\n{text}"
+        return f"*{_inline(table.caption)}*\n\n{text}"
     return text
 
 
@@ -108,6 +112,8 @@ def _inline(text: Text) -> str:
 def _piece(text: str) -> str:
     if isinstance(text, Verdict | Strong):
         return f"**{_escape(text)}**"
+    if isinstance(text, SectionLink):
+        return f"[{_escape(text)}](#{text.anchor})"
     # The form $`…`$ keeps Markdown's own syntax out of a formula.
     return "".join(
         f"$`{span.text}`$" if span.is_mathematics else _escape(span.text)

@@ -1,151 +1,97 @@
-"""The report's first screen: the outcome, the steps of the proofs, the theorem and the errata."""
+"""The pages with which a report opens. They can be read alone, without the audit or the paper."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
-from ..theory_checks.prover.steps import count_steps
-from ..theory_checks.runner import paper
-from ..theory_checks.runner.results import FAILING, VERDICTS, Result, Results
-from .document import Aside, Block, Heading, Items, Paragraph, Prose, Reference, joined, prose
-from .statements import errata, statement_of, unsound_beneath
+from ..theory_checks.runner.results import FAILING, Results
+from . import problem, theorem
+from .document import Aside, Block, Heading, Paragraph, Prose, Reference, joined
+from .four_checks.answers import Answer, answers, section, summary_table
+from .statements import tally
 
 TITLE = "Report on an existence proof for a lithium dendrite model"
 
+# The outcome names no more of the claims that did not pass. The audit has them all.
+_MOST_NAMED = 8
+_INTRODUCTION = Prose(
+    "Skouras, Lakkis and Styles (arXiv:2310.16202) prove that a model of lithium dendrites has a "
+    r"weak solution. They discretise it in time with a step $\tau$, bound the discrete solutions, "
+    r"and let $\tau \to 0$. This report checks their proof. Lemmas and theorems have the paper's "
+    "numbers."
+)
+_VERDICTS = (
+    "Proved means confirmed exactly, by computer algebra, for all admissible parameters. Holds "
+    "means observed on the runs: that is evidence, and not proof. Derived means that a proof was "
+    "followed step by step. An erratum is a printed formula or statement that we correct. A claim "
+    "is one statement with its check, and has a name such as rate.time. Each check is also given a "
+    "deliberate error, its negative control, on which it must fail."
+)
+_OTHER_VERDICTS = {
+    "not-applicable": "Not-applicable means that the case breaks a hypothesis.",
+    "inconclusive": "Inconclusive means that the runs cannot tell, or that one broke down.",
+}
 
-def blocks(results: Results) -> Iterator[Block]:
-    """Build the first screen, which says no more than the results support.
+
+def first_screen(results: Results) -> Iterator[Block]:
+    """Build the top of the report, which says no more than the results support.
 
     Args:
         results: The results of a verification, which may be of a few claims only.
 
     Yields:
-        The title, the citation and the outcome. Then come the count of steps, the corrected theorem
-        and the corrections, as far as the results include them.
+        The title, the equations, the table of the four checks, the outcome, and what the verdicts
+        mean.
 
     Example:
-        >>> claim = Result(id="phase.energy", verdict="holds", control="caught")
-        >>> title, citation, outcome = blocks(Results(claims=(claim,), case={}, versions={}))
+        >>> *_, outcome, _ = first_screen(Results(claims=(), case={}, versions={}))
         >>> print("".join(outcome.text))
-        These results do not include the proof of Theorem 2.8. No claim failed. Verdicts: 1 holds.
+        These results do not include the proof of Theorem 2.8. No claim failed.
     """
-    yield Heading(1, TITLE)
-    yield Paragraph(Aside(results.paper or f"{paper.CITATION}."))
-    yield _outcome(results)
-    if any(result.steps for result in results.claims):
-        yield _steps(results)
-    theorem = _proof_of_main_theorem(results)
-    if theorem is not None and theorem.verdict == "derived":
-        yield Heading(2, f"{paper.MAIN_THEOREM}, as it should read")
-        yield from prose(theorem.statement)
-    yield from _corrections(results)
+    yield from _first_screen(results, answers(results))
 
 
-def tally(results: Results) -> str:
-    """Count the claims of each verdict. A withdrawn erratum is not counted.
+def blocks(results: Results) -> Iterator[Block]:
+    """Build all the opening pages.
 
     Args:
-        results: The results of a verification.
+        results: The results of a verification, which may be of a few claims only.
 
-    Returns:
-        The counts in words, from the best verdict to the worst.
+    Yields:
+        The first screen, the definitions, a section for each check, and the corrected theorem.
 
     Example:
-        >>> failed = Result(id="a", verdict="fails", control="caught")
-        >>> proved = Result(id="b", verdict="proved", control="caught")
-        >>> tally(Results(claims=(failed, proved), case={}, versions={}))
-        '1 proved, 1 fails'
+        >>> opening = blocks(Results(claims=(), case={}, versions={}))
+        >>> [block.text for block in opening if isinstance(block, Heading)][2:]
+        ['1. Maximum principle', '2. Energy bounds', '3. Hessian', '4. Convergence in τ']
     """
-    counts = Counter(result.verdict for result in results.claims)
-    counted = [verdict for verdict in VERDICTS if counts[verdict] and verdict != "withdrawn"]
-    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in counted) or "no claim to count"
+    four = answers(results)
+    yield from _first_screen(results, four)
+    yield from problem.setting(results)
+    for answer in four:
+        yield from section(answer, results)
+    yield from theorem.section(results)
 
 
-def _proof_of_main_theorem(results: Results) -> Result | None:
-    for result in results.claims:
-        if result.steps and statement_of(result) == paper.MAIN_THEOREM:
-            return result
-    return None
-
-
-def _standing_of_main_theorem(results: Results) -> str:
-    name = paper.MAIN_THEOREM
-    proof = _proof_of_main_theorem(results)
-    if proof is None:
-        return f"These results do not include the proof of {name}."
-    if proof.verdict != "derived":
-        return f"The proof of {name} does not go through."
-    unsound = unsound_beneath(proof, results)
-    if unsound:
-        return (
-            f"{name} is not established here: {len(unsound)} of the claims that it rests on, such "
-            f"as {unsound[0]}, did not pass or were not checked."
-        )
-    return (
-        f"{name} holds in the corrected form below, if you accept the cited theorems and the "
-        "argued steps. The printed proof needs repairs, and they are supplied."
-    )
+def _first_screen(results: Results, four: Sequence[Answer]) -> Iterator[Block]:
+    yield Heading(1, TITLE)
+    yield Paragraph(_INTRODUCTION)
+    yield from problem.equations(results)
+    if results.case:
+        yield Paragraph(problem.case_in_brief(results), label="The four checks")
+    yield summary_table(four)
+    yield _outcome(results)
+    given = {result.verdict for result in results.claims}
+    meanings = [meaning for verdict, meaning in _OTHER_VERDICTS.items() if verdict in given]
+    yield Paragraph(Aside(" ".join([_VERDICTS, *meanings])))
 
 
 def _outcome(results: Results) -> Paragraph:
-    text = [f"{_standing_of_main_theorem(results)} "]
+    text = [f"{theorem.standing(results)} "]
     failing = [Reference(result.id) for result in results.claims if result.verdict in FAILING]
     if failing:
-        text += ["Not passed: ", *joined(failing, ", "), "."]
+        unnamed = len(failing) - _MOST_NAMED
+        end = f", and {unnamed} more." if unnamed > 0 else "."
+        text += ["Not passed: ", *joined(failing[:_MOST_NAMED], ", "), end]
     else:
         text.append("No claim failed.")
-    text.append(f" Verdicts: {tally(results)}.")
-    if any(result.verdict == "not-applicable" for result in results.claims):
-        text.append(" The case lies outside some claims' hypotheses.")
+    text += [f" {sentence}" for sentence in tally(results)]
     return Paragraph(tuple(text), label="Outcome")
-
-
-def _links_in_brackets(statements: Iterable[str]) -> tuple[str, ...]:
-    """Write " (Lemma 3.5, Lemma 3.6)" with a link for each, or nothing if there are none."""
-    links = [Reference(name) for name in statements]
-    return (" (", *joined(links, ", "), ")") if links else ()
-
-
-def _steps(results: Results) -> Paragraph:
-    """Say how many steps of each kind the proofs have, and which are not the paper's."""
-    proofs = [result for result in results.claims if result.steps]
-    steps = [step for proof in proofs for step in proof.steps]
-    subject = "The proof has" if len(proofs) == 1 else f"The {len(proofs)} proofs have"
-    supplied = sum(step.supplied for step in steps)
-    repaired = {statement_of(proof) for proof in proofs if _is_repaired(proof)}
-    answers = [opinion.answer for result in results.claims for opinion in result.certificates]
-    text = (
-        f"{subject} {count_steps(steps)}. "
-        f"Of these, {supplied} are added to the paper's, or taken differently",
-        *_links_in_brackets(name for name in paper.TITLES if name in repaired),
-        ". Left for you to read are the argued ones, the cited hypotheses and the test functions. "
-        f"Z3 confirms {answers.count('unsat')} of the report's {len(answers)} certificates.",
-    )
-    return Paragraph(text, label="Steps")
-
-
-def _is_repaired(proof: Result) -> bool:
-    return any(step.supplied for step in proof.steps)
-
-
-def _corrections(results: Results) -> Iterator[Block]:
-    """List the errata that change a statement, and count the others."""
-    of_statements = errata(results.claims, "statement")
-    of_steps = errata(results.claims, "step")
-    misprints = errata(results.claims, "misprint")
-    if not (of_statements or of_steps or misprints):
-        return
-    yield Heading(2, "The corrections that matter")
-    if of_statements:
-        lines = [
-            (Reference(statement_of(erratum)), ". ", Prose(erratum.correction))
-            for erratum in of_statements
-        ]
-        yield Items([[line] for line in lines])
-    changed_proofs = dict.fromkeys(statement_of(erratum) for erratum in of_steps)
-    counts = (
-        f"Errata that change a statement: {len(of_statements)}. "
-        f"That change a step of a proof: {len(of_steps)}",
-        *_links_in_brackets(changed_proofs),
-        f". Misprints: {len(misprints)}.",
-    )
-    yield Paragraph(counts)

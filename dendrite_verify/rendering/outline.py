@@ -1,27 +1,42 @@
 """The order of a report's parts, with the text that tells a reader how to read them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 import tomli_w
 
+from ..theory_checks.runner import paper
 from ..theory_checks.runner.results import Results
 from . import graph, opening, sections
-from .document import Block, Details, Heading, Image, Listing, Paragraph, Prose, Table
-from .statements import by_statement
-
-_ABOUT_STEPS = (
-    "A verdict is for the statement as corrected. A derived one has a proof whose steps are all "
-    "listed. A certified step is an exact certificate for all admissible parameters, on the "
-    "solver's own formulas; if it relates integrals, it is certified for their integrands. A cited "
-    "step applies a textbook theorem, and says what supplies each hypothesis. An argued step is "
-    "for you to read."
+from .document import (
+    Aside,
+    Block,
+    Details,
+    Heading,
+    Image,
+    Items,
+    Listing,
+    PageBreak,
+    Paragraph,
+    Prose,
+    Reference,
+    Table,
+    joined,
 )
-_ABOUT_VERDICTS = (
-    "Proved means one exact certificate over the whole range of the hypotheses. Holds means "
-    "observed on the runs shown: evidence, not proof. An erratum is a printed formula with a "
-    "witness against it. Each check is also run on a negative control, a deliberate change that "
-    "it must notice. Numbers such as (3.6) are the paper's."
+from .statements import by_statement, errata, statement_of
+
+_AUDIT = "The audit of the proof"
+_ABOUT_THE_AUDIT = (
+    "Each statement of the paper has a section, in the paper's order, with its proof, its exact "
+    "checks, its numerical evidence and its errata. A verdict is for the statement as corrected. "
+    "Numbers such as (3.6) are those of the paper's formulas. A witness is the example that "
+    "refutes a statement, or the place at which a check failed."
+)
+_ABOUT_STEPS = (
+    "A certificate is an identity or an inequality that computer algebra has confirmed for all "
+    "admissible parameters, on the solver's own formulas. A certified step that relates integrals "
+    "is certified for their integrands. A cited step says what supplies each hypothesis of its "
+    "textbook theorem."
 )
 _NOTATION = Prose(
     r"$\|\cdot\|$ and $(\cdot,\cdot)$ are those of $L^2(\Omega)$, and $L^2(X)$ is $L^2(0,T;X)$. "
@@ -43,25 +58,29 @@ def report_blocks(results: Results) -> Iterator[Block]:
         results: The results of a verification.
 
     Yields:
-        The first screen, the table of contents, the graph, a section for each statement, the
-        withdrawn errata, and last the case and the versions.
+        The opening pages, and then the audit: its contents, the corrections, the graph, the
+        notation, a section for each statement, the withdrawn errata, the case and the versions.
 
     Example:
         >>> from dendrite_verify import Result
         >>> claim = Result(id="phase.energy", verdict="holds", control="caught", paper="Lemma 3.6")
         >>> blocks = report_blocks(Results(claims=(claim,), case={}, versions={}))
-        >>> [block.text for block in blocks if isinstance(block, Heading) and block.level == 2]
-        ['The statements', 'Lemma 3.6: estimates for u', 'Case and versions']
+        >>> [block.text for block in blocks if isinstance(block, Heading) and block.level < 3][-2:]
+        ['Lemma 3.6: estimates for u', 'Case and versions']
     """
     yield from opening.blocks(results)
+    yield PageBreak()
+    yield Heading(1, _AUDIT)
+    yield from _how_to_read(results)
     groups = by_statement(results)
     if groups:
         yield Heading(2, "The statements")
         yield sections.contents(groups)
-        yield from _how_to_read(results)
     if graph.arrows(results):
         yield Heading(2, "What rests on what")
         yield Image(graph.FILE, graph.CAPTION, graph.CAPTION)
+    yield Paragraph(_NOTATION, label="Notation")
+    yield from _corrections(results)
     for name, group in groups.items():
         yield from sections.blocks(name, group)
     withdrawn = [result for result in results.claims if result.verdict == "withdrawn"]
@@ -71,11 +90,43 @@ def report_blocks(results: Results) -> Iterator[Block]:
 
 
 def _how_to_read(results: Results) -> Iterator[Block]:
-    has_proofs = any(result.steps for result in results.claims)
-    guide = f"{_ABOUT_STEPS} {_ABOUT_VERDICTS}" if has_proofs else _ABOUT_VERDICTS
-    yield Paragraph(guide, label="How to read this")
-    if has_proofs:
-        yield Paragraph(_NOTATION, label="Notation")
+    yield Paragraph(Aside(results.paper or f"{paper.CITATION}."))
+    yield Paragraph(_ABOUT_THE_AUDIT)
+    answers = [opinion.answer for result in results.claims for opinion in result.certificates]
+    if answers:
+        yield Paragraph(
+            f"{_ABOUT_STEPS} Each certificate is also given to the SMT solver Z3, as a second "
+            f"opinion. It confirms {answers.count('unsat')} of the report's {len(answers)}."
+        )
+
+
+def _links_in_brackets(statements: Iterable[str]) -> tuple[str, ...]:
+    """Write " (Lemma 3.5, Lemma 3.6)" with a link for each, or nothing if there are none."""
+    links = [Reference(name) for name in dict.fromkeys(statements)]
+    return (" (", *joined(links, ", "), ")") if links else ()
+
+
+def _corrections(results: Results) -> Iterator[Block]:
+    """List the errata that change a statement, and count the others."""
+    of_statements = errata(results.claims, "statement")
+    of_steps = errata(results.claims, "step")
+    misprints = errata(results.claims, "misprint")
+    if not (of_statements or of_steps or misprints):
+        return
+    yield Heading(2, "The corrections that matter")
+    if of_statements:
+        lines = [
+            (Reference(statement_of(erratum)), ". ", Prose(erratum.correction))
+            for erratum in of_statements
+        ]
+        yield Items([[line] for line in lines])
+    counts = (
+        f"Errata that change a statement: {len(of_statements)}. "
+        f"That change a step of a proof: {len(of_steps)}",
+        *_links_in_brackets(statement_of(erratum) for erratum in of_steps),
+        f". Misprints: {len(misprints)}.",
+    )
+    yield Paragraph(counts)
 
 
 def _case_and_versions(results: Results) -> Iterator[Block]:

@@ -1,4 +1,4 @@
-"""Tables for a terminal."""
+"""What a terminal shows: tables, and the four results with which a verification ends."""
 
 import os
 import shutil
@@ -8,6 +8,8 @@ from collections.abc import Sequence
 
 from ..theory_checks.runner.results import FAILING, Result, Results
 from .document import Verdict
+from .four_checks.answers import answers
+from .typeset import counted
 
 # ANSI codes: 1 is bold, 31 red, 32 green, 33 yellow and 36 cyan.
 _COLOURS = {
@@ -21,6 +23,8 @@ _COLOURS = {
 _SEPARATOR = "  "
 # In characters. The last column keeps this width even if the terminal is too narrow for it.
 _LEAST_WRAPPED_WIDTH = 30
+# More reasons would push the four results off the screen. The table of all claims has the rest.
+_MOST_REASONS = 5
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -74,7 +78,7 @@ def verdicts(results: Results) -> str:
         results: The results of a verification.
 
     Returns:
-        A line for each claim, and then the ids of any that failed or were inconclusive.
+        A line for each claim.
 
     Example:
         >>> from dendrite_verify import Result
@@ -82,17 +86,63 @@ def verdicts(results: Results) -> str:
         >>> print(verdicts(Results(claims=(claim,), case={}, versions={})))
         claim         verdict  control  finding
         phase.energy  fails    caught   step 3
-        <BLANKLINE>
-        Not passed: phase.energy
     """
     rows = [("claim", "verdict", "control", "finding")]
     for result in results.claims:
         rows.append((result.id, Verdict(result.verdict), result.control or "-", _finding(result)))
-    table = aligned(rows)
-    failing = [result.id for result in results.claims if result.verdict in FAILING]
+    return aligned(rows)
+
+
+def four_results(results: Results) -> str:
+    """Tabulate the four checks, as the report's first page does.
+
+    Args:
+        results: The results of a verification.
+
+    Returns:
+        A line for each check, with its verdict and its result.
+
+    Example:
+        >>> print(four_results(Results(claims=(), case={}, versions={})))
+        check                 verdict  result
+        1. Maximum principle  not run  This verification left it out.
+        ...
+    """
+    rows = [(answer.title, answer.verdict, answer.result) for answer in answers(results)]
+    return aligned([("check", "verdict", "result"), *rows])
+
+
+def attention(results: Results, with_reasons: bool) -> list[str]:
+    """Say which claims need attention.
+
+    Args:
+        results: The results of a verification.
+        with_reasons: Whether to say why each of the first few did not pass.
+
+    Returns:
+        Lines on the claims that do not apply to the case, and on those that did not pass.
+
+    Example:
+        >>> from dendrite_verify import Result
+        >>> claim = Result(id="phase.energy", verdict="fails", control="caught", witness="step 3")
+        >>> attention(Results(claims=(claim,), case={}, versions={}), with_reasons=True)
+        ['Not passed: phase.energy', '  phase.energy  fails  step 3']
+    """
+    lines = []
+    outside = [result for result in results.claims if result.verdict == "not-applicable"]
+    if outside:
+        lines.append(
+            f"This case is outside the hypotheses of {counted(len(outside), 'claim')}. For "
+            f"example, {outside[0].id} {outside[0].witness}."
+        )
+    failing = [result for result in results.claims if result.verdict in FAILING]
     if failing:
-        return f"{table}\n\nNot passed: {', '.join(failing)}"
-    return table
+        lines.append(f"Not passed: {', '.join(result.id for result in failing)}")
+    if failing and with_reasons:
+        first_few = failing[:_MOST_REASONS]
+        rows = [(f"  {each.id}", Verdict(each.verdict), each.headline) for each in first_few]
+        lines.append(aligned(rows))
+    return lines
 
 
 def _finding(result: Result) -> str:

@@ -1,6 +1,7 @@
 """Blocks as one HTML page that needs no network and no script, since its images are embedded."""
 
 import base64
+import re
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
@@ -16,8 +17,10 @@ from .document import (
     Image,
     Items,
     Listing,
+    PageBreak,
     Paragraph,
     Reference,
+    SectionLink,
     Strong,
     Table,
     Text,
@@ -28,6 +31,13 @@ from .document import (
 from .mathml import mathml
 
 _STYLE_SHEET = Path(__file__).with_name("report.css")
+# A notebook has fonts and colours of its own, and aligns every cell of a table to the right.
+_FRAGMENT_STYLE = (
+    ".dendrite-verify table th, .dendrite-verify table td { text-align: left !important; } "
+    ".dendrite-verify table { table-layout: auto !important; } "
+    ".dendrite-verify .formula { text-align: center !important; } "
+    ".dendrite-verify .verdict { padding: 0 .4em; color: #000; white-space: nowrap; }"
+)
 # This tells the browser to run no script and to fetch nothing.
 _SECURITY_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -59,6 +69,25 @@ def render(blocks: Sequence[Block], title: str, folder: Path) -> str:
     return "\n".join(lines)
 
 
+def fragment(blocks: Sequence[Block]) -> str:
+    """Render blocks for a page that is not ours, such as a notebook.
+
+    Args:
+        blocks: A part of a report, with no image.
+
+    Returns:
+        One <div>. Its style sheet acts on nothing outside it, and its links are plain text, since
+        what they lead to is not there.
+
+    Example:
+        >>> fragment([Paragraph(("See ", Reference("Lemma 3.6")))]).splitlines()[-2]
+        '<p>See Lemma 3.6</p>'
+    """
+    markup = "\n".join(_block(block, Path()) for block in blocks)
+    markup = re.sub(r"</?a\b[^>]*>", "", markup)
+    return f'<div class="dendrite-verify"><style>{_FRAGMENT_STYLE}</style>\n{markup}\n</div>'
+
+
 def _block(block: Block, folder: Path) -> str:
     match block:
         case Heading(level, text, anchor):
@@ -83,6 +112,8 @@ def _block(block: Block, folder: Path) -> str:
             return f"<figure>{picture}<figcaption>{_inline(caption)}</figcaption></figure>"
         case Table():
             return _table(block)
+        case PageBreak():
+            return "<hr>"
     assert_never(block)
 
 
@@ -97,11 +128,11 @@ def _table(table: Table) -> str:
     head = _row("th", header, numeric)
     body = "\n".join(_row("td", cells, numeric) for cells in rows)
     markup = f"<table><thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
-    markup = f'<div class="wide">{markup}</div>'
+    markup = f'<div class="{"sentences" if table.shares else "wide"}">{markup}</div>'
     if table.folded:
         return f"<details><summary>{escape(table.caption)}</summary>{markup}</details>"
     if table.caption:
-        return f'<p class="caption">{escape(table.caption)}</p>{markup}'
+        return f'<p class="caption">{_inline(table.caption)}</p>{markup}'
     return markup
 
 
@@ -122,6 +153,8 @@ def _piece(text: str) -> str:
         return f'<span class="verdict" style="background:{COLOURS[text]}">{text}</span>'
     if isinstance(text, Reference):
         return f'<a href="#{_id(text)}">{escape(text)}</a>'
+    if isinstance(text, SectionLink):
+        return f'<a href="#{_id(text.anchor)}">{escape(text)}</a>'
     if isinstance(text, Strong):
         return f"<b>{escape(text)}</b>"
     markup = "".join(

@@ -1,7 +1,7 @@
 """Writing the folder of a verification: the results, and the report in every format."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from ..theory_checks.runner.storage import load_results, save
 from . import graph, junit, latex, markdown, opening, webpage
 from .document import Block, Details, Image
 from .evidence import attachments, write_attachments
+from .four_checks import plots
+from .four_checks.answers import answers
 from .outline import report_blocks
 
 
@@ -46,7 +48,7 @@ def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
         for opinion in result.certificates:
             if opinion.script:
                 write_text(folder / opinion.file, opinion.script)
-    _draw_graph(results, folder)
+    _draw_main_figures(results, folder)
     blocks = list(report_blocks(results))
     write_text(folder / "report.md", markdown.render(blocks))
     write_text(folder / "report.html", webpage.render(blocks, opening.TITLE, folder))
@@ -58,7 +60,7 @@ def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
 
 
 def write_markdown(results: Results, folder: Path) -> None:
-    """Write a report.md without the claims' plots, and the graph of the statements that it shows.
+    """Write a report.md with the plots of the four checks and the graph, but no other picture.
 
     Args:
         results: The results of a verification.
@@ -69,13 +71,13 @@ def write_markdown(results: Results, folder: Path) -> None:
         >>> os.listdir("short")
         ['report.md']
     """
-    _draw_graph(results, folder)
-    blocks = _without_plots(report_blocks(results))
+    _draw_main_figures(results, folder)
+    blocks = _with_images(report_blocks(results), _main_figures(results))
     write_text(folder / "report.md", markdown.render(blocks))
 
 
 def append_opening(results: Results, path: Path) -> None:
-    """Add the report's first screen to a Markdown file, and keep what the file holds already.
+    """Add the report's opening pages, without plots, to a Markdown file. It keeps what it holds.
 
     Args:
         results: The results of a verification.
@@ -86,19 +88,30 @@ def append_opening(results: Results, path: Path) -> None:
         >>> "No claim failed." in Path("summary.md").read_text(encoding="utf-8")
         True
     """
-    first_screen = markdown.render(list(opening.blocks(results)))
+    text = markdown.render(_with_images(opening.blocks(results), kept=()))
     with writing(path), path.open("a", encoding="utf-8") as file:
-        file.write(f"\n{first_screen}")
+        file.write(f"\n{text}")
 
 
-def _draw_graph(results: Results, folder: Path) -> None:
+def _draw_main_figures(results: Results, folder: Path) -> None:
+    for answer in answers(results):
+        if answer.evidence:
+            plots.write(answer.evidence.draw, folder / answer.evidence.image.path)
     if graph.arrows(results):
         graph.draw(results, folder / graph.FILE)
 
 
+def _main_figures(results: Results) -> set[str]:
+    """List the files that `_draw_main_figures` writes."""
+    files = {answer.evidence.image.path for answer in answers(results) if answer.evidence}
+    if graph.arrows(results):
+        files.add(graph.FILE)
+    return files
+
+
 def _supporting_files(results: Results) -> set[str]:
     """List a report's tables, figures and certificates, by their paths in its folder."""
-    files = set()
+    files = _main_figures(results)
     for result in results.claims:
         files.update(attachments(result.id, result.finding))
         for opinion in result.certificates:
@@ -107,8 +120,6 @@ def _supporting_files(results: Results) -> set[str]:
             name = Path(opinion.file).name
             if name.endswith(".smt2"):
                 files.add(f"certificates/{name}")
-    if graph.arrows(results):
-        files.add(graph.FILE)
     return files
 
 
@@ -119,12 +130,12 @@ def _files_of_earlier_report(folder: Path) -> set[str]:
         return set()  # The folder holds no results that can be read.
 
 
-def _without_plots(blocks: Iterable[Block]) -> list[Block]:
-    """Remove every image but the graph of the statements."""
-    kept: list[Block] = []
+def _with_images(blocks: Iterable[Block], kept: Collection[str]) -> list[Block]:
+    """Remove every image whose file is not among those that are kept."""
+    remaining: list[Block] = []
     for block in blocks:
         if isinstance(block, Details):
-            kept.append(replace(block, blocks=_without_plots(block.blocks)))
-        elif not isinstance(block, Image) or block.path == graph.FILE:
-            kept.append(block)
-    return kept
+            remaining.append(replace(block, blocks=_with_images(block.blocks, kept)))
+        elif not isinstance(block, Image) or block.path in kept:
+            remaining.append(block)
+    return remaining

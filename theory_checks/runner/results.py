@@ -110,7 +110,8 @@ class Result:
 class Results:
     """All that one verification found, as `verify` and `load_results` return it.
 
-    `results["phase.energy"]` is that claim's `Result`. A notebook displays the whole as a table.
+    `results["phase.energy"]` is that claim's `Result`. A notebook displays the equations and the
+    four checks, as the report's first screen has them, and then a row for each claim.
 
     Attributes:
         claims: The result of each claim that was checked, in the report's order.
@@ -157,4 +158,6 @@ class Results:
 
     def _repr_html_(self) -> str:
         """How a notebook displays it."""
-        return self.table().fillna("").to_html(index=False, justify="left")
+        from dendrite_verify.rendering import notebook
+
+        return notebook.display(self)

@@ -1,0 +1,185 @@
+"""The verdict and the result of each of the four checks, their summary table and their sections."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ...theory_checks.runner.results import FAILING, Result, Results
+from ..document import Block, Heading, Paragraph, Reference, SectionLink, Table, Verdict
+from ..statements import is_sound, leading_claim, unsound_beneath
+from ..typeset import listed
+from . import convergence, energy, hessian, maximum_principle
+from .check import Check, Evidence, find
+
+CHECKS = (maximum_principle.CHECK, energy.CHECK, hessian.CHECK, convergence.CHECK)
+# A longer reason is cut short here. The audit has all of it.
+_LONGEST_REASON = 240
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """What one set of results says about one of the four checks.
+
+    Attributes:
+        check: The check.
+        title: Its number and its name.
+        verdict: That of its worst claim, or "not run" or "partly run".
+        result: What was measured, or why the check did not pass, in plain text.
+        evidence: Its table and its plot, if the results have numbers for them.
+    """
+
+    check: Check
+    title: SectionLink
+    verdict: Verdict
+    result: str
+    evidence: Evidence | None
+
+
+def answers(results: Results) -> list[Answer]:
+    """Answer the four questions.
+
+    Args:
+        results: The results of a verification, which may be of a few claims only.
+
+    Returns:
+        An answer for each check, whether it was run or not.
+
+    Example:
+        >>> rate = Result(id="rate.time", verdict="fails", control="caught", witness="order 0")
+        >>> *_, third, last = answers(Results(claims=(rate,), case={}, versions={}))
+        >>> third.verdict, last.result
+        ('not run', 'The claim rate.time fails: order 0.')
+    """
+    found = []
+    for number, check in enumerate(CHECKS, start=1):
+        evidence = check.evidence(results)
+        verdict, result = _verdict_and_result(check, results, evidence)
+        title = SectionLink(f"{number}. {check.title}")
+        found.append(
+            Answer(
+                check=check, title=title, verdict=Verdict(verdict), result=result, evidence=evidence
+            )
+        )
+    return found
+
+
+def _found(results: Results, claim_ids: Sequence[str]) -> list[Result]:
+    looked_up = (find(results, claim_id) for claim_id in claim_ids)
+    return [result for result in looked_up if result is not None]
+
+
+def _verdict_and_result(
+    check: Check, results: Results, evidence: Evidence | None
+) -> tuple[str, str]:
+    """The first rule that applies decides."""
+    claims = _found(results, check.claims)
+    counted = claims + _found(results, check.supporting)
+    if any(result.verdict in FAILING for result in counted):
+        worst = leading_claim(counted)
+        outcome = "fails" if worst.verdict == "fails" else "is inconclusive"
+        return worst.verdict, f"The claim {worst.id} {outcome}: {_reason(worst.witness)}"
+    if not claims:
+        return "not run", "This verification left it out."
+    first = claims[0]
+    if first.verdict == "not-applicable":
+        return first.verdict, f"It does not apply to this case, since it {_reason(first.witness)}"
+    measured = evidence.summary if evidence else f"{first.headline}."
+    if len(claims) < len(check.claims):
+        missing = [claim_id for claim_id in check.claims if find(results, claim_id) is None]
+        return "partly run", f"This verification left out {listed(missing)}. {measured}"
+    return first.verdict, measured + _doubt(claims, results)
+
+
+def _reason(witness: str) -> str:
+    """Make a witness the end of a sentence."""
+    reason = " ".join(witness.split()).removesuffix(".")
+    return f"{reason}." if len(reason) <= _LONGEST_REASON else f"{reason[:_LONGEST_REASON]}…"
+
+
+def _doubt(claims: Sequence[Result], results: Results) -> str:
+    """Name a claim beneath these that has failed, such as a self-test of the norms they use."""
+    for claim in claims:
+        for lower in _found(results, unsound_beneath(claim, results)):
+            if lower.verdict in FAILING:
+                return f" But this rests on the claim {lower.id}, which did not pass."
+    return ""
+
+
+def summary_table(four: Sequence[Answer]) -> Table:
+    """Build the table with which a report opens.
+
+    Args:
+        four: The answers.
+
+    Returns:
+        A row for each, which links to its section.
+
+    Example:
+        >>> summary_table(answers(Results(claims=(), case={}, versions={}))).rows()[1][0]
+        '1. Maximum principle'
+    """
+    rows = [[each.title, each.check.statement, each.result, each.verdict] for each in four]
+    header = ["check", "in the paper", "result", "verdict"]
+    return Table.of(header, rows, shares=(0.19, 0.25, 0.38, 0.13))
+
+
+def section(answer: Answer, results: Results) -> Iterator[Block]:
+    """Build the section of one check.
+
+    Args:
+        answer: The check's answer.
+        results: The results that it came from.
+
+    Yields:
+        The heading and the result. If any of its claims was run, the method, the table, the plot
+        and the negative control follow.
+
+    Example:
+        >>> nothing = Results(claims=(), case={}, versions={})
+        >>> heading, result = section(answers(nothing)[2], nothing)
+        >>> heading.text, "".join(result.text)
+        ('3. Hessian', 'not run This verification left it out.')
+    """
+    yield Heading(2, answer.title, anchor=answer.title.anchor)
+    yield Paragraph((answer.verdict, " ", answer.result))
+    claims = _found(results, answer.check.claims)
+    if not claims:
+        return
+    if answer.verdict == "not-applicable" and answer.evidence:
+        yield _observed_all_the_same(answer.evidence, claims)
+    yield from answer.check.method
+    if answer.evidence:
+        yield answer.evidence.table
+        yield answer.evidence.image
+    closing = [*_negative_controls(claims), *_related(answer.check, results)]
+    if closing:
+        yield Paragraph(tuple(closing))
+
+
+def _observed_all_the_same(evidence: Evidence, claims: Sequence[Result]) -> Paragraph:
+    text = f"What follows decides nothing for this case. {evidence.summary}"
+    violated = [result.finding.witness for result in claims if result.finding.met is False]
+    if violated:
+        text += f" Not met here: {_reason(violated[0])}"
+    return Paragraph(text)
+
+
+def _negative_controls(claims: Sequence[Result]) -> list[str]:
+    """Say on which deliberate errors the check has failed, and on which it has not."""
+    sentences = []
+    for outcome, words in (("caught", "fails, as it should,"), ("missed", "wrongly does not fail")):
+        changes = [f"if {each.control_description}" for each in claims if each.control == outcome]
+        if changes:
+            sentences.append(f"As a negative control, the check {words} {listed(changes)}. ")
+    return sentences
+
+
+def _related(check: Check, results: Results) -> list[str]:
+    text: list[str] = []
+    for result in _found(results, list(check.related)):
+        verdict = result.verdict
+        if verdict == "not-applicable" and is_sound(result):
+            # A certificate covers its own range of δ, even if the case lies outside it.
+            verdict = "proved"
+        words = check.related[result.id]
+        text += [f"{words} (", Reference(result.id), "): ", Verdict(verdict), ". "]
+    return text

@@ -1,0 +1,141 @@
+"""The fourth check: the order in τ. Its numbers are the table "errors" of its claim."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ...studies.analysis.order_rules import ASYMPTOTIC_DRIFT, BAND
+from ...theory_checks.runner.results import Results
+from ..document import Image, Number, Paragraph, Prose, Table
+from ..figures import new_figure
+from ..typeset import fixed, fraction, listed, scientific
+from . import plots
+from .check import Check, Evidence, stored_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_CLAIM = "rate.time"
+# The stored table names a quantity by its field and its norm, as in "u in L²(H¹)".
+_FIELDS = {"u": "u", "c": "c", "φ": r"\phi"}
+_NORMS = {"L∞(L²)": r"L^\infty(L^2)", "L²(H¹)": "L^2(H^1)"}
+_METHOD = Prose(
+    r"The paper proves that a subsequence converges as $\tau \to 0$, and claims no rate. Its "
+    "scheme is of backward Euler type, so we expect order 1 on smooth data. No exact solution is "
+    r"known. The error $e(\tau)$ is therefore the distance between the runs with the steps $\tau$ "
+    r"and $\tau/2$ on one mesh, at the times $t_k$ of the first. The experimental order of "
+    r"convergence is EOC $= \log_2(e(2\tau)/e(\tau))$. The last EOC of each field in each norm "
+    f"must be within {BAND} of 1, and within {ASYMPTOTIC_DRIFT} of the one before."
+)
+
+
+def _evidence(results: Results) -> Evidence | None:
+    errors = stored_table(results, _CLAIM, "errors")
+    if errors is None:
+        return None
+    runs = list(dict.fromkeys(errors["run"]))
+    summary = _summary(errors, runs)
+    return Evidence(
+        summary=summary,
+        table=_table(errors, runs[0]),
+        image=_image(runs, summary),
+        draw=lambda: _draw(errors, runs),
+    )
+
+
+def _series(errors: pd.DataFrame, run: str, field: str, norm: str) -> pd.DataFrame:
+    """The rows of one field in one norm, from the largest τ to the smallest."""
+    return errors[(errors["run"] == run) & (errors["quantity"] == f"{field} in {norm}")]
+
+
+def _summary(errors: pd.DataFrame, runs: list[str]) -> str:
+    orders = errors.groupby(["run", "quantity"]).tail(1)["order"].dropna()
+    if orders.empty:
+        return "The errors are too small to give an order."
+    names = listed([f"“{run}”" for run in runs])
+    noun = "run" if len(runs) == 1 else "runs"
+    return (
+        f"The errors of u, c and φ have orders from {fixed(orders.min(), 2)} to "
+        f"{fixed(orders.max(), 2)} in τ, at the smallest steps of the {noun} {names}."
+    )
+
+
+def _table(errors: pd.DataFrame, run: str) -> Table:
+    header: list[str] = ["norm", Prose(r"$\tau$")]
+    for symbol in _FIELDS.values():
+        header += [Prose(f"error of ${symbol}$"), "EOC"]
+    rows = []
+    for norm, latex in _NORMS.items():
+        by_field = [_series(errors, run, field, norm) for field in _FIELDS]
+        for level, step in enumerate(by_field[0]["τ"]):
+            row = [Prose(f"${latex}$") if level == 0 else "", fraction(step)]
+            for series in by_field:
+                order = fixed(series["order"].iloc[level], 2) if level > 0 else Number("")
+                row += [scientific(series["error"].iloc[level]), order]
+            rows.append(row)
+    return Table.of(header, rows, f"Table 4. The errors and their orders on the run “{run}”.")
+
+
+def _image(runs: list[str], summary: str) -> Image:
+    return Image(
+        "figures/convergence.png",
+        Prose(r"Figure 4. The errors against $\tau$, with reference lines of slope 1/2, 1 and 2."),
+        "The errors of u, c and φ in two norms against the time step, on logarithmic axes, for "
+        f"{listed(runs)}. {summary}",
+    )
+
+
+def _draw(errors: pd.DataFrame, runs: list[str]) -> Figure:
+    figure = new_figure(plots.WIDTH, 2.1)
+    [panels] = figure.subplots(1, len(runs), sharey=True, squeeze=False)
+    line_styles = dict(zip(_NORMS, ("o-", "s--"), strict=True))
+    for axes, run in zip(panels, runs, strict=True):
+        for field, symbol in _FIELDS.items():
+            for norm, latex in _NORMS.items():
+                series = _series(errors, run, field, norm)
+                axes.plot(
+                    series["τ"],
+                    series["error"],
+                    line_styles[norm],
+                    color=plots.FIELD_COLOURS[field],
+                    markersize=3,
+                    label=f"${symbol}$ in ${latex}$",
+                )
+        axes.set_title(run)
+    # A logarithmic axis needs a positive value, and constant data have none.
+    if (errors["error"] > 0).any():
+        for axes, run in zip(panels, runs, strict=True):
+            of_run = errors[errors["run"] == run]
+            _draw_reference_slopes(axes, of_run[of_run["error"] > 0])
+            plots.step_axis(axes, of_run["τ"])
+    panels[0].set_ylabel(r"error $e(\tau)$")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+    return figure
+
+
+def _draw_reference_slopes(axes: Axes, errors: pd.DataFrame) -> None:
+    """Draw a fan of three slopes, from a point below the errors of the largest τ."""
+    largest = errors["τ"].max()
+    start = errors[errors["τ"] == largest]["error"].min() / 3
+    steps = np.array([largest, largest / 3])
+    for label, slope in {"1/2": 0.5, "1": 1, "2": 2}.items():
+        heights = start * (steps / largest) ** slope
+        axes.plot(steps, heights, color=plots.GREY, linewidth=0.7)
+        axes.text(steps[1], heights[1], f"{label} ", ha="right", va="center", fontsize=7)
+
+
+CHECK = Check(
+    title="Convergence in τ",
+    statement="A subsequence converges as τ → 0 (Theorem 2.8). No rate is claimed.",
+    claims=(_CLAIM,),
+    related={
+        "rate.manufactured": "Order 1 against a manufactured solution",
+        "limit.continuum": "Convergence as τ and the mesh size shrink together",
+    },
+    method=[Paragraph(_METHOD)],
+    evidence=_evidence,
+)

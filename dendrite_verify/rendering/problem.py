@@ -1,0 +1,206 @@
+"""The report's account of the equations, the scheme and the runs. It defines their symbols."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..theory_checks.runner.results import Results
+from .document import Block, Formula, Heading, Paragraph, Prose, Text
+
+# A case as results.json stores it. It is not made into a `Case`, because an earlier release may
+# have accepted a spelling that is refused today.
+StoredCase = Mapping[str, Any]
+
+# A longer formula of the initial data is cut short. The end of the report has the whole case.
+_LONGEST_FORMULA = 110
+
+_UNKNOWNS = Prose(
+    "The unknowns are the phase field $u$, which is 1 in lithium metal and 0 in the electrolyte, "
+    r"the concentration $c$ of lithium ions, and the electric potential $\phi$:"
+)
+_ANALYSED_EQUATIONS = (
+    r"\partial_t u = \nabla\cdot(A(\nabla u)\nabla u) - g'(u) + m(c)h'(u)",
+    r"\partial_t c = \nabla\cdot(D(u)\nabla c + D_1(u,c)\nabla\phi) - \partial_t u",
+    r"\nabla\cdot(\sigma(u)\nabla\phi) = \partial_t u - \sigma'(u)\partial_{x_1}u",
+)
+_PHYSICAL_EQUATIONS = (
+    r"\epsilon^2\partial_t u = \nabla\cdot(A(\nabla u)\nabla u) - \gamma g'(u) + m(c)h'(u) "
+    r"- \beta u(1 - u)X",
+    r"\partial_t c = \nabla\cdot(D(u)\nabla c + D_1(u,c)\nabla\phi) - \mu\partial_t u",
+    r"\nabla\cdot(\sigma(u)\nabla\phi) = \nu\partial_t u",
+)
+_COEFFICIENTS = Prose(
+    "Here $g$ is a double well, $h$ interpolates between the two phases, $m$ is the reaction rate, "
+    r"$D$ the diffusivity, $D_1$ the mobility and $\sigma$ the conductivity. The flux $A(p)p$ is "
+    r"the gradient of the energy density $j(p) = a(p)^2|p|^2/2$, where "
+    r"$a(p) = a_0(1 - 3\delta + 4\delta S)$ and $S = \Sigma_i p_i^4/|p|^4$. The constant $a_0$ "
+    r"sets the width of the interface, and $\delta$ is the strength of the anisotropy."
+)
+_ABOUT_THE_PHYSICAL_MODEL = Prose(
+    r"This case has the physical model, that of the paper's simulations, with the further "
+    r"constants $\epsilon^2$, $\gamma$, $\mu$ and $\nu$, and a noise $X$ of strength $\beta$. The "
+    r"paper's proof is about the analysed model, which has $\epsilon^2 = \gamma = \mu = \nu = 1$, "
+    "no noise, and a cut-off of $c$ in $m$ and $D_1$."
+)
+
+
+def _is_physical(case: StoredCase) -> bool:
+    return case.get("model", {}).get("kind") == "physical"
+
+
+def equations(results: Results) -> Iterator[Block]:
+    """State the equations of the case that was verified, and name their symbols.
+
+    Args:
+        results: The results of a verification.
+
+    Yields:
+        A paragraph, the three equations, and a paragraph on their coefficients.
+
+    Example:
+        >>> blocks = equations(Results(claims=(), case={}, versions={}))
+        >>> sum(isinstance(block, Formula) for block in blocks)
+        3
+    """
+    is_physical = _is_physical(results.case)
+    yield Paragraph(_UNKNOWNS)
+    yield from map(Formula, _PHYSICAL_EQUATIONS if is_physical else _ANALYSED_EQUATIONS)
+    yield Paragraph(_COEFFICIENTS)
+    if is_physical:
+        yield Paragraph(_ABOUT_THE_PHYSICAL_MODEL)
+
+
+_MODEL = Prose(
+    r"The equations hold on a box $\Omega$ in 2D or 3D, of volume $|\Omega|$, up to a time $T$, "
+    r"from the data $u_0$ and $c_0$. The faces $\Gamma_1$ at $x_1 = 0$ and $\Gamma_2$ at "
+    r"$x_1 = L_1$ are the electrodes. There $\phi$ is given, and all other boundary conditions say "
+    r"that there is no flux. We have $g = u^2(1-u)^2/4$ and $h = u^3(6u^2 - 15u + 10)$. Both $D$ "
+    r"and $\sigma$ are $h(u)$ times their value in the metal, plus $1 - h(u)$ times that in the "
+    r"electrolyte. In the analysed model, which is that of the proof, $m = C_1 - C_2[c]$ and "
+    r"$D_1 = D(u)[c]$, where $C_1$ and $C_2$ are constants and $[c]$ is $c$ cut off to $[0,1]$. "
+    r"It has $\phi = 0$ on both electrodes, and the source $\sigma'(u)\partial_{x_1}u$ stands for "
+    "the applied voltage."
+)
+_PHYSICAL_MODEL = Prose(
+    r" This case has $m = \pm C_1(c\,e^{C_2} - e^{-C_2})$ and $D_1 = D(u)c$ instead. It has no "
+    r"such source, and applies the voltage on $\Gamma_1$."
+)
+_SCHEME = Prose(
+    r"Let $u^k$, $\phi^k$ and $c^k$ be the fields at the time $t_k = k\tau$, and let "
+    r"$d_\tau u^k = (u^k - u^{k-1})/\tau$. Each step of the proof's scheme, the Rothe scheme, "
+    "solves in turn"
+)
+_SCHEME_EQUATIONS = (
+    r"d_\tau u^k = \nabla\cdot(A(\nabla u^k)\nabla u^k) - g'(u^k) + m^-H_1 + m^+H_2",
+    r"\nabla\cdot(\sigma(u^k)\nabla\phi^k) = d_\tau u^k - \sigma'(u^k)\partial_{x_1}u^k",
+    r"d_\tau c^k = \nabla\cdot(D(u^k)\nabla c^k + D_1(u^k,c^{k-1})\nabla\phi^k) - d_\tau u^k",
+)
+_SPLITTING = Prose(
+    r"Here $m^- \le 0$ and $m^+ \ge 0$ are the parts of $m(c^{k-1})$. The factors "
+    r"$H_1 = 30u^{k-1}u^k(u^k - 1)^2$ and $H_2 = 30(u^k)^2(u^k - 1)(u^{k-1} - 1)$ both stand for "
+    r"$h'$. The paper's lemmas assume $\delta < 1/15$, $0 \le u_0 \le 1$, $u_0 \in H^1$, "
+    r"$c_0 \in L^2$ and a short step. With our values for its constants, short means "
+    r"$\tau < 1/(2 + 120M)$, where $M = \max|m|$."
+)
+_NORMS = Prose(
+    r"We write $(\cdot,\cdot)$ and $\|\cdot\|$ for the inner product and the norm of "
+    r"$L^2(\Omega)$, and $\|\cdot\|_1$ for the norm of $H^1(\Omega)$. Its dual $(H^1)'$ has the "
+    r"norm $\|\cdot\|_*$ and the pairing $\langle\cdot,\cdot\rangle$. A space such as $L^2(H^1)$ "
+    r"is $L^2(0,T;H^1(\Omega))$. Norms take the box's longest side as the unit of length."
+)
+_EXTRA_RUNS = Prose(
+    " The run “smooth 3D” has similar data on a cube. The runs “noise” and “jumps” are at the "
+    r"edge of the hypotheses, with $\delta = 0.066$ and $\tau$ just below its bound. At each node "
+    "they have a random $c_0$ in $[-1,2]$, and a random $u_0$ that is in $[0,1]$ for “noise”, and "
+    "is 0 or 1 for “jumps”. The run “rough 2D” has $u_0$ barely in $H^1$ and $c_0$ barely in $L^2$."
+)
+_RUNS_OF_OWN_CASE = Prose(
+    r" The checks that refine it choose their own $\tau$, and the energy bounds their own mesh. A "
+    "run called “first steps” takes only the first few steps of the case, on a fixed mesh. The "
+    "runs called “noise” are our own, with random data at each node."
+)
+
+
+def setting(results: Results) -> Iterator[Block]:
+    """Define the rest of what the four checks and the theorem use.
+
+    Args:
+        results: The results of a verification.
+
+    Yields:
+        A heading, and paragraphs on the model, the scheme, the norms and the runs.
+
+    Example:
+        >>> blocks = setting(Results(claims=(), case={}, versions={}))
+        >>> [block.label for block in blocks if isinstance(block, Paragraph) and block.label]
+        ['Model', 'Scheme', 'Norms']
+    """
+    yield Heading(2, "The model, the scheme and the runs")
+    yield Paragraph((_MODEL, _PHYSICAL_MODEL) if _is_physical(results.case) else _MODEL, "Model")
+    yield Paragraph(_SCHEME, "Scheme")
+    yield from map(Formula, _SCHEME_EQUATIONS)
+    yield Paragraph(_SPLITTING)
+    yield Paragraph(_NORMS, "Norms")
+    if results.case:
+        yield Paragraph(_runs(results), "Runs")
+
+
+def case_in_brief(results: Results) -> str:
+    """Say in one sentence what the runs were of.
+
+    Args:
+        results: The results of a verification.
+
+    Returns:
+        The sentence, in plain text, or nothing if the results have no case.
+
+    Example:
+        >>> from dendrite_verify import load_case
+        >>> case = load_case("smooth_2d", {"domain.cells": [8, 8]}).to_dict()
+        >>> print(case_in_brief(Results(claims=(), case=case, versions={})))
+        The runs are of the case that was given: δ = 0.05 and τ = 0.015625, on 8 × 8 cells.
+    """
+    case = results.case
+    if not case:
+        return ""
+    if results.builtin:
+        return "The runs are of the built-in cases, with smooth and with rough data in 2D and 3D."
+    return (
+        f"The runs are of the case that was given: δ = {case['model']['delta']:g} and "
+        f"τ = {case['time']['step']:g}, on {_by(case['domain']['cells'])} cells."
+    )
+
+
+def _by(sizes: list[float]) -> str:
+    return " × ".join(f"{size:g}" for size in sizes)
+
+
+def _element(domain: Mapping[str, Any]) -> str:
+    if domain["degree"] > 1:
+        return f"P{domain['degree']} elements"
+    if domain.get("mass") == "consistent":
+        return "P1 elements and a consistent mass matrix"
+    return "P1 elements and mass lumping (lumped P1)"
+
+
+def _shortened(formula: object) -> str:
+    text = " ".join(str(formula).split())
+    return text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]}…"
+
+
+def _runs(results: Results) -> Text:
+    case = results.case
+    model, domain, time = case["model"], case["domain"], case["time"]
+    name = "smooth 2D" if results.builtin else "case"
+    adapted = ", which adapt to the solution" if domain.get("finest") else ""
+    scheme = "" if case["scheme"] == "rothe" else f" Its scheme is “{case['scheme']}”, not Rothe's."
+    return (
+        f"The proof has no mesh. We solve with Firedrake, with {_element(domain)}. The run "
+        f"“{name}” has a box of size {_by(domain['size'])}, with {_by(domain['cells'])} cells "
+        f"cut into simplices{adapted}.{scheme} It has T = {time['end']:g}, τ = {time['step']:g}, "
+        f"δ = {model['delta']:g}, a₀ = {model['a0']:g}, C₁ = {model['C1']:g} and "
+        f"C₂ = {model['C2']:g}. In the metal and the electrolyte, D is {model['D_metal']:g} and "
+        f"{model['D_electrolyte']:g}, and σ is {model['sigma_metal']:g} and "
+        f"{model['sigma_electrolyte']:g}. Its data are u₀ = {_shortened(case['initial']['u'])} and "
+        f"c₀ = {_shortened(case['initial']['c'])}.",
+        _EXTRA_RUNS if results.builtin else _RUNS_OF_OWN_CASE,
+    )
