@@ -123,8 +123,9 @@ def _block(block: Block, appendix: list[Details]) -> str:
         case Image(path, caption):
             size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
             picture = rf"\includegraphics[{size}]{{{path}}}"
-            legend = rf"\par{{\footnotesize {_inline(caption)}}}"
-            return rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
+            legend = rf"\par{{\footnotesize {_inline(caption)}\par}}"
+            figure = rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
+            return rf"\smallskip{figure}\par\medskip"
         case Table():
             return _table(block)
         case PageBreak():
@@ -136,6 +137,9 @@ def _paragraph(paragraph: Paragraph) -> str:
     source = _inline(paragraph.text)
     if paragraph.label:
         source = rf"\textbf{{{paragraph.label}.}} {source}"
+    if isinstance(paragraph.text, Aside):
+        # Its lines take the spacing of the type in which the paragraph ends.
+        source = rf"{{\footnotesize {source}\par}}"
     if paragraph.anchor:
         # Such a paragraph opens a claim, and must not be the last thing on a page.
         source += r"\nopagebreak"
@@ -179,14 +183,15 @@ def _table(table: Table) -> str:
         source = [r"{\small"]
     else:
         columns = _column_specification(rows, table.numeric())
-        source = [r"{\footnotesize"]
+        # Formulas in neighbouring rows would touch.
+        source = [r"{\footnotesize\renewcommand{\arraystretch}{1.15}"]
     if table.caption:
-        source.append(rf"\emph{{{_inline(table.caption)}}}\par\nopagebreak")
+        source.append(rf"\smallskip {_inline(table.caption)}\par\nopagebreak")
     for start in range(0, len(body), _MOST_ROWS):
         source += [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule"]
         source += body[start : start + _MOST_ROWS]
         source += [r"\bottomrule", r"\end{tabular}\par"]
-    source.append("}")
+    source.append(r"}\smallskip")
     return "\n".join(source)
 
 

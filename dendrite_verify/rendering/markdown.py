@@ -97,7 +97,7 @@ def _table(table: Table) -> str:
     if table.folded:
         return f"<details><summary>{html.escape(table.caption)}</summary>\n\n{text}\n\n</details>"
     if table.caption:
-        return f"*{_inline(table.caption)}*\n\n{text}"
+        return f"{_inline(table.caption)}\n\n{text}"
     return text
 
 

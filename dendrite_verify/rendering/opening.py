@@ -15,8 +15,8 @@ _MOST_NAMED = 8
 _INTRODUCTION = Prose(
     "Skouras, Lakkis and Styles (arXiv:2310.16202) prove that a model of lithium dendrites has a "
     r"weak solution. They discretise it in time with a step $\tau$, bound the discrete solutions, "
-    r"and let $\tau \to 0$. This report checks their proof. Lemmas and theorems have the paper's "
-    "numbers."
+    r"and let $\tau \to 0$. This report checks their proof. Statements have the paper's numbers, "
+    "and its existence theorem is Theorem 2.8."
 )
 _VERDICTS = (
     "Proved means confirmed exactly, by computer algebra, for all admissible parameters. Holds "

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..theory_checks.runner.results import Results
 from .document import Block, Formula, Heading, Paragraph, Prose, Text
+from .typeset import fraction
 
 # A case as results.json stores it. It is not made into a `Case`, because an earlier release may
 # have accepted a spelling that is refused today.
@@ -157,7 +158,7 @@ def case_in_brief(results: Results) -> str:
         >>> from dendrite_verify import load_case
         >>> case = load_case("smooth_2d", {"domain.cells": [8, 8]}).to_dict()
         >>> print(case_in_brief(Results(claims=(), case=case, versions={})))
-        The runs are of the case that was given: δ = 0.05 and τ = 0.015625, on 8 × 8 cells.
+        The runs are of the case that was given: δ = 0.05 and τ = 1/64, on 8 × 8 cells.
     """
     case = results.case
     if not case:
@@ -166,7 +167,7 @@ def case_in_brief(results: Results) -> str:
         return "The runs are of the built-in cases, with smooth and with rough data in 2D and 3D."
     return (
         f"The runs are of the case that was given: δ = {case['model']['delta']:g} and "
-        f"τ = {case['time']['step']:g}, on {_by(case['domain']['cells'])} cells."
+        f"τ = {fraction(case['time']['step'])}, on {_by(case['domain']['cells'])} cells."
     )
 
 
@@ -193,14 +194,17 @@ def _runs(results: Results) -> Text:
     name = "smooth 2D" if results.builtin else "case"
     adapted = ", which adapt to the solution" if domain.get("finest") else ""
     scheme = "" if case["scheme"] == "rothe" else f" Its scheme is “{case['scheme']}”, not Rothe's."
-    return (
+    settings = Prose(
         f"The proof has no mesh. We solve with Firedrake, with {_element(domain)}. The run "
         f"“{name}” has a box of size {_by(domain['size'])}, with {_by(domain['cells'])} cells "
-        f"cut into simplices{adapted}.{scheme} It has T = {time['end']:g}, τ = {time['step']:g}, "
-        f"δ = {model['delta']:g}, a₀ = {model['a0']:g}, C₁ = {model['C1']:g} and "
-        f"C₂ = {model['C2']:g}. In the metal and the electrolyte, D is {model['D_metal']:g} and "
-        f"{model['D_electrolyte']:g}, and σ is {model['sigma_metal']:g} and "
-        f"{model['sigma_electrolyte']:g}. Its data are u₀ = {_shortened(case['initial']['u'])} and "
-        f"c₀ = {_shortened(case['initial']['c'])}.",
-        _EXTRA_RUNS if results.builtin else _RUNS_OF_OWN_CASE,
+        rf"cut into simplices{adapted}.{scheme} It has $T$ = {time['end']:g}, "
+        rf"$\tau$ = {fraction(time['step'])}, $\delta$ = {model['delta']:g}, "
+        f"$a_0$ = {model['a0']:g}, $C_1$ = {model['C1']:g} and $C_2$ = {model['C2']:g}. In the "
+        f"metal and in the electrolyte, $D$ is {model['D_metal']:g} and "
+        rf"{model['D_electrolyte']:g}, and $\sigma$ is {model['sigma_metal']:g} and "
+        f"{model['sigma_electrolyte']:g}."
     )
+    # The formulas are the user's own text, so they are not `Prose`.
+    u0, c0 = (_shortened(case["initial"][field]) for field in ("u", "c"))
+    data = (Prose(" Its data are $u_0$ = "), u0, Prose(" and $c_0$ = "), c0, ".")
+    return (settings, *data, _EXTRA_RUNS if results.builtin else _RUNS_OF_OWN_CASE)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ..theory_checks.runner.results import FAILING, Result, Results
 from .document import Verdict
 from .four_checks.answers import answers
-from .typeset import counted
+from .typeset import counted, plain
 
 # ANSI codes: 1 is bold, 31 red, 32 green, 33 yellow and 36 cyan.
 _COLOURS = {
@@ -108,7 +108,7 @@ def four_results(results: Results) -> str:
         1. Maximum principle  not run  This verification left it out.
         ...
     """
-    rows = [(answer.title, answer.verdict, answer.result) for answer in answers(results)]
+    rows = [(answer.title, answer.verdict, plain(answer.result)) for answer in answers(results)]
     return aligned([("check", "verdict", "result"), *rows])
 
 

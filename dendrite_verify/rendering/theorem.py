@@ -46,9 +46,9 @@ def standing(results: Results) -> str:
             f"as {unsound[0]}, did not pass or were not checked."
         )
     return (
-        f"{name} holds in the corrected form below, which assumes 0 ≤ u₀ ≤ 1 and mends a sign. "
-        "Its proof is checked step by step, but you must accept the textbook theorems that it "
-        "cites, and some short arguments in words."
+        f"{name} holds in the corrected form below, in which the initial phase field lies in "
+        "[0, 1] and one sign is mended. Its proof is checked step by step, but you must accept "
+        "the textbook theorems that it cites, and some short arguments in words."
     )
 
 

@@ -1,11 +1,13 @@
 """Numbers and lists, as a paper would print them. All are Unicode, so a terminal can show them."""
 
 import math
+import re
 from collections.abc import Sequence
 
-from .document import Number
+from .document import Number, split_mathematics
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # What stands for a number that is missing, or is not finite.
 _MISSING = Number("–")
 
@@ -122,3 +124,31 @@ def listed(names: Sequence[str], last_link: str = "and") -> str:
     """
     *others, last = names
     return f"{', '.join(others)} {last_link} {last}" if others else last
+
+
+def plain(text: str) -> str:
+    r"""Write the short formulas of a text in Unicode, for a terminal or for alternative text.
+
+    Args:
+        text: `Prose`, or any other string, which is returned as it is.
+
+    Returns:
+        The same words, with no LaTeX.
+
+    Example:
+        >>> from dendrite_verify.rendering.document import Prose
+        >>> plain(Prose(r"So $a_0^2(1 - 15\delta) \le \phi$ in $L^\infty(L^2)$."))
+        'So a₀²(1 − 15δ) ≤ φ in L∞(L²).'
+    """
+    spans = split_mathematics(text)
+    return "".join(_unicode(span.text) if span.is_mathematics else span.text for span in spans)
+
+
+def _unicode(latex: str) -> str:
+    from pylatexenc.latex2text import LatexNodes2Text
+
+    # "based-on-source" keeps the space after a command, as in "≤ u".
+    text = LatexNodes2Text(strict_latex_spaces="based-on-source").latex_to_text(latex)
+    text = re.sub(r"_(\d)", lambda match: match[1].translate(_SUBSCRIPTS), text)
+    text = re.sub(r"\^(.)", lambda match: match[1].translate(_SUPERSCRIPTS), text)
+    return text.replace("-", "−").replace("\N{GREEK PHI SYMBOL}", "φ")

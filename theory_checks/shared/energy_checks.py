@@ -289,8 +289,10 @@ def require_terms_to_converge(
         )
     rows = []
     for run in Runs(sequences=sequences).all:
-        rows += [(run.name, term.name, run.tau, term.value, term.bound) for term in terms(run)]
-    columns = ["run", "quantity", "τ", "value", "bound C"]
+        extent = (run.case.time.end, run.case.domain.unknowns)
+        for term in terms(run):
+            rows.append((run.name, term.name, run.tau, term.value, term.bound, *extent))
+    columns = ["run", "quantity", "τ", "value", "bound C", "T", "nodes"]
     finding.tables["terms"] = pd.DataFrame(rows, columns=columns)
     finding.plots.append(Plot("terms", "τ", "value", line="quantity", panel="run"))
 

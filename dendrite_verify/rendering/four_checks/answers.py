@@ -4,7 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ...theory_checks.runner.results import FAILING, Result, Results
-from ..document import Block, Heading, Paragraph, Reference, SectionLink, Table, Verdict
+from ..document import (
+    Block,
+    Heading,
+    Paragraph,
+    Prose,
+    Reference,
+    SectionLink,
+    Strong,
+    Table,
+    Verdict,
+    joined,
+)
 from ..statements import is_sound, leading_claim, unsound_beneath
 from ..typeset import listed
 from . import convergence, energy, hessian, maximum_principle
@@ -23,7 +34,7 @@ class Answer:
         check: The check.
         title: Its number and its name.
         verdict: That of its worst claim, or "not run" or "partly run".
-        result: What was measured, or why the check did not pass, in plain text.
+        result: What was measured, or why the check did not pass. Only the former is `Prose`.
         evidence: Its table and its plot, if the results have numbers for them.
     """
 
@@ -82,11 +93,11 @@ def _verdict_and_result(
     first = claims[0]
     if first.verdict == "not-applicable":
         return first.verdict, f"It does not apply to this case, since it {_reason(first.witness)}"
-    measured = evidence.summary if evidence else f"{first.headline}."
-    if len(claims) < len(check.claims):
-        missing = [claim_id for claim_id in check.claims if find(results, claim_id) is None]
-        return "partly run", f"This verification left out {listed(missing)}. {measured}"
-    return first.verdict, measured + _doubt(claims, results)
+    measured = evidence.summary if evidence else "These results have no numbers for it."
+    missing = [claim_id for claim_id in check.claims if find(results, claim_id) is None]
+    if missing:
+        return "partly run", Prose(f"This verification left out {listed(missing)}. {measured}")
+    return first.verdict, Prose(measured + _doubt(claims, results))
 
 
 def _reason(witness: str) -> str:
@@ -137,10 +148,10 @@ def section(answer: Answer, results: Results) -> Iterator[Block]:
         >>> nothing = Results(claims=(), case={}, versions={})
         >>> heading, result = section(answers(nothing)[2], nothing)
         >>> heading.text, "".join(result.text)
-        ('3. Hessian', 'not run This verification left it out.')
+        ('3. Hessian', 'Verdict: not run. This verification left it out.')
     """
     yield Heading(2, answer.title, anchor=answer.title.anchor)
-    yield Paragraph((answer.verdict, " ", answer.result))
+    yield Paragraph((Strong("Verdict:"), " ", answer.verdict, ". ", answer.result))
     claims = _found(results, answer.check.claims)
     if not claims:
         return
@@ -150,36 +161,38 @@ def section(answer: Answer, results: Results) -> Iterator[Block]:
     if answer.evidence:
         yield answer.evidence.table
         yield answer.evidence.image
-    closing = [*_negative_controls(claims), *_related(answer.check, results)]
-    if closing:
-        yield Paragraph(tuple(closing))
+    yield from _negative_controls(claims)
+    yield from _related(answer.check, results)
 
 
 def _observed_all_the_same(evidence: Evidence, claims: Sequence[Result]) -> Paragraph:
-    text = f"What follows decides nothing for this case. {evidence.summary}"
+    text = ["What follows decides nothing for this case. ", evidence.summary]
     violated = [result.finding.witness for result in claims if result.finding.met is False]
     if violated:
-        text += f" Not met here: {_reason(violated[0])}"
-    return Paragraph(text)
+        text.append(f" This condition is not met: {_reason(violated[0])}")
+    return Paragraph(tuple(text))
 
 
-def _negative_controls(claims: Sequence[Result]) -> list[str]:
+def _negative_controls(claims: Sequence[Result]) -> Iterator[Block]:
     """Say on which deliberate errors the check has failed, and on which it has not."""
     sentences = []
     for outcome, words in (("caught", "fails, as it should,"), ("missed", "wrongly does not fail")):
         changes = [f"if {each.control_description}" for each in claims if each.control == outcome]
         if changes:
-            sentences.append(f"As a negative control, the check {words} {listed(changes)}. ")
-    return sentences
+            sentences.append(f"The check {words} {listed(changes, 'or')}.")
+    if sentences:
+        yield Paragraph(" ".join(sentences), label="Negative control")
 
 
-def _related(check: Check, results: Results) -> list[str]:
-    text: list[str] = []
+def _related(check: Check, results: Results) -> Iterator[Block]:
+    """Give the verdicts of the related claims that were run."""
+    sentences = []
     for result in _found(results, list(check.related)):
         verdict = result.verdict
         if verdict == "not-applicable" and is_sound(result):
             # A certificate covers its own range of δ, even if the case lies outside it.
             verdict = "proved"
-        words = check.related[result.id]
-        text += [f"{words} (", Reference(result.id), "): ", Verdict(verdict), ". "]
-    return text
+        subject = Prose(check.related[result.id])
+        sentences.append((subject, " (", Reference(result.id), "): ", Verdict(verdict), "."))
+    if sentences:
+        yield Paragraph(joined(sentences, " "), label="In the audit")

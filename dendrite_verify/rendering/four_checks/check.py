@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...theory_checks.runner.results import Result, Results
-from ..document import Block, Image, Table
+from ..document import Block, Image, Prose, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,13 +20,13 @@ class Evidence:
     """What was measured for a check.
 
     Attributes:
-        summary: A sentence or two in plain text. They are true whatever the verdict is.
+        summary: A sentence or two. They are true whatever the verdict is.
         table: The numbers.
         image: The plot's file, caption and alternative text.
         draw: Draws the plot.
     """
 
-    summary: str
+    summary: Prose
     table: Table
     image: Image
     draw: Callable[[], Figure]
@@ -38,16 +38,16 @@ class Check:
 
     Attributes:
         title: Its name.
-        statement: What the paper says, and where, in plain text.
+        statement: What the paper says, and where.
         claims: The ids of the claims that decide it. All must have been run for it to pass.
         supporting: The ids of further claims that count against it, if they were run and failed.
-        related: Claims whose verdicts its section mentions, each with the words for it.
+        related: Claims whose verdicts its section mentions, each with what it is about, as prose.
         method: The blocks that say what is checked, and how.
         evidence: Gives what was measured, or None if the results have no numbers for it.
     """
 
     title: str
-    statement: str
+    statement: Prose
     claims: tuple[str, ...]
     supporting: tuple[str, ...] = ()
     related: Mapping[str, str]

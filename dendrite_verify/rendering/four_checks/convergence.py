@@ -11,7 +11,7 @@ from ...studies.analysis.order_rules import ASYMPTOTIC_DRIFT, BAND
 from ...theory_checks.runner.results import Results
 from ..document import Image, Number, Paragraph, Prose, Table
 from ..figures import new_figure
-from ..typeset import fixed, fraction, listed, scientific
+from ..typeset import fixed, fraction, listed, plain, scientific
 from . import plots
 from .check import Check, Evidence, stored_table
 
@@ -25,10 +25,11 @@ _FIELDS = {"u": "u", "c": "c", "φ": r"\phi"}
 _NORMS = {"L∞(L²)": r"L^\infty(L^2)", "L²(H¹)": "L^2(H^1)"}
 _METHOD = Prose(
     r"The paper proves that a subsequence converges as $\tau \to 0$, and claims no rate. Its "
-    "scheme is of backward Euler type, so we expect order 1 on smooth data. No exact solution is "
-    r"known. The error $e(\tau)$ is therefore the distance between the runs with the steps $\tau$ "
-    r"and $\tau/2$ on one mesh, at the times $t_k$ of the first. The experimental order of "
-    r"convergence is EOC $= \log_2(e(2\tau)/e(\tau))$. The last EOC of each field in each norm "
+    "scheme is of backward Euler type, so we expect order 1 on smooth data. On rough data the order "
+    r"can be lower, and we claim none. No exact solution is known. The error $e(\tau)$ is "
+    r"therefore the distance between the runs with the steps $\tau$ and $\tau/2$ on one mesh, at "
+    r"the times $t_k$ of the first. The experimental order of convergence "
+    r"is EOC $= \log_2(e(2\tau)/e(\tau))$. The last EOC of each field in each norm "
     f"must be within {BAND} of 1, and within {ASYMPTOTIC_DRIFT} of the one before."
 )
 
@@ -38,7 +39,7 @@ def _evidence(results: Results) -> Evidence | None:
     if errors is None:
         return None
     runs = list(dict.fromkeys(errors["run"]))
-    summary = _summary(errors, runs)
+    summary = Prose(_summary(errors, results.builtin))
     return Evidence(
         summary=summary,
         table=_table(errors, runs[0]),
@@ -52,15 +53,14 @@ def _series(errors: pd.DataFrame, run: str, field: str, norm: str) -> pd.DataFra
     return errors[(errors["run"] == run) & (errors["quantity"] == f"{field} in {norm}")]
 
 
-def _summary(errors: pd.DataFrame, runs: list[str]) -> str:
+def _summary(errors: pd.DataFrame, builtin: bool) -> str:
     orders = errors.groupby(["run", "quantity"]).tail(1)["order"].dropna()
     if orders.empty:
         return "The errors are too small to give an order."
-    names = listed([f"“{run}”" for run in runs])
-    noun = "run" if len(runs) == 1 else "runs"
+    data = ", on smooth data in 2D and 3D" if builtin else ""
     return (
-        f"The errors of u, c and φ have orders from {fixed(orders.min(), 2)} to "
-        f"{fixed(orders.max(), 2)} in τ, at the smallest steps of the {noun} {names}."
+        rf"At the smallest steps, the errors of $u$, $c$ and $\phi$ have orders from "
+        rf"{fixed(orders.min(), 2)} to {fixed(orders.max(), 2)} in $\tau${data}."
     )
 
 
@@ -85,7 +85,7 @@ def _image(runs: list[str], summary: str) -> Image:
         "figures/convergence.png",
         Prose(r"Figure 4. The errors against $\tau$, with reference lines of slope 1/2, 1 and 2."),
         "The errors of u, c and φ in two norms against the time step, on logarithmic axes, for "
-        f"{listed(runs)}. {summary}",
+        f"{listed(runs)}. {plain(summary)}",
     )
 
 
@@ -130,11 +130,11 @@ def _draw_reference_slopes(axes: Axes, errors: pd.DataFrame) -> None:
 
 CHECK = Check(
     title="Convergence in τ",
-    statement="A subsequence converges as τ → 0 (Theorem 2.8). No rate is claimed.",
+    statement=Prose(r"A subsequence converges as $\tau \to 0$ (Lemma 4.2). No rate is claimed."),
     claims=(_CLAIM,),
     related={
         "rate.manufactured": "Order 1 against a manufactured solution",
-        "limit.continuum": "Convergence as τ and the mesh size shrink together",
+        "limit.continuum": r"Convergence as $\tau$ and the mesh size shrink together",
     },
     method=[Paragraph(_METHOD)],
     evidence=_evidence,

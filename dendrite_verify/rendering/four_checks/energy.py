@@ -9,7 +9,7 @@ import pandas as pd
 from ...theory_checks.runner.results import Results
 from ..document import Formula, Image, Number, Paragraph, Prose, Table
 from ..figures import new_figure
-from ..typeset import counted, fraction, listed, significant
+from ..typeset import counted, fraction, listed, plain, significant
 from . import plots
 from .check import Check, Evidence, stored_table
 
@@ -71,9 +71,9 @@ CONSTANTS = {
 _METHOD = [
     Paragraph(
         Prose(
-            r"Lemmas 3.6, 3.9 and 3.10 bound the seven terms of Table 2 by a constant $C$ that "
-            r"does not depend on $\tau$. The paper does not give $C$. Following its proofs, we "
-            "derive an explicit $C$ for each term, from"
+            r"Lemmas 3.6, 3.9 and 3.10 bound the seven squared norms of Table 2 by a constant $C$ "
+            r"that does not depend on $\tau$. The paper does not give $C$. Following its proofs, "
+            "we derive an explicit $C$ for each norm, from the constants"
         )
     ),
     *(Formula(f"{name} = {formula}") for name, formula in CONSTANTS.items()),
@@ -84,8 +84,9 @@ _METHOD = [
             r"in Friedrichs' inequality $\|\phi\| \le C_f\|\nabla\phi\|$. For $0 \le u \le 1$, "
             r"the extremes of $D$ are $D_{\min}$ and $D_{\max}$, the least $\sigma$ is "
             r"$\sigma_{\min}$, and the greatest $|\sigma'|$ is $s$. These constants are generous, "
-            "so the check asks more: each step of each run must also satisfy the energy "
-            "identities to round-off, and the proofs' intermediate inequalities."
+            "so the check asks more. At every step, the equations tested with the solution itself "
+            "must balance to round-off, and the inequalities inside the proofs must hold. On "
+            r"smooth data each norm must also converge as $\tau$ shrinks."
         )
     ),
 ]
@@ -125,7 +126,7 @@ def _evidence(results: Results) -> Evidence | None:
     if not measured:
         return None
     sequences = list(dict.fromkeys(measured[0].levels["run"]))
-    summary = _summary(measured)
+    summary = Prose(_summary(measured))
     return Evidence(
         summary=summary,
         table=_table(measured, sequences[0]),
@@ -140,23 +141,34 @@ def _percent(share: float) -> Number:
 
 def _summary(measured: list[_Measured]) -> str:
     greatest = max(each.greatest_share for each in measured)
-    fields = listed(list(dict.fromkeys(each.term.lemma.field for each in measured)))
-    terms = f"{counted(len(measured), 'term')} in {fields}"
+    terms = counted(len(measured), "norm")
     if greatest > 1:
         exceeding = sum(each.greatest_share > 1 for each in measured)
         return (
-            f"Of {terms}, {exceeding} exceeded an explicit bound. The furthest reached "
-            f"{significant(greatest)} times its bound."
+            f"We measure {terms}, and find {exceeding} above the explicit bound, by a factor of up "
+            f"to {significant(greatest)}."
         )
     return (
-        f"On every run, each term stayed below its explicit bound ({terms}). The closest reached "
-        f"{_percent(greatest)} of its bound."
+        f"We measure {terms}, and on every run each is below its explicit bound. The closest "
+        f"reaches {_percent(greatest)} of it."
     )
 
 
 def _refinement(sequence: str) -> str:
-    halved = "the mesh size is halved with it" if sequence.endswith(_WITH_MESH) else "on one mesh"
-    return rf"$\tau$ is halved, and {halved}"
+    if sequence.endswith(_WITH_MESH):
+        return r"$\tau$ and the mesh size are halved together"
+    return r"$\tau$ is halved on one mesh"
+
+
+def _extent(levels: pd.DataFrame) -> str:
+    """Say how long and how fine the runs are. Results of earlier releases do not record that."""
+    if "T" not in levels:
+        return ""
+    nodes = levels["nodes"]
+    return (
+        f" These runs end at $T$ = {levels['T'].iloc[0]:g}, and have {nodes.min():,} to "
+        f"{nodes.max():,} nodes."
+    )
 
 
 def _table(measured: list[_Measured], sequence: str) -> Table:
@@ -169,13 +181,15 @@ def _table(measured: list[_Measured], sequence: str) -> Table:
         row += [Prose(f"${term.constant}$"), significant(levels["bound C"].iloc[-1])]
         rows.append([*row, _percent(each.greatest_share)])
     first, *others = (fraction(step) for step in levels["τ"])
-    header = ["Lemma", "term", f"τ = {first}", *others, Prose("its bound $C$"), Prose("$C$")]
+    steps = [Prose(rf"$\tau$ = {first}"), *others]
+    header = ["Lemma", "norm", *steps, Prose("its bound $C$"), Prose("$C$"), "closest"]
     caption = Prose(
-        f"Table 2. The terms on the run “{sequence.removesuffix(_WITH_MESH)}”, as "
-        rf"{_refinement(sequence)}. $\Sigma$ sums over all steps, and $C$ is evaluated for the "
-        "smallest step. The last column is the greatest share of $C$ that any run reaches."
+        f"Table 2. The norms for “{sequence.removesuffix(_WITH_MESH)}”, as "
+        rf"{_refinement(sequence)}.{_extent(levels)} $\Sigma$ sums over all steps. $C$ is "
+        "evaluated with the initial data on the last mesh. The last column is the greatest ratio "
+        "of the norm to its bound on any of the runs, refined or not."
     )
-    return Table.of([*header, "share"], rows, caption)
+    return Table.of(header, rows, caption)
 
 
 def _image(sequences: list[str], summary: str) -> Image:
@@ -183,11 +197,11 @@ def _image(sequences: list[str], summary: str) -> Image:
     return Image(
         "figures/energy-bounds.png",
         Prose(
-            f"Figure 2. Each term divided by its bound $C$, as {_refinement(sequences[0])}. "
+            f"Figure 2. Each norm divided by its bound $C$, as {_refinement(sequences[0])}. "
             "The lemmas say that no curve rises above the dashed line at 1."
         ),
-        f"Each energy term divided by its bound, against the time step on logarithmic axes, for "
-        f"{names}. {summary}",
+        f"Each norm divided by its bound, against the time step on logarithmic axes, for "
+        f"{names}. {plain(summary)}",
     )
 
 
@@ -202,12 +216,13 @@ def _draw(measured: list[_Measured], sequences: list[str]) -> Figure:
                 levels["value"] / levels["bound C"],
                 marker=term.marker,
                 color=plots.FIELD_COLOURS[term.lemma.field],
-                label=f"${term.latex}$",
+                # Matplotlib would set the index of a maximum below it.
+                label=f"${term.latex}$".replace(r"\max", r"\mathrm{max}"),
             )
         axes.axhline(1, color="k", linestyle="--", linewidth=0.8)
         plots.step_axis(axes, levels["τ"])
         axes.set_title(sequence.removesuffix(_WITH_MESH))
-    panels[0].set_ylabel("term / $C$")
+    panels[0].set_ylabel("norm / $C$")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
     return figure
 
@@ -215,7 +230,9 @@ def _draw(measured: list[_Measured], sequences: list[str]) -> Figure:
 _LEMMAS = (_PHASE, _POTENTIAL, _CONCENTRATION)
 CHECK = Check(
     title="Energy bounds",
-    statement="Norms of u, φ and c are bounded independently of τ (Lemmas 3.6, 3.9, 3.10).",
+    statement=Prose(
+        r"Norms of $u$, $\phi$ and $c$ are bounded independently of $\tau$ (Lemmas 3.6, 3.9, 3.10)."
+    ),
     claims=tuple(lemma.claim for lemma in _LEMMAS),
     related={
         f"proof.lemma-{lemma.number.replace('.', '-')}": f"The proof of Lemma {lemma.number}"

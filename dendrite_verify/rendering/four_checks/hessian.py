@@ -64,9 +64,9 @@ def _evidence(results: Results) -> Evidence | None:
     if result is None or (stored is None and not result.finding.met):
         return None
     eigenvalues = _FORMULA_ONLY if stored is None else stored
-    delta = results.case.get("model", {}).get("delta")
+    delta = None if results.builtin else results.case.get("model", {}).get("delta")
     return Evidence(
-        summary=_summary(results, delta),
+        summary=Prose(_summary(results, delta)),
         table=_table(eigenvalues),
         image=_image(eigenvalues),
         draw=lambda: _draw(eigenvalues, delta),
@@ -74,19 +74,18 @@ def _evidence(results: Results) -> Evidence | None:
 
 
 def _summary(results: Results, delta: float | None) -> str:
-    finding = results[_CLAIM].finding
-    if not finding.met:
-        return f"The identity was not confirmed: {finding.witness}."
+    if not results[_CLAIM].finding.met:
+        return "The identity below was not confirmed."
     least = find(results, _LEAST)
     which = "Its least eigenvalue" if least and is_sound(least) else "One eigenvalue"
     summary = (
-        "The Hessian is positive definite for 0 ≤ δ < 1/15, in 2D and 3D. "
-        f"{which} is a₀²(1 + δ)(1 − 15δ), which is 0 at δ = 1/15."
+        r"The Hessian is positive definite for $0 \le \delta < 1/15$, in 2D and 3D. "
+        rf"{which} is $a_0^2(1 + \delta)(1 - 15\delta)$, which is 0 at $\delta = 1/15$."
     )
-    if results.builtin or delta is None:
+    if delta is None:
         return summary
     value = significant(round(_eigenvalue(delta), 12))
-    return f"{summary} At this case's δ = {delta:g} that formula gives {value}a₀²."
+    return rf"{summary} At this case's $\delta$ = {delta:g} the formula gives {value} $a_0^2$."
 
 
 def _computed(eigenvalues: pd.DataFrame) -> dict[str, pd.Series]:
@@ -147,7 +146,7 @@ def _draw(eigenvalues: pd.DataFrame, delta_of_case: float | None) -> Figure:
             label=f"least computed, {dimension}",
         )
     if delta_of_case is not None:
-        label = rf"this case, $\delta = {delta_of_case:g}$"
+        label = rf"$\delta$ = {delta_of_case:g} of the case"
         axes.axvline(delta_of_case, color=plots.GREEN, linestyle=":", label=label)
     axes.set_xlim(0, greatest)
     axes.set_xlabel(r"strength of the anisotropy $\delta$")
@@ -158,12 +157,12 @@ def _draw(eigenvalues: pd.DataFrame, delta_of_case: float | None) -> Figure:
 
 CHECK = Check(
     title="Hessian",
-    statement="The energy density j has a positive definite Hessian for δ < 1/15 (Lemma 2.5).",
+    statement=Prose(r"The Hessian of $j$ is positive definite for $\delta < 1/15$ (Lemma 2.5)."),
     claims=(_CLAIM,),
     supporting=(_LEAST, "anisotropy.sylvester"),
     related={
-        _LEAST: "That no eigenvalue is below λ, for δ ≤ 1/15",
-        "anisotropy.sylvester": "The paper's own argument, by Sylvester's criterion",
+        _LEAST: r"That no eigenvalue is below $\lambda$, for $\delta \le 1/15$",
+        "anisotropy.sylvester": "Positivity by Sylvester's criterion, as in the paper",
     },
     method=_METHOD,
     evidence=_evidence,

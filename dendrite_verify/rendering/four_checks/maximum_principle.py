@@ -21,7 +21,7 @@ _METHOD = Prose(
     f"step, never clip it, and allow {scientific(RANGE_TOLERANCE, 1)} for the error of Newton's "
     r"method. On our meshes the lemma's proof carries over to lumped P1 with $\delta < 1/15$. For "
     "comparison, further runs on noisy data each drop one of these hypotheses: they take P1 with "
-    r"a consistent mass matrix, or P2, or $\delta = 0.1$. They decide nothing."
+    r"a consistent mass matrix, or P2, or $\delta = 0.1$. These do not enter the verdict."
 )
 
 
@@ -71,8 +71,8 @@ def _evidence(results: Results) -> Evidence | None:
         for row in stored.to_dict("records")
     ]
     return Evidence(
-        summary=_summary([run for run in runs if run.decides]),
-        table=_table(runs),
+        summary=Prose(_summary([run for run in runs if run.decides])),
+        table=_table(runs, applies=results[_CLAIM].verdict != "not-applicable"),
         image=_image(runs),
         draw=lambda: _draw(runs),
     )
@@ -82,22 +82,22 @@ def _summary(runs: list[_Run]) -> str:
     closest = min(runs, key=lambda run: run.margin)
     distance = scientific(abs(closest.margin), 2)
     if not closest.stays_inside:
-        return f"u leaves [0, 1] by {distance}, on the run “{closest.name}”."
+        return f"$u$ leaves [0, 1] by {distance}, on the run “{closest.name}”."
     steps = sum(run.steps or 0 for run in runs)
-    when = f"in {counted(steps, 'step')}" if steps else "at every step"
-    where = f"0 ≤ u ≤ 1 at every node, {when} of {counted(len(runs), 'run')}"
+    in_all = f" ({counted(steps, 'step')} in all)" if steps else ""
+    where = rf"$0 \le u \le 1$ at every node and step of {counted(len(runs), 'run')}{in_all}"
     if closest.margin < 0:
         return f"{where}, but for a solver error of {distance}."
-    return f"{where}. Its least distance from 0 or 1 is {distance}."
+    return f"{where}. The nearest that $u$ comes to 0 or 1 is {distance}."
 
 
-def _table(runs: list[_Run]) -> Table:
+def _table(runs: list[_Run], applies: bool) -> Table:
     has_sizes = runs[0].nodes is not None
     sizes = ["nodes", "steps"] if has_sizes else []
-    header = ["run", "decides", *sizes, Prose(r"$\min u$"), Prose(r"$1 - \max u$"), "in [0, 1]"]
+    header = ["run", "hypotheses", *sizes, Prose(r"$\min u$"), Prose(r"$1 - \max u$"), "in [0, 1]"]
     rows = []
     for run in runs:
-        row = [run.name, "yes" if run.decides else "no"]
+        row = [run.name, "met" if run.decides and applies else "not met"]
         if has_sizes:
             row += [Number(f"{run.nodes:,}"), Number(f"{run.steps:,}")]
         row += [scientific(run.above_zero, 2), scientific(run.below_one, 2)]
@@ -125,7 +125,7 @@ def _image(runs: list[_Run]) -> Image:
 
 
 def _draw(runs: list[_Run]) -> Figure:
-    figure = new_figure(plots.WIDTH, 0.45 + 0.125 * len(runs))
+    figure = new_figure(plots.WIDTH, 0.45 + 0.13 * len(runs))
     axes = figure.subplots()
     axes.axvspan(0, 1, color="0.94")
     for end in (0, 1):
@@ -147,7 +147,7 @@ def _draw(runs: list[_Run]) -> Figure:
 
 CHECK = Check(
     title="Maximum principle",
-    statement="u stays in [0, 1] (Lemma 3.3).",
+    statement=Prose("The phase field $u$ stays in [0, 1] (Lemma 3.3)."),
     claims=(_CLAIM,),
     related={"proof.lemma-3-3": "The lemma's proof"},
     method=[Paragraph(_METHOD)],
