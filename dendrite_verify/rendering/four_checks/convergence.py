@@ -25,8 +25,8 @@ _FIELDS = {"u": "u", "c": "c", "φ": r"\phi"}
 _NORMS = {"L∞(L²)": r"L^\infty(L^2)", "L²(H¹)": "L^2(H^1)"}
 _METHOD = Prose(
     r"The paper proves that a subsequence converges as $\tau \to 0$, and claims no rate. Its "
-    "scheme is of backward Euler type, so we expect order 1 on smooth data. On rough data the order "
-    r"can be lower, and we claim none. No exact solution is known. The error $e(\tau)$ is "
+    "scheme is of backward Euler type, so we expect order 1 on smooth data. On rough data the "
+    r"order can be lower, and we claim none. No exact solution is known. The error $e(\tau)$ is "
     r"therefore the distance between the runs with the steps $\tau$ and $\tau/2$ on one mesh, at "
     r"the times $t_k$ of the first. The experimental order of convergence "
     r"is EOC $= \log_2(e(2\tau)/e(\tau))$. The last EOC of each field in each norm "

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 
 from ...theory_checks.runner.results import Results
-from ..document import Formula, Image, Number, Paragraph, Prose, Table
+from ..document import Block, Formula, Image, Number, Paragraph, Prose, Table
 from ..figures import new_figure
 from ..typeset import counted, fraction, listed, plain, significant
 from . import plots
@@ -68,7 +68,7 @@ CONSTANTS = {
     r"K_\phi": r"2(C_f/\sigma_{\min})^2 (1 + T s^2/c_A) K_u",
     "K_c": r"4^T (\|c_0\|^2 + K_u + K_\phi D_{\max}^2/D_{\min})",
 }
-_METHOD = [
+_METHOD: list[Block] = [
     Paragraph(
         Prose(
             r"Lemmas 3.6, 3.9 and 3.10 bound the seven squared norms of Table 2 by a constant $C$ "

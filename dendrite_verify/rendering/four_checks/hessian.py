@@ -10,7 +10,7 @@ import pandas as pd
 from ...solver.model import bounds
 from ...solver.model.parameters import Parameters
 from ...theory_checks.runner.results import Results
-from ..document import Formula, Image, Number, Paragraph, Prose, Table
+from ..document import Block, Formula, Image, Number, Paragraph, Prose, Table
 from ..figures import new_figure
 from ..statements import is_sound
 from ..typeset import fixed, significant
@@ -28,7 +28,7 @@ _THRESHOLD = float(bounds.CONVEXITY_THRESHOLD)
 _FORMULA_ONLY = pd.DataFrame({"δ": [0, 0.02, 0.04, 0.06, _THRESHOLD, 0.08, 0.1]})
 # The columns of the stored table "eigenvalues", by the dimension that each is for.
 _COMPUTED = {"2D": "least in 2D", "3D": "least in 3D"}
-_METHOD = [
+_METHOD: list[Block] = [
     Paragraph(
         Prose(
             r"Lemma 2.5 says that the energy is convex for $\delta < 1/15$, because the Hessian "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...theory_checks.lemma_3_3_maximum_principle import RANGE_TOLERANCE
+from ...finding import AtMost
 from ...theory_checks.runner.results import Results
 from ..document import Image, Number, Paragraph, Prose, Table
 from ..figures import new_figure
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 _CLAIM = "phase.max-principle"
 _METHOD = Prose(
     r"Lemma 3.3 says that $0 \le u^k \le 1$ at every step. We read $u$ at every node after every "
-    f"step, never clip it, and allow {scientific(RANGE_TOLERANCE, 1)} for the error of Newton's "
-    r"method. On our meshes the lemma's proof carries over to lumped P1 with $\delta < 1/15$. For "
-    "comparison, further runs on noisy data each drop one of these hypotheses: they take P1 with "
-    r"a consistent mass matrix, or P2, or $\delta = 0.1$. These do not enter the verdict."
+    "step, and never clip it. On our meshes the lemma's proof carries over to lumped P1 with "
+    r"$\delta < 1/15$. For comparison, further runs on the data “noise” each drop one of these "
+    r"hypotheses: they take P1 with a consistent mass matrix, or P2, or $\delta = 0.1$. They do "
+    "not enter the verdict."
 )
 
 
@@ -35,6 +35,7 @@ class _Run(NamedTuple):
         below_one: 1 − max u.
         nodes: The number of nodes. Results of earlier releases do not have it.
         steps: The number of steps, likewise.
+        tolerance: How far the claim lets u leave [0, 1].
     """
 
     name: str
@@ -43,6 +44,7 @@ class _Run(NamedTuple):
     below_one: float
     nodes: int | None
     steps: int | None
+    tolerance: float
 
     @property
     def margin(self) -> float:
@@ -52,13 +54,16 @@ class _Run(NamedTuple):
     @property
     def stays_inside(self) -> bool:
         """Whether u stays in [0, 1], to the claim's tolerance."""
-        return self.margin >= -RANGE_TOLERANCE
+        return self.margin >= -self.tolerance
 
 
 def _evidence(results: Results) -> Evidence | None:
     stored = stored_table(results, _CLAIM, "range")
     if stored is None:
         return None
+    # Each of the claim's conditions is that one run's excess over [0, 1] is at most this.
+    limit = results[_CLAIM].finding.conditions[0].limit
+    tolerance = limit.bound if isinstance(limit, AtMost) else 0
     runs = [
         _Run(
             row["run"],
@@ -67,6 +72,7 @@ def _evidence(results: Results) -> Evidence | None:
             row["1 − max u"],
             row.get("nodes"),
             row.get("steps"),
+            tolerance,
         )
         for row in stored.to_dict("records")
     ]
@@ -105,7 +111,8 @@ def _table(runs: list[_Run], applies: bool) -> Table:
         rows.append(row)
     caption = Prose(
         "Table 1. The range of $u$ over all nodes and all steps after the initial data. A negative "
-        "number means that $u$ has left [0, 1]."
+        f"number means that $u$ has left [0, 1]. We allow {scientific(runs[0].tolerance, 1)} for "
+        "the error of Newton's method."
     )
     return Table.of(header, rows, caption)
 
@@ -135,7 +142,7 @@ def _draw(runs: list[_Run]) -> Figure:
         colour = plots.BLUE if run.stays_inside else plots.RED
         axes.plot([lowest, highest], [row, row], color=colour, linewidth=3, solid_capstyle="butt")
         for value, margin in ((lowest, run.above_zero), (highest, run.below_one)):
-            if margin < -RANGE_TOLERANCE:
+            if margin < -run.tolerance:
                 axes.plot(value, row, "kx", markersize=5)
     deciding = sum(run.decides for run in runs)
     axes.axhline(deciding - 0.5, color="k", linestyle=":", linewidth=0.8)
