@@ -111,6 +111,7 @@ def _with_a_late_limit(_: Scope) -> Plan[ValuesByRun]:
 
 @claim(
     "instrument.gaps",
+    revision=2,
     statement="Each strong difference, weak difference and residual of the refinement in τ and h "
     "is computed to its true value.",
     method="Made-up runs take the place of the solver's: uniform fields with gentle slopes, for "

@@ -164,10 +164,7 @@ class _Pairings:
         # A Gauss rule of 20 points integrates that to round-off.
         points, weights = np.polynomial.legendre.leggauss(20)
         x = (points + 1) / 2
-        weighted = np.cos(np.pi * np.outer(WAVES[:, 0], x) + self._alpha[0]) * weights
-        # This ratio is 0/0 for the one ψⱼ with ω = 2π, whose pairing is therefore wrong. That moves
-        # the root mean square by less than 1e-4 of itself, and the baseline holds the moved value.
-        along_x = self._of_factors[:, 0] * (weighted @ x) / weighted.sum(axis=1)
+        along_x = np.cos(np.outer(self._omega[:, 0], x) + self._alpha[0]) @ (x * weights / 2)
         return np.outer(along_x * self._integral_across(0), _against_thetas(1))
 
     def _integral_of_partial(self, axis: int) -> np.ndarray:
