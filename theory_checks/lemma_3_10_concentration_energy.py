@@ -150,9 +150,10 @@ def concentration_terms(run: RunNorms) -> ConcentrationTerms:
     "concentration.energy",
     revision=2,
     paper="Lemma 3.10, (3.52)",
-    statement=r"$\max_l \|c^l\|^2 + \tau\sum_k \|c^k\|_1^2 + \tau\sum_k \|d_\tau "
-    r"c^k\|_{(H^1)'}^2 \le C$.",
-    method=ENERGY_METHOD + r" The dual norm comes from a Riesz solve, and "
+    statement=r"On every run, and with an explicit constant $C$, $\max_l \|c^l\|^2 + \tau\sum_k "
+    r"\|c^k\|_1^2 + \tau\sum_k \|d_\tau c^k\|_{(H^1)'}^2 \le C$.",
+    method=ENERGY_METHOD
+    + " The norm in $(H^1)'$ is computed by solving for the Riesz representative. In the tables, "
     r"$f = \|d_\tau u\|^2 + D_{\max}^2|\phi|_1^2/D_{\min}$.",
     hypotheses=ASSUMPTIONS,
     rests_on=("potential.energy", "concentration.well-posed"),
@@ -184,12 +185,15 @@ DUAL_NORM = at_most(_dual_rates, bounds.dual_bound(K_c, K_u, K_E, n.D_min, n.D_m
 @proof(
     "lemma-3-10",
     paper="Lemma 3.10",
-    statement=r"Under (3.6), and for any $\kappa$ and $E_{\mathrm{lift}}$, $\max_k\|c^k\|^2 + "
-    r"\tau\sum\|c^k\|_1^2 + \tau\sum\|d_\tau c^k\|_*^2$ is bounded independently of $\tau$, where "
-    r"$\|\cdot\|_*$ is the norm of $(H^1)'$. So is $\sum\|c^k - c^{k-1}\|^2$.",
+    statement=r"Under the standing assumptions (3.6), and for any $\kappa$ and "
+    r"$E_{\mathrm{lift}}$, "
+    r"$\max_k\|c^k\|^2 + \tau\sum\|c^k\|_1^2 + \tau\sum\|d_\tau c^k\|_*^2$ is bounded "
+    r"independently of $\tau$, where $\|\cdot\|_*$ is the norm of $(H^1)'$. So is "
+    r"$\sum\|c^k - c^{k-1}\|^2$.",
     remarks=(
-        r"The recursion gives the factor $(1-\tau)^{-T/\tau} \le 4^T$, which is more than the "
-        r"$\exp(T/2)$ of (3.56). No harm is done, since $C$ may depend on $T$.",
+        r"The discrete Gronwall lemma gives the factor $(1-\tau)^{-T/\tau} \le 4^T$, which is more "
+        r"than the $\exp(T/2)$ that the paper has in (3.56). No harm is done, since $C$ may depend "
+        "on $T$.",
     ),
     rests_on=(useful_inequalities, phase_estimates, potential_estimate),
     assumes=n.AFTER_STEP,
@@ -211,14 +215,15 @@ def concentration_estimates(steps: Proof, formulas: Formulas) -> None:
     )
     energy = ENERGY.relation.lhs
     after_gronwall = steps.induct(
-        "The discrete Gronwall lemma, as an induction on $k$. Unlike (3.55), it keeps the jumps "
-        r"$\|c^k - c^{k-1}\|^2 = \tau^2\|d_\tau c^k\|^2$, which our proof of Lemma 4.2 uses.",
+        "Apply the discrete Gronwall lemma, as an induction on $k$. Unlike the paper's (3.55), "
+        r"this keeps the jumps $\|c^k - c^{k-1}\|^2 = \tau^2\|d_\tau c^k\|^2$, which our proof of "
+        "Lemma 4.2 uses.",
         at_most(decay * energy, n.c2_start + rates + _drift_factor * drifts),
         {one_step: decay.recurrence.before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
         supplied=True,
     )
     at_longest_step = steps.certify(
-        rf"At $\tau = 1/2$ this says ${base}^{{-\tau}} \le 1 - \tau$.",
+        rf"At $\tau = 1/2$ the next bound says that ${base}^{{-\tau}} \le 1 - \tau$.",
         at_most(1, base * (1 - tau) ** 2),
         [n.SHORT_STEPS],
     )
@@ -230,8 +235,8 @@ def concentration_estimates(steps: Proof, formulas: Formulas) -> None:
         by=[at_longest_step, n.SHORT_STEPS],
     )
     steps.certify(
-        r"Insert the bounds on $u$ and $\phi$. At $k = 0$ it is plain, so this is the first bound "
-        "of (3.52).",
+        r"Insert the bounds on $u$ and $\phi$. The result also holds at $k = 0$, so it bounds the "
+        "lemma's first term, in (3.52).",
         ENERGY,
         {
             bounded_factor: energy,
@@ -245,7 +250,7 @@ def concentration_estimates(steps: Proof, formulas: Formulas) -> None:
         "Sum the norms.", at_most(_norms, n.t * K_c), {ENERGY: tau, n.EARLIER_STEPS: 1}
     )
     weights = {summed_norms: 1, n.HORIZON: K_c, ENERGY: 1 / n.D_min}
-    steps.certify("The second bound of (3.52).", CONCENTRATION_NORM, weights)
+    steps.certify("Add these. This bounds the lemma's second term.", CONCENTRATION_NORM, weights)
 
     one_dual_rate = _tested_with_any_function(steps)
     flux_factor = 3 * n.D_max**2
@@ -255,7 +260,11 @@ def concentration_estimates(steps: Proof, formulas: Formulas) -> None:
         {one_dual_rate: tau, n.EARLIER_STEPS: 1},
     )
     weights = {summed_dual_rates: 1, ENERGY: flux_factor / n.D_min, DRIFTS: flux_factor, RATES: 3}
-    steps.certify("The third bound of (3.52).", DUAL_NORM, weights)
+    steps.certify(
+        "Insert the bounds on the three sums. This bounds the lemma's third term.",
+        DUAL_NORM,
+        weights,
+    )
 
 
 def _tested_with_c(steps: Proof) -> Fact:
@@ -273,10 +282,13 @@ def _tested_with_c(steps: Proof) -> Fact:
         equals(rate + diffusion, -uptake - drift),
     )
     telescoping = steps.integrate(
-        "The identity (3.29).", equals(tau**2 * n.dc2 + n.c2 - n.c2_old, 2 * tau * rate)
+        "Use $2s(s - r) = s^2 - r^2 + (s - r)^2$ for the new and the old value, as in (3.29).",
+        equals(tau**2 * n.dc2 + n.c2 - n.c2_old, 2 * tau * rate),
     )
     coercive = steps.integrate(
-        "Coercivity.", at_most(n.D_min * n.grad_c2, diffusion), {DIFFUSIVE: grad_c_squared}
+        "The diffusivity is bounded below.",
+        at_most(n.D_min * n.grad_c2, diffusion),
+        {DIFFUSIVE: grad_c_squared},
     )
     young_on_uptake = steps.integrate(
         "Young's inequality, with the weight 1.",
@@ -293,7 +305,7 @@ def _tested_with_c(steps: Proof) -> Fact:
         },
     )
     return steps.certify(
-        "Add these, for (3.54).",
+        "Add these, for the energy inequality of one step, (3.54).",
         at_most(
             tau**2 * n.dc2 + n.c2 + tau * n.D_min * n.grad_c2,
             n.c2_old + tau * (n.c2 + n.du2 + _drift_factor * n.E2),
@@ -340,7 +352,7 @@ def _tested_with_any_function(steps: Proof) -> Fact:
     )
     return steps.cite(
         textbook.RIESZ,
-        "The greatest value of the left side over $v$ is the squared dual norm. This is (3.59).",
+        "The greatest value of the left side over $v$ is the squared dual norm. This gives (3.59).",
         at_most(_dual_rate, bound),
         by=[functional],
     )

@@ -44,10 +44,11 @@ _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16,
     "phase.unique",
     revision=2,
     paper="Lemma 3.5",
-    statement=r"The step for $u^k$ has exactly one solution, which minimises $I_k$.",
-    method="The first step is solved from six far-apart starts. $I_k$, with the true "
-    "antiderivatives of $H_1$ and $H_2$, is compared with its value at the starts and at "
-    "perturbed solutions.",
+    statement="The equation (3.1a) for $u^k$ has exactly one solution. It minimises the functional "
+    r"$I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int (g(w) - m^-h_1 - m^+h_2)$.",
+    method="Newton's method solves the first step from six starting guesses that lie far apart. "
+    "The value of $I_k$ at the solution is compared with its values at those guesses and at "
+    "perturbations of the solution. The “least rise” is the least amount by which they exceed it.",
     hypotheses=ASSUMPTIONS,
     rests_on=("phase.max-principle", "anisotropy.monotone", "constitutive.bounds"),
     evidence=lambda scope: far_apart_starts.plan(scope.runs()),
@@ -64,7 +65,7 @@ def unique(runs: dict[str, Solutions]) -> Finding:
         found = far_apart_starts.converged(solutions)
         distances += [solution.distance_from_first for solution in found.values()]
     spread = max(distances, default=math.nan)
-    finding.summary = f"far-apart starts agree to {spread:.0e}, at a minimum of I_k"
+    finding.summary = f"all starting guesses lead to the same minimiser, to within {spread:.0e}"
     return finding
 
 
@@ -125,12 +126,13 @@ UNIQUE_PHASE = Fact("$u^k$ is the only solution")
 @proof(
     "lemma-3-5",
     paper="Lemma 3.5",
-    statement=r"Assume (3.6) and $0 \le u^{k-1} \le 1$, which Lemma 3.3 passes on from $u_0$. "
-    "Then (3.1a) has exactly one solution $u^k \\in H^1$.",
+    statement=r"Under the standing assumptions (3.6), let $0 \le u^{k-1} \le 1$, which follows "
+    r"from $0 \le u_0 \le 1$ by Lemma 3.3. Then the equation (3.1a) has exactly one solution "
+    r"$u^k \in H^1$.",
     remarks=(
-        r"The constants $C^*$ and $C^\star$ change places at the end of this proof and in the "
-        r"next. No harm is done, since (3.6) bounds $\tau$ by both. One value, $\frac12 + 30M$, "
-        "serves for the two.",
+        r"The paper has two constants: $C^*$ bounds $|R|/u^k$, and $C^\star$ is a Lipschitz "
+        "constant of $R$. They change places at the end of this proof and in the next. No harm is "
+        r"done, since (3.6) bounds $\tau$ by both. One value, $\frac12 + 30M$, serves for the two.",
     ),
     rests_on=(convexity, elliptic, cut_offs, maximum_principle),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.SHORT_STEPS, n.OLD_IN_RANGE),
@@ -165,8 +167,8 @@ def _minimiser(steps: Proof, formulas: Formulas) -> None:
     }
     ranges = [RATE, n.OLD_IN_RANGE]
     derivative = steps.certify(
-        r"Let $W = g - m^-h_1 - m^+h_2$, with the corrected (3.4), and "
-        r"$I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int W(w)$.",
+        "Let $W = g - m^-h_1 - m^+h_2$, with the corrected antiderivatives $h_1$ and $h_2$ of "
+        r"Remark 3.1, and let $I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int W(w)$.",
         equals(W_prime, -R),
         where=meanings,
     )
@@ -174,7 +176,8 @@ def _minimiser(steps: Proof, formulas: Formulas) -> None:
         "$W$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, W), ranges, where=meanings
     )
     growth = steps.certify(
-        "Contrary to (3.22), $W$ has no upper bound. But it grows slowly enough.",
+        "$W$ has no upper bound, though the paper states one in (3.22). But it grows slowly "
+        "enough.",
         bounded(W_prime, 4 * n.C_star * (1 + w**4)),
         ranges,
         where=meanings,
@@ -230,8 +233,8 @@ def _uniqueness(steps: Proof, formulas: Formulas) -> None:
         ),
     )
     in_range = steps.argue(
-        r"Let $\tilde u$ be any solution, a minimiser or not, with its $\tilde F$ and $\tilde R$. "
-        "Lemma 3.3 applies to it too. Subtract the equations.",
+        r"Let $\tilde u$ be any solution, a minimiser or not, with the flux $\tilde F$ and the "
+        r"reaction $\tilde R$. Lemma 3.3 applies to it too. Subtract the equations.",
         Fact(r"$0 \le \tilde u \le 1$", box={u_other: UNIT}),
         difference,
         using=[n.PHASE, n.IN_RANGE],
@@ -272,10 +275,11 @@ def _uniqueness(steps: Proof, formulas: Formulas) -> None:
     "bounded-potential",
     "Lemma 3.5, (3.22)",
     grade="step",
-    printed=r"$-\gamma_1 \le g(\xi) - m^-h_1 - m^+h_2 \le \gamma_2$, from (3.14). It is used for "
-    r"every real $\xi$, since $I_k$ is minimised over all of $H^1$.",
-    correction=r"The bound (3.14) holds only on $[0,1]$. On the whole line the lower bound stays, "
-    r"with $\gamma_1 = 5M/2$, and the upper one becomes $2C^*(1 + \xi^4)$.",
+    printed=r"There are constants with $-\gamma_1 \le g(\xi) - m^-h_1 - m^+h_2 \le \gamma_2$, "
+    r"because $g'$, $h'$ and $m$ are bounded, by (3.14). This is used for every real $\xi$, since "
+    "$I_k$ is minimised over all of $H^1$.",
+    correction="The bounds (3.14) on $g'$ and $h'$ hold only on $[0,1]$. On the whole line the "
+    r"lower bound stays, with $\gamma_1 = 5M/2$, and the upper one becomes $2C^*(1 + \xi^4)$.",
     consequence="The direct method needs only the lower bound. The quartic growth is admissible, "
     r"since $H^1$ embeds in $L^6$ for $d \le 3$.",
     # The upper bound, up to a constant.
@@ -284,7 +288,10 @@ def _uniqueness(steps: Proof, formulas: Formulas) -> None:
 )
 def bounded_potential(finding: Finding, formulas: Formulas, growth: Expression) -> None:
     limit = sp.limit(formulas.g(s) / growth, s, sp.oo)
-    witness = f"with m = 0 it is g, which has no upper bound: g(1000) = {formulas.g(sp.S(1000))}"
+    witness = (
+        "with m = 0 the function is g, which has no upper bound: "
+        f"g(1000) = {formulas.g(sp.S(1000))}"
+    )
     finding.require("some constant bounds it for m = 0", bool(limit.is_finite), witness=witness)
     W = _potential(formulas, s, r, m)
     pieces = []
@@ -299,10 +306,10 @@ def bounded_potential(finding: Finding, formulas: Formulas, growth: Expression) 
     "swapped-splitting",
     "Lemma 3.5, (3.25)",
     grade="misprint",
-    printed=r"The difference of two solutions of (3.1a) has the terms $m^+(H_1(w_1) - H_1(w_2))$ "
-    r"and $m^-(H_2(w_1) - H_2(w_2))$.",
+    printed="The difference between the equations (3.1a) for two solutions $w_1$ and $w_2$ has the "
+    "terms $m^+(H_1(w_1) - H_1(w_2))$ and $m^-(H_2(w_1) - H_2(w_2))$.",
     correction=r"$m^-$ goes with $H_1$ and $m^+$ with $H_2$, as in (3.1a).",
-    consequence="None. Both are Lipschitz on $[0,1]$.",
+    consequence="None. Both $H_1$ and $H_2$ are Lipschitz on $[0,1]$.",
     # The factors of H₁ and of H₂, as functions of (m, 0): m⁺ is Max and m⁻ is Min.
     printed_formula=(sp.Max, sp.Min),
     corrected_formula=(sp.Min, sp.Max),
@@ -320,7 +327,10 @@ def swapped_splitting(
 
     given = difference_of_two_constants(stated)
     right = difference_of_two_constants(true)
-    witness = f"for w₁ = 1/2, w₂ = 0, uᵏ⁻¹ = 0 and m = 1 it gives {given}, and (3.1a) gives {right}"
+    witness = (
+        f"for w₁ = 1/2, w₂ = 0, uᵏ⁻¹ = 0 and m = 1 the printed terms give {given}, and the "
+        f"scheme gives {right}"
+    )
     finding.require("it is right for two constants", given == right, witness=witness)
     equal(finding, "it is the scheme's reaction", stated, true)
 
@@ -328,7 +338,7 @@ def swapped_splitting(
 previous_step = Withdrawn(
     id="erratum.previous-step",
     paper="Lemma 3.5",
-    statement=r"That the lemma claims a unique step from any $u^{k-1} \in L^2$.",
-    reason="The lemma assumes (3.6), so 0 ≤ uᵏ⁻¹ ≤ 1 by Lemma 3.3. Our paraphrase dropped that, "
-    "and our witness had uᵏ⁻¹ = −1/2.",
+    statement=r"We objected that the lemma claims a unique $u^k$ for any $u^{k-1} \in L^2$.",
+    reason="But the lemma makes the standing assumptions (3.6), so 0 ≤ uᵏ⁻¹ ≤ 1 by Lemma 3.3. Our "
+    "paraphrase dropped that, and our witness had uᵏ⁻¹ = −1/2.",
 )

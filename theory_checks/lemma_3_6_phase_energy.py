@@ -130,8 +130,8 @@ def phase_terms(run: RunNorms) -> PhaseTerms:
     "phase.energy",
     revision=2,
     paper="Lemma 3.6, (3.28)",
-    statement=r"$\max_l \|u^l\|^2 + \tau\sum_k \|u^k\|_1^2 + \tau\sum_k \|d_\tau u^k\|^2 \le "
-    "C$.",
+    statement=r"On every run, and with an explicit constant $C$, $\max_l \|u^l\|^2 + \tau\sum_k "
+    r"\|u^k\|_1^2 + \tau\sum_k \|d_\tau u^k\|^2 \le C$.",
     method=ENERGY_METHOD,
     hypotheses=ASSUMPTIONS,
     rests_on=(
@@ -171,11 +171,11 @@ def _too_small_rate_bound(J0: Value, T: Value, volume: Value, R_max: Value) -> V
 @proof(
     "lemma-3-6",
     paper="Lemma 3.6",
-    statement=r"Under (3.6), $\max_k\|u^k\|^2 + \tau\sum\|u^k\|_1^2 + \tau\sum\|d_\tau u^k\|^2$ is "
-    r"bounded independently of $\tau$.",
+    statement=r"Under the standing assumptions (3.6), $\max_k\|u^k\|^2 + \tau\sum\|u^k\|_1^2 + "
+    r"\tau\sum\|d_\tau u^k\|^2$ is bounded independently of $\tau$.",
     remarks=(
         "The Gronwall argument, steps 1 to 6, is right. The later steps bound the same norms "
-        "without exponential growth in $T$, and the other lemmas take those bounds.",
+        "without exponential growth in $T$, and the other lemmas use those bounds.",
     ),
     rests_on=(convexity, elliptic, useful_inequalities),
     assumes=n.AFTER_PHASE,
@@ -196,18 +196,24 @@ def phase_estimates(steps: Proof, formulas: Formulas) -> None:
         "$J$ controls the gradient.", at_most(n.c_A * n.grad_u2, 2 * n.J), [ELLIPTIC, EULER]
     )
     rates_and_gradient = steps.certify(
-        "Insert this.",
+        r"Insert this, and use $t_k \le T$.",
         at_most(rates + n.c_A * n.grad_u2, K_u),
         {energy: 1, coercive: 1, n.HORIZON: n.volume * n.R_max**2},
     )
-    steps.certify("The third bound of (3.28).", RATES, [rates_and_gradient])
     steps.certify(
-        "A sum is at least its last term. This is (3.40).",
+        "Drop the gradient. This bounds the lemma's third term, in (3.28).",
+        RATES,
+        [rates_and_gradient],
+    )
+    steps.certify(
+        "A sum is at least its last term. This bounds a single step, as in (3.40).",
         ONE_STEP,
         [rates_and_gradient],
         where={rates: rates.recurrence.now},
     )
-    steps.integrate("The first bound of (3.28).", PHASE_IN_L2, [n.IN_RANGE])
+    steps.integrate(
+        r"Since $0 \le u^k \le 1$, the lemma's first term is bounded.", PHASE_IN_L2, [n.IN_RANGE]
+    )
     summed_gradients = steps.induct(
         "Sum the gradients.",
         at_most(slopes, n.t * K_u / n.c_A),
@@ -216,9 +222,11 @@ def phase_estimates(steps: Proof, formulas: Formulas) -> None:
     summed_norms = steps.induct(
         "Sum the norms.", at_most(_norms, n.t * n.volume), {PHASE_IN_L2: n.tau, n.EARLIER_STEPS: 1}
     )
-    steps.certify("Up to the end.", SLOPES, {summed_gradients: 1, n.HORIZON: K_u / n.c_A})
+    steps.certify(r"Use $t_k \le T$.", SLOPES, {summed_gradients: 1, n.HORIZON: K_u / n.c_A})
     steps.certify(
-        "The second bound of (3.28).", PHASE_NORM, {SLOPES: 1, summed_norms: 1, n.HORIZON: n.volume}
+        "Add these. This bounds the lemma's second term.",
+        PHASE_NORM,
+        {SLOPES: 1, summed_norms: 1, n.HORIZON: n.volume},
     )
 
 
@@ -230,14 +238,19 @@ def _tested_with_u(steps: Proof) -> None:
     reaction = integral("(R, u^k)", n.R * n.u)
     tested = steps.test("Test with $u^k$.", n.PHASE, (n.u, n.p), equals(rate + flux, reaction))
     telescoping = steps.integrate(
-        "The identity (3.29).", equals(tau**2 * n.du2 + n.u2 - n.u2_old, 2 * tau * rate)
+        "Use $2s(s - r) = s^2 - r^2 + (s - r)^2$ for the new and the old value, as in (3.29).",
+        equals(tau**2 * n.du2 + n.u2 - n.u2_old, 2 * tau * rate),
     )
-    elliptic_flux = steps.integrate("Ellipticity.", at_most(n.c_A * n.grad_u2, flux), [ELLIPTIC])
+    elliptic_flux = steps.integrate(
+        "The flux is elliptic.", at_most(n.c_A * n.grad_u2, flux), [ELLIPTIC]
+    )
     sublinear = steps.integrate(
-        "The reaction.", at_most(reaction, n.C_star * n.u2), {SUBLINEAR: n.u, n.IN_RANGE: 1}
+        "The reaction is at most linear in $u^k$.",
+        at_most(reaction, n.C_star * n.u2),
+        {SUBLINEAR: n.u, n.IN_RANGE: 1},
     )
     one_step = steps.certify(
-        "Add these, for (3.30).",
+        "Add these, for the energy inequality of one step, (3.30).",
         at_most(
             tau**2 * n.du2 + n.u2 + 2 * tau * n.c_A * n.grad_u2,
             n.u2_old + 2 * tau * n.C_star * n.u2,
@@ -248,7 +261,7 @@ def _tested_with_u(steps: Proof) -> None:
         r"(1 - 2\tau C^*)^k", lambda before: before * (1 - 2 * tau * n.C_star), start=1
     )
     steps.induct(
-        "The discrete Gronwall lemma, as an induction on $k$, for (3.32).",
+        "Apply the discrete Gronwall lemma, as an induction on $k$. This gives (3.32).",
         at_most(decay * (n.u2 + 2 * n.c_A * slopes), n.u2_start),
         {one_step: decay.recurrence.before, n.SHORT_STEPS: 1, n.EARLIER_STEPS: 1},
     )
@@ -269,7 +282,9 @@ def _tested_with_rate(steps: Proof) -> Fact:
         [n.DATA, n.EARLIER_STEPS],
     )
     convex = steps.integrate(
-        r"Convexity, with $q = \nabla u^{k-1}$.", at_most(n.J - n.J_old, tau * flux), [SUPPORTED]
+        r"Use the convexity of $j$, with $q = \nabla u^{k-1}$.",
+        at_most(n.J - n.J_old, tau * flux),
+        [SUPPORTED],
     )
     young = steps.integrate(
         "Young's inequality, with the weight 1.",
@@ -278,7 +293,7 @@ def _tested_with_rate(steps: Proof) -> Fact:
         squares={n.R - n.du: 1},
     )
     return steps.induct(
-        "Add these and sum over the steps, for (3.35).",
+        "Add these and sum over the steps. This gives (3.35).",
         at_most(rates + 2 * n.J, 2 * n.J_start + n.t * n.volume * n.R_max**2),
         {tested: 2 * tau, convex: 2, young: tau, n.EARLIER_STEPS: 1},
     )

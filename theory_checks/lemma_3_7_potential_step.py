@@ -36,8 +36,9 @@ from .shared.spectra import (
     "potential.well-posed",
     revision=2,
     paper="Lemma 3.7, (3.38), (3.39)",
-    statement=r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$, $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$ "
-    r"and $\|v\| \le C_f|v|_1$, for functions that vanish on the electrodes.",
+    statement=r"The form $b_1(v,w) = (\sigma\nabla v, \nabla w)$ has "
+    r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$ and $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$, for "
+    r"$v, w \in V$. Friedrichs' inequality $\|v\| \le C_f|v|_1$ holds too.",
     method=BY_EIGENVALUES,
     hypotheses=(ANALYSED, FIXED_MESH),
     rests_on=("constitutive.bounds", "instrument.norms"),
@@ -74,11 +75,12 @@ _SOURCE_FACTOR = (n.kappa * n.sigma_slope) ** 2
 @proof(
     "lemma-3-7",
     paper="Lemma 3.7",
-    statement=r"Under (3.6), (3.1b) has exactly one solution $\phi^k \in V$, and "
-    r"$\|\nabla\phi^k\|^2 \le C/\tau$. This holds for any $\kappa$ in the source "
-    r"$f^k = -d_\tau u^k + \kappa\sigma'(u^k)\partial_{x_1}u^k$.",
+    statement="Under the standing assumptions (3.6), the equation (3.1b) has exactly one solution "
+    r"$\phi^k \in V$, and $\|\nabla\phi^k\|^2 \le C/\tau$. This holds for any $\kappa$ in the "
+    r"source $f^k = -d_\tau u^k + \kappa\sigma'(u^k)\partial_{x_1}u^k$.",
     remarks=(
-        r"The bound (3.42) is true but generous: $C/\sqrt\tau$ will do, and (3.47) needs it.",
+        r"The paper's bound $\|\phi^k\|_1 \le C/\tau$, (3.42), is true but generous. It holds with "
+        r"$C/\sqrt\tau$, which is what the proof of Lemma 3.8 needs in (3.47).",
     ),
     rests_on=(useful_inequalities, phase_estimates),
     assumes=n.AFTER_PHASE,
@@ -107,7 +109,7 @@ def _lax_milgram(steps: Proof) -> Fact:
         by=[VANISHING],
     )
     coercive = steps.integrate(
-        "$b_1$ is coercive, (3.38).",
+        r"The form $b_1(v,w) = (\sigma\nabla v, \nabla w)$ is coercive, as in (3.38).",
         at_most(n.sigma_min * n.grad_v2, integral("b_1(v,v)", n.sigma * dot(n.grad_v, n.grad_v))),
         {CONDUCTIVE: dot(n.grad_v, n.grad_v)},
     )
@@ -115,7 +117,8 @@ def _lax_milgram(steps: Proof) -> Fact:
     components = zip(n.grad_v, n.grad_w, strict=True)
     squares = {n.sigma_max * dv - n.sigma * dw: 1 / n.sigma_max for dv, dw in components}
     continuous = steps.integrate(
-        "$b_1$ is bounded. Scaling $v$ and $w$ turns this into (3.39).",
+        "$b_1$ is bounded. Scaling $v$ and $w$ turns the right side into a product of norms, as in "
+        "(3.39).",
         at_most(
             2 * integral("b_1(v,w)", n.sigma * dot(n.grad_v, n.grad_w)),
             n.sigma_max * (n.grad_v2 + n.grad_w2),
@@ -158,7 +161,7 @@ def _bound_the_gradient(steps: Proof, stable: Fact) -> None:
         "There is at least one step.", at_most(n.tau, n.T), using=[n.HORIZON]
     )
     steps.certify(
-        "The bounds (3.41) and (3.42).",
+        "Insert the bound on one step of $u$. This gives (3.41) and (3.42).",
         ONE_STEP_GRADIENT,
         {
             stable: n.tau,
@@ -195,10 +198,11 @@ def _norm_of_the_field(steps: Proof) -> None:
     "potential-sign",
     "Lemma 3.7, (3.37), (4.4c)",
     grade="misprint",
-    printed=r"(3.1b) is rewritten with the right side "
-    r"$-(d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, and again in (4.4c).",
-    correction=r"$(-d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, as in (3.1b) and (2.11c).",
-    consequence="None. The estimates see only the term's size.",
+    printed=r"The equation (3.1b) for $\phi^k$ is rewritten with the right side "
+    r"$-(d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, in (3.37) and again in (4.4c).",
+    correction=r"The right side is $(-d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, as in "
+    "(3.1b) and (2.11c).",
+    consequence="None. The estimates use only the term's absolute value.",
     # The sign of the term σ′∂ₓu.
     printed_formula=-1,
     corrected_formula=+1,
@@ -215,7 +219,10 @@ def potential_sign(finding: Finding, formulas: Formulas, sign: int) -> None:
 
     given = tested_on_a_front(source)
     right = tested_on_a_front(sigma.diff(x))
-    witness = f"for u = x at rest, σ from 2 to 1 and η = x(1 − x) it gives {given}, not {right}"
+    witness = (
+        "for the steady u = x, with σ(0) = 2, σ(1) = 1 and η = x(1 − x), the printed right side "
+        f"is {given}, not {right}"
+    )
     finding.require("it is right for a planar front", given == right, witness=witness)
 
     weak = flux * chi.diff(x) - source * chi

@@ -37,7 +37,8 @@ from .shared.symbols import x
     "concentration.well-posed",
     revision=2,
     paper="Lemma 3.8, (3.45), (3.46)",
-    statement=r"$\min(D_{\min}, 1/\tau)\|v\|_1^2 \le b_2(v,v)$ and "
+    statement=r"The form $b_2(v,w) = (D\nabla v, \nabla w) + (v,w)/\tau$ has "
+    r"$\min(D_{\min}, 1/\tau)\|v\|_1^2 \le b_2(v,v)$ and "
     r"$|b_2(v,w)| \le \max(D_{\max}, 1/\tau)\|v\|_1\|w\|_1$.",
     method=BY_EIGENVALUES,
     hypotheses=(ANALYSED, FIXED_MESH),
@@ -67,9 +68,9 @@ UNIQUE_CONCENTRATION = Fact("$c^k$ is the only solution")
 @proof(
     "lemma-3-8",
     paper="Lemma 3.8",
-    statement=r"Under (3.6), if $c^{k-1} \in L^2$ then (3.1c) has exactly one solution "
-    r"$c^k \in H^1$. This holds for any $E_{\mathrm{lift}}$ in the field "
-    r"$E^k = \nabla\phi^k + E_{\mathrm{lift}} e_1$.",
+    statement=r"Under the standing assumptions (3.6), if $c^{k-1} \in L^2$ then the equation "
+    r"(3.1c) has exactly one solution $c^k \in H^1$. This holds for any $E_{\mathrm{lift}}$ in the "
+    r"field $E^k = \nabla\phi^k + E_{\mathrm{lift}} e_1$.",
     rests_on=(useful_inequalities, phase_estimates, potential_step),
     assumes=(*n.AFTER_POTENTIAL, n.OLD_IN_L2),
     gives=(n.CONCENTRATION, UNIQUE_CONCENTRATION),
@@ -90,7 +91,8 @@ def concentration_step(steps: Proof, _: Formulas) -> None:
     dv2 = dot(n.grad_v, n.grad_v)
     dw2 = dot(n.grad_w, n.grad_w)
     coercive = steps.integrate(
-        r"$b_2$ is coercive, with $\alpha = \min(D_{\min}, 1/\tau)$.",
+        r"The form $b_2(v,w) = (D\nabla v, \nabla w) + (v,w)/\tau$ is coercive, with "
+        r"$\alpha = \min(D_{\min}, 1/\tau)$.",
         at_most(_alpha * (n.v2 + n.grad_v2), integral("b_2(v,v)", n.D * dv2 + v**2 / n.tau)),
         {DIFFUSIVE: dv2, alpha_below_D: dv2, _ALPHA_BELOW_RATE: v**2},
     )
@@ -130,7 +132,8 @@ def _bound_the_load(steps: Proof) -> Fact:
     for field, dv in zip(n.E, n.grad_v, strict=True):
         squares[n.D1 * field + dv] = 1
     return steps.integrate(
-        r"So the right side $\ell$ of (3.44) is bounded, by Young's inequality on each term.",
+        r"The equation is $b_2(c^k,v) = \ell(v)$, as in (3.44), with $\ell(v) = (c^{k-1}/\tau - "
+        r"d_\tau u^k, v) - (D_1E^k, \nabla v)$. Young's inequality on each term bounds $\ell$.",
         at_most(2 * load, n.c2_old / n.tau**2 + n.du2 + n.D_max**2 * n.E2 + 2 * n.v2 + n.grad_v2),
         # The weight 0 lists a fact that the algebra does not need: it makes the bound finite.
         {MOBILITY: dot(n.E, n.E), data: 0, n.OLD_IN_L2: 1},
@@ -146,7 +149,7 @@ _Constants = Callable[[Expression, Expression, Expression], tuple[Expression, Ex
     "concentration-constants",
     "Lemma 3.8, (3.45), (3.46)",
     grade="step",
-    printed=r"Under (3.6), $b_2(w,w) \ge D_{\min}\|w\|_1^2$ and "
+    printed=r"Under the standing assumptions (3.6), $b_2(w,w) \ge D_{\min}\|w\|_1^2$ and "
     r"$|b_2(w,v)| \le \frac1\tau\|w\|_1\|v\|_1$.",
     correction=r"The constants are $\min(D_{\min}, 1/\tau)$ and $\max(D_{\max}, 1/\tau)$. The "
     r"printed ones hold once $\tau D_{\max} \le 1$, which (3.6) does not ask.",

@@ -115,8 +115,10 @@ def potential_terms(run: RunNorms) -> PotentialTerms:
     "potential.energy",
     revision=2,
     paper="Lemma 3.9, (3.48)",
-    statement=r"$\tau\sum_k \|\phi^k\|_1^2 \le C$.",
-    method=ENERGY_METHOD + r" $C_f$ is $L_1/\pi$, or $h/(2\sin(\pi h/2L_1))$ with lumping.",
+    statement="On every run, and with an explicit constant $C$, "
+    r"$\tau\sum_k \|\phi^k\|_1^2 \le C$.",
+    method=ENERGY_METHOD
+    + r" The constant $C_f$ is $L_1/\pi$, or $h/(2\sin(\pi h/2L_1))$ with lumping.",
     hypotheses=ASSUMPTIONS,
     rests_on=("phase.energy", "potential.well-posed"),
     evidence=single_and_refined_runs,
@@ -144,8 +146,9 @@ DRIFTS = at_most(drifts, K_E)
 @proof(
     "lemma-3-9",
     paper="Lemma 3.9",
-    statement=r"Under (3.6), and for any $\kappa$ and $E_{\mathrm{lift}}$, "
-    r"$\tau\sum\|\phi^k\|_1^2$ and $\tau\sum\|E^k\|^2$ are bounded independently of $\tau$.",
+    statement=r"Under the standing assumptions (3.6), and for any $\kappa$ and "
+    r"$E_{\mathrm{lift}}$, $\tau\sum\|\phi^k\|_1^2$ and $\tau\sum\|E^k\|^2$ are bounded "
+    r"independently of $\tau$.",
     rests_on=(useful_inequalities, phase_estimates, potential_step),
     assumes=n.AFTER_POTENTIAL,
     gives=(POTENTIAL_NORM, DRIFTS),
@@ -170,7 +173,7 @@ def potential_estimate(steps: Proof, formulas: Formulas) -> None:
         r"Test with $\phi^k$.", n.POTENTIAL, (n.phi, n.grad_phi), equals(conduction, load)
     )
     coercive = steps.integrate(
-        "Coercivity.",
+        "The conductivity is bounded below.",
         at_most(n.sigma_min * n.grad_phi2, conduction),
         {CONDUCTIVE: grad_phi_squared},
     )
@@ -198,7 +201,7 @@ def potential_estimate(steps: Proof, formulas: Formulas) -> None:
     # The source is f = −d_τu + κσ′∂ₓu, so ‖f‖² ≤ 2(‖d_τu‖² + slope_factor·|u|₁²).
     slope_factor = (n.kappa * n.sigma_slope) ** 2
     summed_gradients = steps.induct(
-        "Sum over the steps, for (3.51).",
+        "Sum over the steps. This gives (3.51).",
         at_most(_gradients, 2 * stability_constant * (rates + slope_factor * slopes)),
         {one_step: n.tau, SOURCE: n.tau * stability_constant, n.EARLIER_STEPS: 1},
     )
@@ -217,17 +220,19 @@ def potential_estimate(steps: Proof, formulas: Formulas) -> None:
         {friedrichs: n.tau, n.EARLIER_STEPS: 1},
     )
     steps.certify(
-        "This is (3.48).", POTENTIAL_NORM, {summed_norms: 1, bounded_gradients: 1 + n.C_f**2}
+        r"Add these. This is the lemma's bound on $\phi$, (3.48).",
+        POTENTIAL_NORM,
+        {summed_norms: 1, bounded_gradients: 1 + n.C_f**2},
     )
 
     lifted = steps.induct(
-        "Sum the fields with the lift.",
+        "Sum the norms of the field $E^k$.",
         equals(drifts, _gradients + n.lift_drift**2 * n.t * n.volume),
         {FIELD: n.tau, n.EARLIER_STEPS: 1},
         supplied=True,
     )
     weights = {lifted: 1, bounded_gradients: 1, n.HORIZON: n.lift_drift**2 * n.volume}
-    steps.certify("Up to the end.", DRIFTS, weights, supplied=True)
+    steps.certify(r"Use $t_k \le T$.", DRIFTS, weights, supplied=True)
 
 
 def _maximum_on_the_line(function: Expression) -> Expression:
@@ -246,7 +251,7 @@ def _greatest_size_on_the_unit_interval(function: Expression) -> Expression:
     printed=r"$\sigma'_{\max} := \max_{s \in \mathbb{R}} \sigma'(s)$ bounds the factor "
     r"$\sigma'(u^k)$ of the source. The paper has $\sigma^e < \sigma^s$.",
     correction=r"$\sigma'_{\max} := \max_{[0,1]}|\sigma'| = \frac{15}{8}|\sigma^e - \sigma^s|$.",
-    consequence="None, by the maximum principle.",
+    consequence="None, since $u^k$ stays in $[0,1]$ by the maximum principle.",
     printed_formula=_maximum_on_the_line,
     corrected_formula=_greatest_size_on_the_unit_interval,
 )
@@ -258,7 +263,7 @@ def sigma_max(
     slope = resolve_cut_offs(formulas.conductivity_prime(s, model), {s: UNIT})
     bound = bound_of(slope)
     middle = slope.subs(s, sp.S.Half)
-    witness = f"for σᵉ − σˢ = −1 it is {bound}, though σ′(1/2) = {middle}"
+    witness = f"for σᵉ − σˢ = −1 the printed maximum is {bound}, though σ′(1/2) = {middle}"
     finding.require("it bounds |σ′(1/2)|", abs(middle) <= bound, witness=witness)
     between(finding, "it bounds |σ′| on [0, 1]", (-bound, slope, bound, {s: UNIT}))
     equal(finding, "it is 15/8 of the jump", bound, bounds.conductivity_slope(sp.S.One))

@@ -83,10 +83,11 @@ def _norms_below_their_bounds(run: RunNorms) -> list[Inequality]:
     "limit.stable",
     revision=2,
     paper="Lemma 4.1",
-    statement=r"The Bochner norms of $u_\tau^+$, $\partial_t\hat u_\tau$, $c_\tau^+$, "
-    r"$\partial_t\hat c_\tau$ and $\phi_\tau^+$ are bounded uniformly in $\tau$.",
-    method=r"$\tau$ and $h$ are halved together. Each norm must stay below an explicit bound "
-    "that is free of both, must not blow up, and on smooth data must converge.",
+    statement=r"These are bounded uniformly in $\tau$: $u^+$ in $L^\infty(L^\infty)$ and "
+    r"$L^2(H^1)$, $\partial_t\hat u$ in $L^2(L^2)$, $c^+$ in $L^\infty(L^2)$ and $L^2(H^1)$, "
+    r"$\partial_t\hat c$ in $L^2((H^1)')$, and $\phi^+$ in $L^2(H^1)$.",
+    method=r"$\tau$ and $h$ are halved together. Each norm must stay below an explicit bound that "
+    "depends on neither, and must not blow up. On smooth data it must also converge.",
     hypotheses=IN_THE_LIMIT,
     rests_on=("concentration.energy", "step.unique"),
     evidence=limit_evidence,
@@ -104,7 +105,9 @@ def stable(results: SpaceTimeResults) -> Finding:
     require_no_blow_up(finding, norms, results.may_be_preasymptotic)
     count = len(finding.tables["slack"])
     taus = [run.tau for run in runs.all]
-    finding.summary = f"{count} norms bounded for τ from {max(taus):.2g} to {min(taus):.2g}"
+    finding.summary = (
+        f"{count} norms stay bounded as τ falls from {max(taus):.2g} to {min(taus):.2g}"
+    )
     return finding
 
 
@@ -133,13 +136,16 @@ BETWEEN = Fact(r"$\hat u$ lies between $u^-$ and $u^+$, and $\hat c$ between $c^
 @proof(
     "lemma-4-1",
     paper="Lemma 4.1",
-    statement=r"Under (3.6) the bounds (4.6) to (4.8) hold. Moreover, on "
-    r"$Q = \Omega \times (0,T)$, $\|u^+ - u^-\|_Q \le C\tau$ and $\|c^+ - c^-\|_Q \le C\sqrt\tau$.",
+    statement=r"Under the standing assumptions (3.6), these are bounded independently of $\tau$, "
+    r"as (4.6) to (4.8) state: $u^+$ in $L^\infty(L^\infty)$ and $L^2(H^1)$, $\partial_t\hat u$ in "
+    r"$L^2(L^2)$, $c^+$ in $L^\infty(L^2)$ and $L^2(H^1)$, $\partial_t\hat c$ in $L^2((H^1)')$, "
+    r"and $\phi^+$ in $L^2(H^1)$. Moreover $\|u^+ - u^-\|_Q \le C\tau$ and "
+    r"$\|c^+ - c^-\|_Q \le C\sqrt\tau$.",
     rests_on=(discrete_solution, phase_estimates, potential_estimate, concentration_estimates),
     assumes=n.STANDING,
     gives=(STABLE, OTHERS_STABLE, BETWEEN, RATE_IN_Q, U_LAG, C_LAG),
     control=weakened(
-        "the jumps of c are dropped from Lemma 3.10, as in the printed proof",
+        "the jumps cᵏ − cᵏ⁻¹ are dropped from Lemma 3.10, as in the printed proof",
         ENERGY,
         at_most(ENERGY.relation.lhs - jumps, K_c),
     ),
@@ -151,7 +157,9 @@ def stability(steps: Proof, _: Formulas) -> None:
     steps.recall(concentration_estimates, ENERGY, CONCENTRATION_NORM, DUAL_NORM)
 
     share = local("s")
-    within = Fact(r"$s = (t - t_{k-1})/\tau$ lies in $[0,1]$", box={share: UNIT})
+    within = Fact(
+        r"in this proof $s = (t - t_{k-1})/\tau$, which lies in $[0,1]$", box={share: UNIT}
+    )
     steps.let(within)
     new = local("w^k")
     old = local("w^{k-1}")
@@ -160,12 +168,13 @@ def stability(steps: Proof, _: Formulas) -> None:
     line = share * new + (1 - share) * old
     meanings = {linear: line, rate: line.diff(share) / n.tau}
     derivative = steps.certify(
-        "Let $w$ be $u$, $c$ or a component of a gradient, and differentiate (4.2).",
+        "Let $w$ be $u$, $c$ or a component of a gradient, and differentiate its linear "
+        r"interpolant $\hat w = sw^k + (1-s)w^{k-1}$, (4.2).",
         equals(rate, (new - old) / n.tau),
         where=meanings,
     )
     convex = steps.certify(
-        r"The linear interpolant is no larger than its ends.",
+        "The square of the linear interpolant is at most the interpolant of the squares.",
         at_most(linear**2, share * new**2 + (1 - share) * old**2),
         [within],
         squares={new - old: share * (1 - share)},
@@ -173,7 +182,7 @@ def stability(steps: Proof, _: Formulas) -> None:
         supplied=True,
     )
     between_ends = steps.certify(
-        "And it lies between them.",
+        "The linear interpolant lies between its values at the ends of the step.",
         at_most((linear - new) * (linear - old), 0),
         [within],
         squares={new - old: share * (1 - share)},
@@ -185,8 +194,9 @@ def stability(steps: Proof, _: Formulas) -> None:
     u_lag_as_sum = equals(u_lag, n.tau**2 * rates)
     c_lag_as_sum = equals(_c_lag, n.tau * jumps)
     steps.argue(
-        r"A function that is constant on each interval has the time integral $\tau\Sigma$, at "
-        "$k = K$. So each norm is a maximum or a sum that Section 3 has bounded.",
+        r"The time integral of a function that is constant on each step is $\tau$ times the sum of "
+        "its $K$ values. So each norm is a maximum or a sum that Lemma 3.3, 3.6, 3.9 or 3.10 has "
+        "bounded.",
         STABLE,
         rate_as_sum,
         u_lag_as_sum,
@@ -210,6 +220,17 @@ def stability(steps: Proof, _: Formulas) -> None:
         using=[STABLE, EVERY_STEP, convex, between_ends, n.DATA],
         supplied=True,
     )
-    steps.certify("The rate.", RATE_IN_Q, [rate_as_sum, RATES])
-    steps.certify("The lag of $u$.", U_LAG, {u_lag_as_sum: 1, RATES: n.tau**2})
-    steps.certify("The lag of $c$.", C_LAG, {c_lag_as_sum: 1, ENERGY: n.tau}, supplied=True)
+    steps.certify(
+        "Insert the bound on the difference quotients of $u$.", RATE_IN_Q, [rate_as_sum, RATES]
+    )
+    steps.certify(
+        "The same bound gives the distance between $u^+$ and $u^-$.",
+        U_LAG,
+        {u_lag_as_sum: 1, RATES: n.tau**2},
+    )
+    steps.certify(
+        "The bound on the jumps of $c$ gives the distance between $c^+$ and $c^-$.",
+        C_LAG,
+        {c_lag_as_sum: 1, ENERGY: n.tau},
+        supplied=True,
+    )

@@ -24,12 +24,14 @@ from .shared.symbols import c, x
     "limit.compact",
     revision=2,
     paper="Lemma 4.2",
-    statement=r"$\hat u_\tau$ and $u_\tau^\pm$ have one limit, strongly in $L^2(L^p)$. So have "
-    r"$c_\tau^+$ in $L^2(L^p)$, and $\hat c_\tau$ and $c_\tau^-$ in $L^2(\epsilon,T;L^p)$ for "
-    r"$\epsilon > 0$. $u_\tau^+$, $c_\tau^+$ and $\phi_\tau^+$ converge weakly in $L^2(H^1)$, and "
-    "so do the time derivatives in their spaces.",
-    method=FINER_RUN + r"The strong differences take $p = 4$, $\epsilon = T/4$, "
-    "and the midpoint rule in time." + TEST_FIELDS,
+    statement=r"$\hat u$ and $u^\pm$ converge to the same limit, strongly in $L^2(L^p)$. Likewise "
+    r"$c^+$ converges in $L^2(L^p)$, and $\hat c$ and $c^-$ converge to its limit in "
+    r"$L^2(\epsilon,T;L^p)$ for $\epsilon > 0$. The functions $u^+$, $c^+$ and $\phi^+$ converge "
+    r"weakly in $L^2(H^1)$, $\partial_t\hat u$ weakly in $L^2(L^2)$, and $\partial_t\hat c$ weakly "
+    "in $L^2((H^1)')$.",
+    method=FINER_RUN
+    + r"Strong convergence is measured with $p = 4$, $\epsilon = T/4$, and the midpoint rule in "
+    "time." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.stable", "instrument.gaps"),
     evidence=limit_evidence,
@@ -59,10 +61,15 @@ _LAGGED_IN_LP = Fact(r"$u^- \to u$ in $L^2(L^p)$")
 @proof(
     "lemma-4-2",
     paper="Lemma 4.2",
-    statement=r"Under (3.6), along a subsequence, (4.9) holds for $u^\pm$, $\hat u$, $c^+$, "
-    r"$\phi^+$ and the time derivatives. $c^-$ and $\hat c$ tend to $c$ in $L^2(Q)$ and weakly* in "
-    r"$L^\infty(L^2)$, and weakly in $L^2(\epsilon,T;H^1)$ for each $\epsilon > 0$, as does "
-    r"$\phi^-$ to $\phi$.",
+    statement=r"Under the standing assumptions (3.6), there are $u$, $c$ and $\phi$ with the "
+    r"following limits, (4.9), along a subsequence of $\tau \to 0$. Here $p < 6$ in 3D, and $p$ is "
+    r"any finite exponent in 2D. The functions $u^\pm$ and $\hat u$ tend to $u$ weakly* in "
+    r"$L^\infty(L^\infty)$ and weakly in $L^2(H^1)$, and $u^\pm$ also strongly in $L^2(L^p)$. The "
+    r"functions $c^\pm$ and $\hat c$ tend to $c$ weakly* in $L^\infty(L^2)$ and strongly in "
+    "$L^2(Q)$, and $c^+$ also strongly in $L^2(L^p)$. In $L^2(H^1)$, $c^+$ tends weakly to $c$ and "
+    r"$\phi^+$ to $\phi$. So do $c^-$, $\hat c$ and $\phi^-$, but in $L^2(\epsilon,T;H^1)$ for "
+    r"each $\epsilon > 0$. Last, $\partial_t\hat u \rightharpoonup \partial_t u$ in $L^2(Q)$, and "
+    r"$\partial_t\hat c \rightharpoonup \partial_t c$ in $L^2((H^1)')$.",
     rests_on=(stability,),
     assumes=n.STANDING,
     gives=(WEAKLY, STRONGLY, RATES_CONVERGE, _IN_LP, _LAGGED_IN_LP),
@@ -73,13 +80,16 @@ def compactness(steps: Proof, _: Formulas) -> None:
     weak_limits = steps.cite(
         textbook.ALAOGLU,
         "",
-        Fact("each sequence has a weak or weak* limit in each space that bounds it"),
+        Fact(
+            r"along a subsequence, $u^+$, $c^+$, $\phi^+$, $\partial_t\hat u$ and "
+            r"$\partial_t\hat c$ have weak or weak* limits in the spaces in which they are bounded"
+        ),
         by=[STABLE],
     )
     other_weak_limits = steps.cite(
         textbook.ALAOGLU,
         "",
-        Fact("so have the other interpolants, along the same subsequence"),
+        Fact(r"so have $u^-$, $\hat u$, $c^-$ and $\hat c$, along the same subsequence"),
         by=[OTHERS_STABLE],
     )
     compact_embedding = steps.cite(
@@ -90,9 +100,9 @@ def compactness(steps: Proof, _: Formulas) -> None:
     )
     away_from_the_start = steps.cite(
         textbook.AUBIN_LIONS,
-        r"It is about $\hat u$ and $\hat c$, not the step functions. Apply it to $\hat u$ on "
-        r"$(0,T)$, and to $\hat c$ on $(\epsilon,T)$ once $\tau < \epsilon$. Take a diagonal "
-        r"subsequence as $\epsilon \to 0$.",
+        r"It applies to $\hat u$ and $\hat c$, and not to the piecewise constant interpolants. "
+        r"Apply it to $\hat u$ on $(0,T)$, and to $\hat c$ on $(\epsilon,T)$ once "
+        r"$\tau < \epsilon$. Take a diagonal subsequence as $\epsilon \to 0$.",
         Fact(r"$\hat u \to u$ in $L^2(Q)$, and $\hat c \to c$ in each $L^2(\epsilon,T;L^2)$"),
         by=[compact_embedding, OTHERS_STABLE, STABLE],
         supplied=True,
@@ -108,9 +118,9 @@ def compactness(steps: Proof, _: Formulas) -> None:
     steps.argue(
         "A weak limit agrees with a limit in $L^2(Q)$, and stays in any closed convex set that "
         "holds the sequence. The derivative of a limit is the limit of the derivatives, as "
-        "distributions. Likewise for the other interpolants, where they are bounded; "
-        r"$\phi^-$ is $\phi^+$ shifted by $\tau$, which a fixed test function does not see "
-        "in the limit.",
+        r"distributions. Likewise for the other interpolants, where they are bounded; $\phi^-$ is "
+        r"$\phi^+$ shifted by $\tau$, and against a fixed test function the shift vanishes in the "
+        "limit.",
         WEAKLY,
         RATES_CONVERGE,
         using=[weak_limits, other_weak_limits, STRONGLY, STABLE, OTHERS_STABLE],
@@ -125,14 +135,15 @@ def compactness(steps: Proof, _: Formulas) -> None:
     grade="statement",
     printed=r"For $c_0 \in L^2$, $c_\tau^\pm \to c$ in $L^2(0,T;L^p)$ for $p < 6$, and "
     r"$\hat c_\tau, c_\tau^\pm \rightharpoonup c$ in $L^2(0,T;H^1)$.",
-    correction=r"On the first interval $c_\tau^- = c_0$, which need only be in $L^2$. So in "
-    r"general $c_\tau^-$ converges in $L^2(L^p)$ only for $p \le 2$, and $c_\tau^-$ and "
-    r"$\hat c_\tau$ weakly in $L^2(H^1)$ only on $(\epsilon,T)$.",
+    correction=r"On the first time step the interpolant $c_\tau^-$ of the old values $c^{k-1}$ "
+    r"equals $c_0$, which need only be in $L^2$. So in general $c_\tau^-$ converges in $L^2(L^p)$ "
+    r"only for $p \le 2$. It and the linear interpolant $\hat c_\tau$ converge weakly in "
+    r"$L^2(H^1)$ only on $(\epsilon,T)$, for $\epsilon > 0$.",
     remarks=(
         r"$\phi_\tau^-$ needs a $\phi^0$, which the paper does not define. With $\phi^0 = 0$, "
-        "(4.9g) holds as printed.",
+        r"$\phi_\tau^-$ converges weakly in $L^2(0,T;H^1)$, as (4.9g) states.",
     ),
-    consequence=r"$c_\tau^-$ enters only through the cut-offs, which are bounded and continuous, "
+    consequence=r"$c_\tau^-$ enters only through $m$ and $D_1$, which are bounded and continuous, "
     "so Lemma 4.3 stands. The Aubin–Lions step has to start after the first interval.",
     # An exponent p for which c⁻ is said to lie in L²(Lᵖ).
     printed_formula=4,

@@ -30,10 +30,12 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     "limit.nonlinear",
     revision=2,
     paper="Lemma 4.3",
-    statement="Each of the eight nonlinear terms converges strongly in $L^2(L^p)$ to the "
-    "limit that the lemma names, the last to 0.",
-    method=FINER_RUN + r"Each term's distance in $L^2(L^4)$ from its named limit, which has no "
-    r"splitting and no lag. The last term is measured itself, in $L^2(L^2)$.",
+    statement="Each of the seven nonlinear terms (4.10a) to (4.10g) converges strongly in "
+    "$L^2(L^p)$ to the same expression in $u$ and $c$. The remainder $m^+(u^+ - 1)u^+(u^- - u^+)$ "
+    "of the splitting, (4.10h), tends to 0.",
+    method=FINER_RUN
+    + "Each term is compared in $L^2(L^4)$ with its limit, which is evaluated on the finer run "
+    "with $u$ and $c$ at one and the same time. The remainder is measured in $L^2(L^2)$.",
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "splitting.consistent"),
     evidence=limit_evidence,
@@ -48,11 +50,13 @@ def nonlinear(results: SpaceTimeResults) -> Finding:
 
 
 POINTWISE = Fact(
-    r"$D$, $D_1$, $\sigma$, $\sigma'$, $g'$, $m$ and the terms (4.10b) and (4.10g) converge almost "
-    "everywhere to the limits that the lemma names"
+    r"$\sigma'(u^+)$ and the nonlinear terms (4.10a) to (4.10g) converge almost everywhere to the "
+    "same expressions in $u$ and $c$"
 )
 UNIFORM = Fact(r"they are bounded independently of $\tau$")
-NONLINEAR = Fact(r"the terms (4.10a) to (4.10g) converge in $L^2(L^p)$ for every finite $p$")
+NONLINEAR = Fact(
+    "the nonlinear terms (4.10a) to (4.10g) converge in $L^2(L^p)$ for every finite $p$"
+)
 # The last term, (4.10h), is B(u⁻ − u⁺). LAGGING bounds its squared norm.
 _B = local("B")
 _last_term = integral(r"\|B(u^- - u^+)\|_Q^2", (_B * (n.u_old - n.u)) ** 2, Q)
@@ -62,7 +66,11 @@ LAGGING = at_most(_last_term, n.M**2 * n.tau**2 * K_u / 16)
 @proof(
     "lemma-4-3",
     paper="Lemma 4.3",
-    statement="Under (3.6), along a subsequence, the limits (4.10) hold, for every finite $p$.",
+    statement="Under the standing assumptions (3.6), along a subsequence, the nonlinear terms "
+    r"$g'(u^+)$, $u^-u^+(u^+-1)^2$, $D(u^+)$, $\sigma(u^+)$, $m(c^-)$, $D_1(u^+,c^-)$ and "
+    r"$30\,m(c^-)u^-u^+(u^+-1)^2$ converge to the same expressions in $u$ and $c$. They do so in "
+    "$L^2(L^p)$ for every finite $p$, which gives (4.10a) to (4.10g). The remainder "
+    "$m^+(u^+ - 1)u^+(u^- - u^+)$ of the splitting, (4.10h), tends to 0 in $L^2(Q)$.",
     rests_on=(cut_offs, discrete_solution, stability, compactness),
     assumes=n.STANDING,
     gives=(POINTWISE, UNIFORM, NONLINEAR, LAGGING),
@@ -89,14 +97,14 @@ def strong_convergence(steps: Proof, _: Formulas) -> None:
     )
     steps.cite(
         textbook.DOMINATED,
-        r"They converge in every $L^q(Q)$. This needs $c^- \to c$ only in $L^2(Q)$, and not "
-        r"(4.9i).",
+        r"They converge in every $L^q(Q)$. This needs $c^- \to c$ only in $L^2(Q)$, and not in "
+        "$L^2(L^p)$ as the paper's (4.9i) has it.",
         NONLINEAR,
         by=[POINTWISE, UNIFORM],
         supplied=True,
     )
     bounded_factor = steps.certify(
-        "The last term is $B(u^- - u^+)$, with $B = m^+(u^+ - 1)u^+$.",
+        "The remainder is $B(u^- - u^+)$, with $B = m^+(u^+ - 1)u^+$.",
         bounded(_B, n.M / 4),
         [RATE, n.IN_RANGE],
         where={_B: sp.Max(n.m, 0) * (n.u - 1) * n.u},
@@ -107,7 +115,9 @@ def strong_convergence(steps: Proof, _: Formulas) -> None:
         {bounded_factor: (n.u - n.u_old) ** 2},
     )
     steps.certify(
-        "This is (4.12), and gives (4.10h).", LAGGING, {integrated: 1, U_LAG: n.M**2 / 16}
+        "Insert the bound on $u^+ - u^-$, as in (4.12). So the remainder tends to 0.",
+        LAGGING,
+        {integrated: 1, U_LAG: n.M**2 / 16},
     )
 
 
@@ -115,7 +125,8 @@ def strong_convergence(steps: Proof, _: Formulas) -> None:
     "interpolant-sign",
     "Lemma 4.3, (4.12)",
     grade="misprint",
-    printed=r"By (4.2), $\tau\,\partial_t\hat u_\tau = u_\tau^- - u_\tau^+$.",
+    printed="By the definition (4.2) of the linear interpolant, "
+    r"$\tau\,\partial_t\hat u_\tau = u_\tau^- - u_\tau^+$.",
     correction=r"$\tau\,\partial_t\hat u_\tau = u_\tau^+ - u_\tau^-$.",
     consequence="None. Only its norm is used.",
     # s stands for u⁺ and r for u⁻.
@@ -128,6 +139,6 @@ def interpolant_sign(finding: Finding, _: Formulas, stated: Expression) -> None:
     rising = {r: 0, s: 1}
     left = change.subs(rising)
     right = stated.subs(rising)
-    witness = f"for u⁻ = 0 and u⁺ = 1 it reads {left} = {right}"
+    witness = f"for u⁻ = 0 and u⁺ = 1 the printed identity reads {left} = {right}"
     finding.require("it is right for a rising u", left == right, witness=witness)
     equal(finding, "it is the slope of the line through u⁻ and u⁺", change, stated)

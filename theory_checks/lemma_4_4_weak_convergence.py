@@ -29,11 +29,13 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     revision=2,
     paper="Lemma 4.4",
     statement=r"The fluxes converge weakly in $L^2(L^2)$ to $D(u)\nabla c$, $D_1(u,c)\nabla\phi$, "
-    r"$\sigma(u)\nabla\phi$ and $A(\nabla u)\nabla u$, and the source to $\sigma'(u)\partial_x u$.",
-    method=FINER_RUN + r"$A(\nabla u)\nabla u$ is taken at that run's mean gradient over blocks of "
-    "four cells a side, as at a weak limit, and compared with the mean flux: oscillations then "
-    "show as a difference between the two. The theorem needs the source's limit too, and the "
-    "lemma omits it." + TEST_FIELDS,
+    r"$\sigma(u)\nabla\phi$ and $A(\nabla u)\nabla u$, and the source to "
+    r"$\sigma'(u)\partial_{x_1}u$.",
+    method=FINER_RUN
+    + "A weak limit averages out oscillations, and the flux of an average need not be the average "
+    r"of the flux. So $A(\nabla u)\nabla u$ is also evaluated at that run's mean gradient over "
+    "blocks of four cells a side, and compared with the mean flux. The source is included because "
+    "the theorem needs its limit, which the paper's lemma omits." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.nonlinear", "anisotropy.monotone"),
     evidence=limit_evidence,
@@ -53,15 +55,18 @@ GRADIENTS = Fact(r"$\nabla u^+ \to \nabla u$ and $F(\nabla u^+) \to F(\nabla u)$
 @proof(
     "lemma-4-4",
     paper="Lemma 4.4",
-    statement=r"Under (3.6), along a subsequence, the fluxes (4.13a) to (4.13c) and the source "
-    r"$\sigma'\partial_{x_1}u^+$ converge weakly in $L^2(Q)$. The gradient $\nabla u^+$ and the "
-    "flux (4.13d) converge strongly there.",
+    statement="Under the standing assumptions (3.6), along a subsequence, the fluxes "
+    r"$D\nabla c^+$, $D_1E^+$ and $\sigma\nabla\phi^+$ of (4.13a) to (4.13c), and the source "
+    r"$\sigma'\partial_{x_1}u^+$, converge weakly in $L^2(Q)$ to the same expressions in $u$, $c$ "
+    r"and $\phi$. The gradient $\nabla u^+$ and the flux $F(\nabla u^+)$ of (4.13d) converge "
+    "strongly there.",
     remarks=(
-        r"The limits in $L^1(L^r)$ are true, but with $r < 2$ they cannot be paired with "
+        r"The paper states the first three limits in $L^1(L^r)$, for some $1 \le r \le 2p/(p+2)$, "
+        "with $p$ as in Lemma 4.2. They are true, but with $r < 2$ they cannot be paired with "
         r"$\nabla\chi \in L^2$. Steps 1 and 2 give $L^2(Q)$; smooth test functions and density "
         "would also do.",
-        "The paper takes (4.13d) from a lemma on another system, which we have not checked. "
-        "Steps 3 to 8 prove it here, and more.",
+        r"The paper takes the weak limit (4.13d) of $F(\nabla u^+)$ from a published lemma on "
+        "another system, which we have not checked. Steps 3 to 8 prove it here, as a strong limit.",
         r"The range $1 \le r \le 2p/(p+2)$ is empty for $p < 2$. The lemma needs only some $p$.",
     ),
     rests_on=(
@@ -101,8 +106,8 @@ def _fluxes_that_are_linear_in_the_gradient(steps: Proof) -> None:
         supplied=True,
     )
     steps.argue(
-        "Pair this with a gradient, which converges weakly. A strong limit times a weak one "
-        "converges.",
+        "Pair this with a gradient, which converges weakly. The inner product of a strongly and a "
+        "weakly convergent sequence converges.",
         FLUXES,
         using=[weighted, WEAKLY],
         supplied=True,
@@ -168,6 +173,7 @@ def _strong_convergence_of_the_gradient(steps: Proof) -> None:
 exponent_range = Withdrawn(
     id="erratum.exponent-range",
     paper="Lemma 4.4",
-    statement=r"That the range $1 \le r \le 2p/(p+2)$ is wrong, because it is empty for $p < 2$.",
-    reason="The lemma says “for some r”, and such r exist for every p ≥ 2 that it admits.",
+    statement=r"We objected that the lemma's range of exponents $1 \le r \le 2p/(p+2)$ is empty "
+    "for $p < 2$.",
+    reason="But the lemma says “for some r”, and such r exist for every p ≥ 2 that it admits.",
 )

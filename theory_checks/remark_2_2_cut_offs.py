@@ -28,10 +28,12 @@ UNCUT = Control(
 @lemma(
     "constitutive.cut-offs",
     paper="Remark 2.2, (2.10)",
-    statement=r"For $0 \le c \le 1$ the cut-off $m$ and $D_1$ are the original $C_1 - cC_2$ and "
-    r"$D(u)c$. For every $c$ they are bounded and Lipschitz: $C_1 - C_2 \le m \le C_1$, so "
-    r"$|m| \le M = \max(|C_1|, |C_1 - C_2|)$, and $0 \le D_1/D \le 1$.",
-    method="Values and slopes on each branch, and continuity where the branches meet.",
+    statement=r"The paper cuts $c$ off to $[0,1]$ in $m$ and $D_1$. For $0 \le c \le 1$ they are "
+    "still the original model's $C_1 - cC_2$ and $D(u)c$. For every $c$ they are bounded and "
+    r"Lipschitz: $C_1 - C_2 \le m \le C_1$, so $|m| \le M = \max(|C_1|, |C_1 - C_2|)$, and "
+    r"$0 \le D_1/D \le 1$.",
+    method=r"The values and the slopes are bounded for $c < 0$, for $0 \le c \le 1$ and for "
+    "$c > 1$. The three pieces are shown to join continuously.",
     rests_on=("constitutive.derivatives",),
     gives=(RATE, CONTINUOUS),
     control=UNCUT,

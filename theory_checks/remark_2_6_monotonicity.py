@@ -26,7 +26,8 @@ from .shared.symbolic_gradient import TYPICAL, SymbolicGradient
     statement=r"For $0 \le \delta < \frac{1}{15}$, $F$ is the gradient of $j$, is continuous at 0, "
     r"and has a positive definite Jacobian elsewhere. So $(F(p)-F(q))\cdot(p-q) \ge 0$ and "
     r"$J(w) - J(v) \le J'(w)[w-v]$, as the proof of Lemma 2.5 spells out.",
-    method="Identities, and the certificate of convexity.",
+    method="Exact identities show that the Jacobian of $F$ is the Hessian $H$. The certificate of "
+    "Lemma 2.5 shows that $H$ is positive definite.",
     hypotheses=(CONVEX,),
     rests_on=("anisotropy.hessian", "anisotropy.sylvester"),
     # The negative control is that of Lemma 2.5.
@@ -78,8 +79,8 @@ _Integrand = Callable[[Callable[[Vector], Vector], Vector, Vector], Expression]
     grade="misprint",
     printed=r"$J_a(w) - J_a(v) \le J_a'(w)[w-v] = \int \nabla w \cdot A(\nabla w)\nabla(w-v)$, "
     r"for $\delta < 1/15$.",
-    correction=r"$\int A(\nabla w)\nabla w \cdot \nabla(w-v)$, as in (2.17). The order matters, "
-    r"since $A$ is not symmetric: $A^Tp = a^2p$.",
+    correction=r"The integral is $\int A(\nabla w)\nabla w \cdot \nabla(w-v)$, as in the paper's "
+    "own formula (2.17) for $J_a'$. The order matters, since $A$ is not symmetric: $A^Tp = a^2p$.",
     consequence="None. The proof of Lemma 3.6 uses the corrected form.",
     printed_formula=lambda A, p, z: dot(p, A(z)),
     corrected_formula=lambda A, p, z: dot(A(p), z),
@@ -93,7 +94,10 @@ def transposed_flux(finding: Finding, formulas: Formulas, integrand: _Integrand)
     grad_v = [sp.Rational(39, 20), sp.Rational(11, 10)]
     left = formulas.energy_density(grad_w, TYPICAL) - formulas.energy_density(grad_v, TYPICAL)
     right = stated(grad_w, minus(grad_w, grad_v), TYPICAL)
-    witness = f"for ∇w = (2, 1), ∇v = (39/20, 11/10), δ = 1/20 it reads {float(left):.6f} ≤ {right}"
+    witness = (
+        "for ∇w = (2, 1), ∇v = (39/20, 11/10), δ = 1/20 the printed inequality reads "
+        f"{float(left):.6f} ≤ {right}"
+    )
     finding.require("it holds for two nearby slopes", left <= right, witness=witness)
 
     # It holds for every pair if the integrand is ∇j(p)·z, because a convex j lies above its

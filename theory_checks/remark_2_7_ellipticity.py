@@ -35,7 +35,7 @@ def _a_with_doubled_delta(p: Vector, model: Parameters) -> Expression:
     "anisotropy.elliptic",
     paper="Remark 2.7, (2.25), (2.26), (2.27)",
     statement=r"For $0 \le \delta < \frac{1}{15}$, $c_A|p|^2 \le F(p)\cdot p = 2j(p) \le C_A|p|^2$ "
-    r"with $c_A = a_0^2(1-3\delta+4\delta/d)^2$ and $C_A = a_0^2(1+\delta)^2$, and both are "
+    r"with $c_A = a_0^2(1-3\delta+4\delta/d)^2$ and $C_A = a_0^2(1+\delta)^2$, and both bounds are "
     "attained.",
     method=r"The difference between $a$ and each of its bounds is $\delta$ times a sum of squares.",
     hypotheses=(CONVEX,),
@@ -101,7 +101,8 @@ def _with_spectral_norm(A: sp.Matrix, p: sp.Matrix) -> Expression:
     grade="misprint",
     printed=r"$c_A|w|_1^2 \le \int |A(\nabla w)|\,|\nabla w|^2 \le C_A|w|_1^2$, with "
     r"$C_A = \max a^2$.",
-    correction=r"$\int A(\nabla w)\nabla w \cdot \nabla w$ belongs in the middle, as in (2.25).",
+    correction=r"$\int A(\nabla w)\nabla w \cdot \nabla w$ belongs in the middle, as in the "
+    "identity (2.25) from which the paper derives the bounds.",
     consequence="None. Only the corrected form is used.",
     printed_formula=_with_spectral_norm,
     corrected_formula=lambda A, p: (A * p).dot(p),

@@ -26,20 +26,25 @@ def _swapped_splitting(s: Expression, r: Expression, m: Expression) -> Expressio
 # The negative control, here and in Lemma 3.3.
 SWAP = Control("H₁ and H₂ change places", lambda _: Formulas(split_reaction=_swapped_splitting))
 
-REWRITTEN = Fact(r"(4.3): $m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$")
+REWRITTEN = Fact(
+    r"$m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$ for $s = u^k$ and $r = u^{k-1}$, "
+    "which is (4.3)"
+)
 
 
 @lemma(
     "splitting.consistent",
     paper="Remark 3.1, (3.2), (3.3), (4.3)",
-    statement=r"With $s = u^k$ and $r = u^{k-1}$: $H_1(s,s) = H_2(s,s) = h'(s)$, and "
-    r"$m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$.",
-    method="Polynomial identities, for each sign of $m$.",
+    statement=r"The scheme splits $m\,h'(u)$ into $m^-H_1(s,r) + m^+H_2(s,r)$, with $s = u^k$ and "
+    "$r = u^{k-1}$. The splitting is consistent, since $H_1(s,s) = H_2(s,s) = h'(s)$. It can be "
+    r"rewritten as $m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$.",
+    method="For each sign of $m$ these are identities between polynomials, and are checked "
+    "exactly.",
     rests_on=("constitutive.derivatives",),
     gives=(REWRITTEN,),
     remarks=(
-        r"In (3.1a), $g'(u^k)$ is tested with $\eta$ where $\chi$ is meant. The last line of "
-        "the proof of Lemma 3.3 has the same slip.",
+        r"In the printed equation (3.1a) for $u^k$, the term $g'(u^k)$ is tested with $\eta$ where "
+        r"$\chi$ is meant. The last line of the proof of Lemma 3.3 has the same slip.",
     ),
     control=SWAP,
 )
@@ -93,10 +98,11 @@ _BRACKET = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
     printed=r"$h_1 = 15r(\frac{(s-1)^4}{4} + \frac{(s-1)^3}{3}) + \frac{5r}{4}$ and "
     r"$h_2 = 15(r-1)(\frac{s^4}{4} + \frac{s^3}{3}) - \frac{5r}{4}$ are antiderivatives in $s$ of "
     "$H_1$ and $H_2$, and $h(s) = h_1(s,s) + h_2(s,s)$.",
-    correction=r"$h_1 = 30r(\frac{(s-1)^4}{4} + \frac{(s-1)^3}{3}) + \frac{5r}{2}$ and "
-    r"$h_2 = 30(r-1)(\frac{s^4}{4} - \frac{s^3}{3})$. Formula (3.5) can go.",
-    consequence="The functional (3.19) in Lemma 3.5 needs the corrected ones, or (3.1a) is not its "
-    "Euler–Lagrange equation. Their sum is never used.",
+    correction=r"$h_1 = 30r(\frac{(s-1)^4}{4} + \frac{(s-1)^3}{3}) + \frac{5r}{2}$ and $h_2 = "
+    r"30(r-1)(\frac{s^4}{4} - \frac{s^3}{3})$. The formula (3.5) for their sum can be dropped.",
+    consequence="Lemma 3.5 finds $u^k$ by minimising a functional, (3.19), that contains $h_1$ and "
+    "$h_2$. Only with the corrected ones is its Euler–Lagrange equation the scheme's equation "
+    "(3.1a). Their sum is never used.",
     printed_formula=[
         15 * r * _BRACKET + 5 * r / 4,
         15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4,
@@ -108,7 +114,7 @@ def antiderivatives(finding: Finding, formulas: Formulas, stated: list[Expressio
     # Ratios make a better witness than differences would, since they show a wrong factor as such.
     first = sp.factor(h1.diff(s) / formulas.H1(s, r))
     second = sp.factor(h2.diff(s) / formulas.H2(s, r))
-    witness = f"∂ₛh₁/H₁ = {first} and ∂ₛh₂/H₂ = {second}"
+    witness = f"∂ₛh₁/H₁ = {first} and ∂ₛh₂/H₂ = {second}, where both should be 1"
     finding.require("∂ₛh₁/H₁ = ∂ₛh₂/H₂ = 1", first == 1 and second == 1, witness=witness)
 
     # This also fixes the constants of integration, as those that Lemma 3.5 is checked with.

@@ -39,13 +39,15 @@ _COEFFICIENT_BOUNDS = (DIFFUSIVE, DIFFUSIVITY, CONDUCTIVE, CONDUCTIVITY, MOBILIT
 @lemma(
     "constitutive.bounds",
     paper="Remark 3.4, (3.12), (3.13), (3.14), (3.15), (3.16)",
-    statement=r"On $[0,1]$, $D$ and $\sigma$ lie between their values in the two phases, "
-    r"$|D_1| \le D_{\max}$, $|\sigma'| \le \sigma'_{\max} = \frac{15}{8}|\sigma^e - \sigma^s|$, "
-    r"and the reaction $R = -g' + m^-H_1 + m^+H_2$ has $|R| \le C^* u$, $|\partial_s R| \le C^*$ "
-    r"and $|R| \le R_{\max}$. Here $M = \max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and "
-    r"$R_{\max} = \frac{\sqrt3}{36} + \frac{40M}{9}$.",
-    method="Each inequality is reduced to the ends of the ranges of the variables in which it is "
-    "affine. What is left is decided by its coefficients, or by exact isolation of real roots.",
+    statement=r"Let $s = u^k$ and $r = u^{k-1}$ lie in $[0,1]$. Then $D$ and $\sigma$ lie between "
+    r"their values in the metal and in the electrolyte, $|D_1| \le D_{\max}$, and $|\sigma'| \le "
+    r"\sigma'_{\max} = \frac{15}{8}|\sigma^e - \sigma^s|$. The reaction $R = -g' + m^-H_1 + "
+    r"m^+H_2$ has $|R| \le C^* s$, $|\partial_s R| \le C^*$ and $|R| \le R_{\max}$. Here $M = "
+    r"\max(|C_1|, |C_1-C_2|)$, $C^* = \frac12 + 30M$ and $R_{\max} = \frac{\sqrt3}{36} + "
+    r"\frac{40M}{9}$.",
+    method="An inequality that is affine in a variable is checked at the two ends of that "
+    "variable's range. The polynomial that is left is decided by the signs of its coefficients, or "
+    "by exact isolation of its real roots.",
     rests_on=("constitutive.cut-offs",),
     assumes=(n.OLD_IN_RANGE, n.IN_RANGE),
     gives=(*_COEFFICIENT_BOUNDS, SUBLINEAR, REACTION),

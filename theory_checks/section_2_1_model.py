@@ -22,10 +22,12 @@ from .shared.symbols import s
     "boundary-flux",
     "Section 2.1, (2.4)",
     grade="misprint",
-    printed=r"$D(u)\nabla c \cdot n = D_1(u,c)\nabla\phi \cdot n$ on $\partial\Omega$, for the "
-    "equation (2.2) whose weak form is (2.11b).",
-    correction=r"$D(u)\nabla c \cdot n = -D_1(u,c)\nabla\phi \cdot n$: no total flux.",
-    consequence="None. The proof works with the weak form, which imposes the corrected condition.",
+    printed="The boundary condition (2.4) for $c$ is "
+    r"$D(u)\nabla c \cdot n = D_1(u,c)\nabla\phi \cdot n$ on $\partial\Omega$.",
+    correction=r"The condition is $D(u)\nabla c \cdot n = -D_1(u,c)\nabla\phi \cdot n$, so that "
+    "the total flux through the boundary is 0.",
+    consequence="None. The proof works with the weak form (2.11b), which imposes the corrected "
+    "condition.",
     # The sign of the right side.
     printed_formula=+1,
     corrected_formula=-1,
@@ -46,8 +48,8 @@ def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
     finding.require(
         "a steady solution of the weak equation meets it",
         not is_solution or left_value == right_value,
-        witness="u = 0, c = exp(−x), φ = x solve the weak equation for c, and at x = 0 it reads "
-        f"{left_value.subs(x, 0)} = {right_value.subs(x, 0)}",
+        witness="u = 0, c = exp(−x), φ = x solve the weak equation for c, but at x = 0 the printed "
+        f"condition reads {left_value.subs(x, 0)} = {right_value.subs(x, 0)}",
     )
 
     # For any fields with u and c in [0, 1], integrating the weak form by parts must leave the
@@ -62,9 +64,9 @@ def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
     "lifting",
     "Section 2.1, (2.2), (2.3), (2.5)",
     grade="statement",
-    printed=r"The term $\sigma'(u)\partial_{x_1}u$ in (2.3) comes from moving the boundary value "
-    r"$\phi = \phi_-$ of (2.5) into the equation. The flux in (2.2) stays "
-    r"$D\nabla c + D_1\nabla\phi$.",
+    printed=r"The term $\sigma'(u)\partial_{x_1}u$ in the equation (2.3) for $\phi$ comes from "
+    r"moving the boundary value $\phi = \phi_-$ of (2.5) into the equation. The flux in the "
+    r"equation (2.2) for $c$ stays $D\nabla c + D_1\nabla\phi$.",
     correction=r"Subtracting the lift $\phi_-(1 - x_1/L_1)$ from $\phi$ also changes the flux of "
     r"$c$, to $D\nabla c + D_1(\nabla\phi + \kappa e_1)$. Here $\kappa = -\phi_-/L_1$, which the "
     r"paper sets to 1, and (2.5) then has $\phi = 0$ on both electrodes.",
@@ -86,8 +88,8 @@ def lifting(finding: Finding, formulas: Formulas, added_slope: int) -> None:
     finding.require(
         "a uniform electrolyte drifts in the applied field",
         stated_value == true_value,
-        witness=f"with the lift of slope {kappa} that (2.3) implies, u = 0, c = 1, D = 1 and "
-        f"lifted φ = 0, it gives the flux {stated_value}, not {true_value}",
+        witness=f"the printed source means a lift of slope {kappa}; for u = 0, c = 1, D = 1 and "
+        f"φ = 0 the printed flux is then {stated_value}, not {true_value}",
     )
 
     # The same comparison, for any fields with u and c in [0, 1].
@@ -138,11 +140,13 @@ _ELECTROLYTE = _Material(D=3, sigma=100)
     "phase-labels",
     "Section 2.1, (2.9)",
     grade="misprint",
-    printed=r"$\sigma = \sigma^eh(u) + \sigma^s(1-h(u))$, and $D$ likewise. Table 1 has "
-    r"$\sigma^e = 100$ for the electrolyte and $\sigma^s = 10^7$ for the electrode, and the solid "
-    "seed (5.3) has $u = 1$.",
-    correction=r"We read $\sigma^e$ and $D^e$ as (2.9) has them: the values at $u = 1$, in the "
-    "metal. The superscripts in Table 1, and in the inequalities after (2.10), change places.",
+    printed=r"The conductivity (2.9) is $\sigma = \sigma^eh(u) + \sigma^s(1-h(u))$, and $D$ is "
+    r"defined likewise. The paper's Table 1 has $\sigma^e = 100$ for the electrolyte and "
+    r"$\sigma^s = 10^7$ for the electrode. The seed of solid metal from which the dendrite grows, "
+    "(5.3), has $u = 1$.",
+    correction=r"We read $\sigma^e$ and $D^e$ as these formulas have them: as the values at "
+    "$u = 1$, in the metal. The superscripts then change places in Table 1, and in the paper's "
+    r"assumptions $D^s < D^e$ and $\sigma^e < \sigma^s$.",
     consequence="None for the analysis, which needs only that all four values are positive.",
     printed_formula=_Superscripts(e=_ELECTROLYTE, s=_ELECTRODE),
     corrected_formula=_Superscripts(e=_ELECTRODE, s=_ELECTROLYTE),
@@ -158,7 +162,7 @@ def phase_labels(finding: Finding, formulas: Formulas, superscripts: _Superscrip
     finding.require(
         "the seed conducts as the electrode does",
         in_seed == _ELECTRODE.sigma,
-        witness=f"in the seed it gives σ = {in_seed}, not 10⁷",
+        witness=f"the printed formula gives the metal σ = {in_seed}, not the electrode's 10⁷",
     )
 
     model = parameters(

@@ -20,15 +20,15 @@ _DOUBLED = Control("g′ is doubled", lambda _: Formulas(g_prime=lambda s: 2 * P
 @claim(
     "constitutive.derivatives",
     paper="Section 2.3, (2.12), (2.13)",
-    statement=r"$g'(s) = s(s-1)(s-\frac12)$, $h'(s) = 30s^2(s-1)^2$ and "
-    r"$\sigma'(s) = 30(\sigma^e-\sigma^s)s^2(s-1)^2$, where $\sigma^e$ is the value at "
-    "$u = 1$, as in (2.9).",
+    statement=r"The paper's derivatives are right: $g'(s) = s(s-1)(s-\frac12)$, "
+    r"$h'(s) = 30s^2(s-1)^2$ and $\sigma'(s) = 30(\sigma^e-\sigma^s)s^2(s-1)^2$, where $\sigma^e$ "
+    "is the value at $u = 1$.",
     remarks=(
-        r"In (2.11b) the term $(\partial_t c, \chi)$ is a duality pairing, since $\partial_t c$ is "
-        "only in $(H^1)'$.",
+        r"In the weak equation (2.11b) for $c$, the term $(\partial_t c, \chi)$ is a duality "
+        r"pairing, since $\partial_t c$ is only in $(H^1)'$.",
     ),
     method="The solver's own functions are differentiated symbolically, and compared with the "
-    "printed ones on each branch of the cut-offs.",
+    r"printed ones for $c < 0$, for $0 \le c \le 1$ and for $c > 1$.",
     control=_DOUBLED,
 )
 def derivatives(formulas: Formulas) -> Finding:
@@ -82,10 +82,10 @@ def derivatives(formulas: Formulas) -> Finding:
     "Section 2.3, (2.11b)",
     grade="statement",
     printed=r"$(\partial_t c, \chi) + (D\nabla c, \nabla\chi) + (D_1\nabla\phi, \nabla\chi) = "
-    r"(\partial_t u, \chi)$ is the weak form of (2.2).",
+    r"(\partial_t u, \chi)$ is the weak form (2.11b) of the equation (2.2) for $c$.",
     correction=r"(2.11b) has $-(\partial_t u, \chi)$ on the right, as (2.2) and the scheme do.",
-    consequence="A slip of one sign, but Theorem 2.8 is about this equation. Its proof is for the "
-    "corrected one.",
+    consequence="It is a slip of one sign, but Theorem 2.8 is about this equation. The paper's "
+    "proof is for the corrected one.",
     # The sign of the right side.
     printed_formula=+1,
     corrected_formula=-1,
@@ -108,8 +108,8 @@ def concentration_sign(finding: Finding, formulas: Formulas, sign: int) -> None:
     finding.require(
         "a solution of (2.2) solves it",
         not is_solution or left_value == right_value,
-        witness="u = t, c = 1 − t solve (2.2), and with χ = 1 it reads "
-        f"{left_value} = {right_value}",
+        witness="u = t, c = 1 − t solve the equation for c, but with χ = 1 the printed weak form "
+        f"reads {left_value} = {right_value}",
     )
 
     # For u and c in [0, 1], the weak form must be (2.2) times χ, up to a boundary term.

@@ -30,12 +30,13 @@ def _flux_without_grad_a(p: Vector, model: Parameters) -> list[Expression]:
 @lemma(
     "anisotropy.flux",
     paper="Section 2.4, (2.14), (2.15)",
-    statement=r"For $p \ne 0$, $A(p)p = F(p) = \nabla(\frac12 a^2|p|^2) = \mathrm{diag}(w)\,p$, "
-    r"and $a$ is 0-homogeneous with cubic symmetry. For $0 \le \delta \le \frac{1}{15}$, "
+    statement=r"For $p \ne 0$ the flux $F(p) = A(p)p$ is the gradient of $\frac12 a^2(p)|p|^2$. "
+    "The function $a$ is 0-homogeneous, and has the symmetries of a cube. Each component of the "
+    r"flux has the form $F_i = w_ip_i$, and for $0 \le \delta \le \frac{1}{15}$ the weight is "
     r"$w_i \ge a\,a_0(1-15\delta) \ge 0$.",
     gives=(GRADIENT,),
-    method=r"Identities of rational functions in $p$, $a_0$ and $\delta$, on the solver's own "
-    "formulas.",
+    method=r"Each identity is one between rational functions of $p$, $a_0$ and $\delta$, and is "
+    "checked on the solver's own formulas.",
     control=Control("the ∇a term is dropped from F", lambda _: Formulas(flux=_flux_without_grad_a)),
 )
 def flux(formulas: Formulas) -> Finding:
@@ -134,10 +135,11 @@ def _require_non_negative_weights(finding: Finding, formulas: Formulas) -> None:
     "tensor-factor",
     "Section 2.4, (2.14)",
     grade="misprint",
-    printed=r"$a\nabla a\,p^T$ has the entries $16\delta\,a|p|^{-6}p_ip_j(p_i^2|p|^2 - "
-    r"\sum_k p_k^4)$, for $a$ as in (2.15) with any $a_0 > 0$.",
-    correction=r"They need a factor $a_0$.",
-    consequence="None. The proof uses only the first line of (2.14), which is right.",
+    printed=r"The second line of (2.14) gives the part $a\nabla a\,p^T$ of the matrix $A(p)$ the "
+    r"entries $16\delta\,a|p|^{-6}p_ip_j(p_i^2|p|^2 - \sum_k p_k^4)$, for any $a_0 > 0$.",
+    correction="The entries need a factor $a_0$.",
+    consequence=r"None. The proof uses only the first line of (2.14), $A = a\nabla a\,p^T + a^2I$, "
+    "which is right.",
     printed_formula=1,
     corrected_formula=parameters().a0,
 )
@@ -159,7 +161,7 @@ def tensor_factor(finding: Finding, formulas: Formulas, factor: Expression) -> N
     values, point = {model.a0: 2, delta: TYPICAL.delta}, (2, 1, 0)
     given = gradient.at(stated[0, 1].subs(values), point)
     right = gradient.at(derived[0, 1].subs(values), point)
-    witness = f"at p = (2, 1, 0), a₀ = 2, δ = 1/20 it gives A₁₂ = {given}, not {right}"
+    witness = f"at p = (2, 1, 0), a₀ = 2, δ = 1/20 the printed A₁₂ is {given}, not {right}"
     finding.require("an entry is right", given == right, witness=witness)
 
     equal(finding, "every entry is that of a∇a pᵀ", list(stated.values()), list(derived.values()))

@@ -88,10 +88,12 @@ def _plan(scope: Scope, perturbation: Perturbation = UNPERTURBED) -> Plan[_Schem
 @claim(
     "scheme.agreement",
     paper="Section 5.1, (5.1)",
-    statement="The lagged scheme of the simulations and the Rothe scheme of the proof have "
-    r"one limit as $\tau \to 0$, for either model.",
-    method=r"The distance between the two at equal $\tau$. The residuals of both on the "
-    "physical model, noise included, are recomputed apart from the solver's forms.",
+    statement="The lagged scheme of the simulations and the Rothe scheme of the proof have the "
+    r"same limit as $\tau \to 0$, for the analysed model and for the physical one.",
+    method=r"Both schemes are run with the same $\tau$, and the distance between their solutions "
+    r"is measured as $\tau$ is halved. On the physical model, with a random noise term, each "
+    "solution is also put into its scheme's equations, which are coded a second time for this "
+    "check.",
     rests_on=("limit.weak-solution",),
     evidence=_plan,
     control=Control(
@@ -103,6 +105,6 @@ def agreement(runs: _SchemeRuns) -> Finding:
     distances = all_series(runs.distances, lambda level: level.errors)
     observed = require_orders(finding, distances)
     require_round_off(finding, runs.physical_runs, equation_residuals)
-    finding.summary = f"their distance falls at orders {observed}, for both models"
+    finding.summary = f"the two schemes approach each other at orders {observed} in τ"
     add_convergence_tables(finding, "distances", distances, slopes=(ROTHE.order,))
     return finding

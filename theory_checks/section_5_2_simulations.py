@@ -87,9 +87,11 @@ def _add_growth_table(finding: Finding, runs: Sequence[_ShortRun]) -> None:
 @claim(
     "simulation.growth",
     paper="Section 5.2",
-    statement="With the paper's parameters the seed grows, the mesh follows it, and no "
-    "lithium is lost.",
-    method="The first 200 steps of the dendrite, in a small box, with adaptive P1.",
+    statement="With the paper's parameters a seed of metal grows, the adaptive mesh follows its "
+    r"front, and the total lithium $\int_\Omega (c + \mu u)$ is conserved.",
+    method="The first 200 steps of the paper's dendrite are run in a small box, with P1 elements "
+    "on an adaptive mesh. In the table, “tip” is how far the metal reaches along the $x$-axis, and "
+    r"“u_mass” is $\int_\Omega u$.",
     rests_on=("scheme.agreement", "concentration.conserved"),
     evidence=lambda _: _short_dendrite(_CORRECTED_SIGN),
     control=Control(
@@ -99,7 +101,7 @@ def _add_growth_table(finding: Finding, runs: Sequence[_ShortRun]) -> None:
 def grows(run: _ShortRun) -> Finding:
     history = run.history
     first, last = history.iloc[0], history.iloc[-1]
-    finding = Finding(f"the tip moves from {first.tip:.3f} to {last.tip:.3f}")
+    finding = Finding(f"the dendrite's tip moves from x = {first.tip:.3f} to {last.tip:.3f}")
     finding.at_least("least gain of metal in a step", history["u_mass"].diff().min(), 0)
     finding.at_least("final tip over first tip", last.tip / first.tip, 2)
     finding.require("the mesh follows the front", last.remeshes >= 2, "remeshed")
@@ -126,7 +128,7 @@ def _seed_grows(run: _ShortRun) -> Finding:
     )
     rate = Formulas().reaction_rate(1, exact_model)
     finding = Finding()
-    witness = f"the rate is {float(rate):.4f} in fresh electrolyte, and drives u down"
+    witness = f"the printed rate is {float(rate):.4f} where c = 1, so the metal dissolves"
     finding.require("the rate drives u up where c = 1", rate > 0, witness=witness)
     finding.at_least("metal with the sign reversed, relative", run.relative_metal, 2)
     return finding
@@ -143,14 +145,22 @@ growth_sign = Erratum(
     id="erratum.growth-sign",
     paper="Section 5.1, (5.1a)",
     grade="misprint",
-    statement=r"The simulations have $+(\tilde m(c)h'(u), \chi_h)$ on the right, with "
-    r"$\tilde m(c) = C_1(e^{-C_2} - c\,e^{C_2})$, the values of Table 1, and a seed with $u = 1$ "
-    "in an electrolyte with $c = 1$.",
-    correction=r"$-(\tilde m(c)h'(u), \chi_h)$. With the printed sign the seed dissolves.",
-    consequence="None for the analysis. The figures show growth, so they appear to have been "
-    "computed with the corrected sign.",
-    method="The sign of the rate is exact. Its effect is simulated, with each sign.",
-    remarks=("With the noise term implicit, as (5.7) has it, the scheme is no longer linear.",),
+    statement=r"The simulations' equation (5.1a) for $u$ has $+(\tilde m(c)h'(u), \chi_h)$ on the "
+    r"right, for a finite element test function $\chi_h$. Here "
+    r"$\tilde m(c) = C_1(e^{-C_2} - c\,e^{C_2})$, with $C_1 = 1/15$ and $C_2 = 1.9345$ from the "
+    "paper's Table 1. They start from a seed of metal, with $u = 1$, in an electrolyte with "
+    "$c = 1$.",
+    correction=r"The term is $-(\tilde m(c)h'(u), \chi_h)$. With the printed sign the seed "
+    "dissolves.",
+    consequence="None for the analysis. The paper's figures show growth, so they appear to have "
+    "been computed with the corrected sign.",
+    method="The sign of the reaction rate at $c = 1$ is found exactly. A short simulation with "
+    r"each sign then shows its effect on the amount of metal, $\int_\Omega u$, which the table "
+    "calls “u_mass”. Its “tip” is how far the metal reaches along the $x$-axis.",
+    remarks=(
+        "For some simulations the paper adds a random multiple of $u^k(1 - u^k)$ to the equation "
+        "for $u$, in (5.7). That term is implicit, so the scheme is then not linear.",
+    ),
     evidence=lambda _: _both_signs(printed_sign=_PRINTED_SIGN),
     check=_only_the_corrected_sign_grows,
     control=Control(AS_CORRECTED, lambda _: _both_signs(printed_sign=_CORRECTED_SIGN)),
@@ -161,13 +171,15 @@ growth_sign = Erratum(
     "polar-form",
     "Section 5.2, (5.5)",
     grade="misprint",
-    printed=r"In 2D the polar form of (2.15) is $a_0(1 + 4\delta\cos 4\theta)$.",
-    correction=r"$a_0(1 + \delta\cos 4\theta)$.",
+    printed=r"In 2D, $a(p)$ has the polar form $a_0(1 + 4\delta\cos 4\theta)$, where $\theta$ is "
+    "the angle between $p$ and the $x$-axis.",
+    correction=r"The polar form is $a_0(1 + \delta\cos 4\theta)$.",
     consequence=r"None for the analysis. Taken literally the printed form loses convexity at "
     r"$\delta = 1/60$, so it matters which one the simulations used.",
     remarks=(
-        "The matrix (5.6) is not (2.14). Both give the same $A(p)p$, but different lagged schemes. "
-        "We use (2.14).",
+        "For the simulations, (5.6) writes $A$ as a matrix with $a^2$ on the diagonal and "
+        r"$\mp a\,da/d\theta$ off it. That is not the matrix $a\nabla a\,p^T + a^2I$ of (2.14). "
+        "Both give the same $A(p)p$, but different lagged schemes. We use (2.14).",
     ),
     printed_formula=4 * delta,
     corrected_formula=delta,
@@ -181,8 +193,8 @@ def polar_form(finding: Finding, formulas: Formulas, amplitude: Expression) -> N
     # The energy is convex while a + a″ ≥ 0, and that sum is least at θ = 0.
     (threshold,) = sp.solve((stated + stated.diff(theta, 2)).subs(theta, 0), delta)
     witness = (
-        f"at θ = 0 it gives {stated_on_axis}, not {true_on_axis}, "
-        f"and its threshold is δ = {threshold}"
+        f"at θ = 0 the printed form gives a/a₀ = {stated_on_axis}, not {true_on_axis}, "
+        f"and it loses convexity at δ = {threshold}"
     )
     agrees_on_axis = sp.expand(stated_on_axis - true_on_axis) == 0
     finding.require("it is right on an axis", agrees_on_axis, witness=witness)

@@ -25,9 +25,9 @@ from .shared.hypotheses import ASSUMPTIONS
     "step.unique",
     paper="Theorem 3.2",
     statement=r"Each step has a unique solution $(u^k, c^k, \phi^k)$.",
-    method="The computed triple is put into the paper's three equations, stated apart from the "
-    "solver's forms, against every basis function at every step. Uniqueness is the three "
-    "claims that this one rests on.",
+    method=r"At every step the computed $u^k$, $c^k$ and $\phi^k$ are put into the scheme's three "
+    "equations, and tested with every basis function. The equations are coded a second time for "
+    "this check. Uniqueness is checked by the three claims that this one rests on.",
     hypotheses=ASSUMPTIONS,
     rests_on=("phase.unique", "potential.well-posed", "concentration.well-posed"),
     evidence=single_runs,
@@ -36,7 +36,7 @@ from .shared.hypotheses import ASSUMPTIONS
 def whole_step(runs: Runs) -> Finding:
     finding = Finding()
     greatest = require_round_off(finding, runs.all, equation_residuals)
-    finding.summary = f"all three equations hold to {greatest:.0e} at every node"
+    finding.summary = f"the three equations have relative residuals of at most {greatest:.0e}"
     return finding
 
 
@@ -59,11 +59,12 @@ AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION
 @proof(
     "theorem-3-2",
     paper="Theorem 3.2",
-    statement=r"Under (3.6), and for any $\kappa$ and $E_{\mathrm{lift}}$, each step of (3.1) "
-    r"has exactly one solution $(u^k, c^k, \phi^k) \in H^1 \times H^1 \times V$.",
+    statement=r"Under the standing assumptions (3.6), and for any $\kappa$ and "
+    r"$E_{\mathrm{lift}}$, each step of the scheme (3.1) has exactly one solution "
+    r"$(u^k, c^k, \phi^k) \in H^1 \times H^1 \times V$.",
     remarks=(
-        r"It has $K = \lceil T/\tau \rceil$ steps, where Section 3 has $K\tau = T$. We take the "
-        r"latter.",
+        r"The paper's theorem has $K = \lceil T/\tau \rceil$ steps, whereas its scheme is defined "
+        r"with $K\tau = T$. We take the latter.",
     ),
     rests_on=(maximum_principle, phase_step, potential_step, concentration_step),
     assumes=n.STANDING,
@@ -72,8 +73,8 @@ AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION
 )
 def discrete_solution(steps: Proof, _: Formulas) -> None:
     steps.argue(
-        "Suppose that the steps before $k$ have been taken, and have left the following. For "
-        "$k = 1$ the data supply it.",
+        "Suppose that the steps before $k$ have been taken, with the following outcome. For "
+        "$k = 1$ it holds by the assumptions on the initial data.",
         n.OLD_IN_RANGE,
         n.OLD_IN_L2,
         n.EARLIER_STEPS,

@@ -53,14 +53,14 @@ def contents(groups: dict[str, list[Result]]) -> Table:
     Example:
         >>> hessian = Result(id="anisotropy.hessian", verdict="proved", control="caught")
         >>> contents({"Lemma 2.5": [hessian]}).rows()
-        [['statement', 'verdict', 'on'], ['Lemma 2.5', 'proved', 'convexity']]
+        [['statement', 'verdict', 'subject'], ['Lemma 2.5', 'proved', 'convexity']]
     """
     rows = []
     for name, group in groups.items():
         row: dict[str, str | int | None] = {
             "statement": Reference(name),
             "verdict": Verdict(leading_claim(group).verdict),
-            "on": _subject(name),
+            "subject": _subject(name),
         }
         steps = Counter(step.kind for result in group for step in result.steps)
         for kind in KINDS:
@@ -95,7 +95,7 @@ def blocks(name: str, group: Sequence[Result]) -> Iterator[Block]:
             yield from _claim(result)
     remarks = [remark for result in group for remark in result.remarks]
     if remarks:
-        yield Heading(3, "Remarks, which no check decides")
+        yield Heading(3, "Remarks, which we have not checked by machine")
         yield Items([[Prose(remark)] for remark in remarks])
 
 
@@ -190,7 +190,7 @@ def _origin(premise: Premise) -> tuple[str, ...]:
     if source in (ASSUMED, BY_DEFINITION):
         return (source.capitalize(),)
     link = Reference(source) if source in paper.TITLES else source
-    when = f", after step {premise.after[-1]}" if premise.after else ""
+    when = f", whose hypotheses hold after step {premise.after[-1]}" if premise.after else ""
     return ("From ", link, when)
 
 
@@ -202,7 +202,7 @@ def _step(step: Step, step_labels: Collection[str]) -> list[Text]:
         for hypothesis, label in step.hypotheses.items()
     ]
     if needs:
-        lines.append(Aside(f"It needs: {'; '.join(needs)}."))
+        lines.append(Aside(f"Its hypotheses: {'; '.join(needs)}."))
     conclusions = [Prose(conclusion) for conclusion in step.conclusions]
     lines.append(("⇒ ", *joined(conclusions, "; ")))
     return lines
@@ -220,7 +220,7 @@ def _first_line_of_step(step: Step) -> Text:
     if step.uses and not step.hypotheses:
         notes.append(f"From {', '.join(step.uses)}.")
     if step.supplied:
-        notes.append("Added or changed.")
+        notes.append("The paper omits this step or takes it differently.")
     return (*line, Prose(f"{citation}{step.text} "), Aside(" ".join(notes)))
 
 
@@ -235,7 +235,7 @@ def _details(result: Result) -> Iterator[Block]:
     # The section's heading gives a bare printed number, and an erratum opens with its place.
     is_place_shown = result.paper in paper.TITLES or bool(result.correction)
     paragraphs: dict[str, Text] = {
-        "In the paper": "" if is_place_shown else result.paper,
+        "In the paper": "" if is_place_shown else _place_in_paper(result),
         "Hypotheses on the case": "; ".join(result.hypotheses),
         "Rests on": ", ".join(result.rests_on),
         "Method": Prose(result.method),
@@ -250,17 +250,22 @@ def _details(result: Result) -> Iterator[Block]:
     yield from _evidence(result)
 
 
+def _place_in_paper(result: Result) -> str:
+    # Stored results have the bare word "observed" for the orders of convergence.
+    return "not stated, but observed by us" if result.paper == "observed" else result.paper
+
+
 def _negative_control(result: Result) -> Text:
     if not result.control_description:
         return ""
-    change = f"Changed so that {result.control_description}. "
+    change = f"The check must fail if {result.control_description}. "
     if result.control is None:
-        return f"{change}Not run."
+        return f"{change}This was not run."
     if result.control != "caught":
-        return f"{change}Missed."
+        return f"{change}It did not fail."
     if result.correction:
         return "Given the correction as if it were printed, the same check finds nothing to refute."
-    return (f"{change}Caught (", _in_style_of(result, result.control_witness), ").")
+    return (f"{change}It does fail (", _in_style_of(result, result.control_witness), ").")
 
 
 def _second_opinion(result: Result) -> str:
@@ -268,7 +273,7 @@ def _second_opinion(result: Result) -> str:
     if not answers:
         return ""
     files = f"certificates/{result.id}.*.smt2"
-    return f"Z3 confirms {answers.count('unsat')} of {len(answers)}: {files}"
+    return f"Z3 confirms {answers.count('unsat')} of {len(answers)} certificates, in {files}."
 
 
 def _evidence(result: Result) -> Iterator[Block]:
@@ -282,6 +287,7 @@ def _evidence(result: Result) -> Iterator[Block]:
         conditions = [condition for condition in conditions if not condition.met]
     elif result.certificates and result.finding.met:
         # Certificates that hold have no numbers to tabulate, so their names are enough.
-        yield Paragraph("; ".join(condition.name for condition in conditions) + ".", "Checked")
+        label = "Checked for the correction" if result.verdict == "erratum" else "Checked"
+        yield Paragraph("; ".join(condition.name for condition in conditions) + ".", label)
         conditions = []
     yield from evidence_blocks(result.id, replace(result.finding, conditions=conditions))

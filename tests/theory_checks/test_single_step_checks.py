@@ -39,7 +39,7 @@ def test_the_summary_of_the_potentials_claim_spans_only_its_own_form():
         "b": StepSpectra(potential=spectrum(3, 5), **others),
     }
     finding = lemma_3_7_potential_step.well_posed.check(runs)
-    assert finding.summary.startswith("eigenvalues from 2 to 5")
+    assert "eigenvalues run from 2 to 5," in finding.summary
     assert list(finding.tables["spectra"]["form"]) == ["b₁", "Friedrichs", "b₁", "Friedrichs"]
 
 

@@ -29,9 +29,10 @@ def _relative_drift(run: RunNorms) -> np.ndarray:
 @claim(
     "concentration.conserved",
     revision=2,
-    statement=r"$\int_\Omega (c^k + \mu u^k)$ does not depend on $k$. The analysed model has "
-    r"$\mu = 1$.",
-    method="The integral at every step, against its first value.",
+    statement=r"The total lithium $\int_\Omega (c^k + \mu u^k)$ does not depend on $k$. The "
+    r"analysed model has $\mu = 1$.",
+    method="The integral is computed at every step. Its distance from the initial value, relative "
+    "to the size of $c$, is the “drift”.",
     hypotheses=(FIXED_MESH,),
     rests_on=("concentration.well-posed",),
     evidence=single_runs,
@@ -47,5 +48,5 @@ def conserved(runs: Runs) -> Finding:
         rows.append({"run": run.name, "∫(c + μu)": run.states.lithium[0], "drift": drift.max()})
     table = pd.DataFrame(rows)
     finding.tables["drift"] = table
-    finding.summary = f"relative drift {table['drift'].max():.0e}"
+    finding.summary = f"the total lithium changes by at most {table['drift'].max():.0e}, relatively"
     return finding

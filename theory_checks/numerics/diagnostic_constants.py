@@ -246,10 +246,12 @@ def _plan(_: Scope, looseness: float = 1) -> Plan[_Evidence]:
 
 @claim(
     "instrument.constants",
-    statement="The sharp constants are attained, and each inequality of the energy lemmas has a "
-    "run that comes within a factor of 64 of it.",
-    method="The constants of the formulas are sampled. For the lemmas, each run lets one term of a "
-    "bound outweigh the others.",
+    statement="The explicit constants are not far too large. Each sharp constant is attained to "
+    "within 1%. For each inequality of the energy lemmas there is a run on which the left side is "
+    "at least 1/64 of the right.",
+    method="A function that a sharp constant bounds is sampled over its range. For the lemmas, "
+    "each run is chosen so that one term of a bound outweighs the others. The “share reached” is "
+    "the value divided by its bound.",
     rests_on=("instrument.norms",),
     evidence=_plan,
     control=Control("every bound is a hundred times looser", partial(_plan, looseness=100)),
@@ -270,5 +272,7 @@ def constants(evidence: _Evidence) -> Finding:
         met = share.required <= reached <= _GREATEST_SHARE
         finding.require(f"share reached: {share.name}", met, reached, f"{share.required:.3g} to 1")
     least = min(share.reached for share in shares)
-    finding.summary = f"{len(shares)} bounds are reached to {least:.2f} or nearer"
+    finding.summary = (
+        f"of {len(shares)} bounds, even the loosest is reached to {least:.1%} of its size"
+    )
     return finding

@@ -112,11 +112,11 @@ def _with_a_late_limit(_: Scope) -> Plan[ValuesByRun]:
 @claim(
     "instrument.gaps",
     revision=2,
-    statement="Each strong difference, weak difference and residual of the refinement in τ and h "
-    "is computed to its true value.",
-    method="Made-up runs take the place of the solver's: uniform fields with gentle slopes, for "
-    "which each difference is a finite sum, and a sawtooth, whose mean flux is not the flux of its "
-    "mean.",
+    statement="The differences between two runs, in norms and against test functions, and the "
+    "residuals of the weak form are computed correctly.",
+    method="Fields with known differences take the place of the solver's runs. Some are nearly "
+    "uniform, so that each difference is a finite sum. One is a sawtooth, whose mean flux is not "
+    "the flux of its mean gradient.",
     rests_on=("instrument.norms",),
     evidence=_in_each_dimension,
     control=Control("the limit lags by a step", _with_a_late_limit),

@@ -131,11 +131,14 @@ def _on_meshes_that_are_not_nested(_: Scope) -> Plan[ValuesByRun]:
     "instrument.interpolants",
     statement="The meshes of a refinement in τ and h are nested, a field passes to the finer one "
     "unchanged, and rough data are projected to their means under the hat functions.",
-    method="Nodal noise must keep its norms on the finer mesh. A root, a jump and a parabola are "
-    "projected, against their exact means.",
+    method="A function with random nodal values must keep its norms on the finer mesh. The "
+    "projections of a square root, a jump and a parabola are compared with their exact means.",
     rests_on=("instrument.norms",),
     evidence=_on_each_element,
-    control=Control("the finer mesh has 3 cells for 2", _on_meshes_that_are_not_nested),
+    control=Control(
+        "the finer mesh has 3 cells for every 2 of the coarser, so is not nested",
+        _on_meshes_that_are_not_nested,
+    ),
 )
 def interpolants(values: ValuesByRun) -> Finding:
     return agreement(values)

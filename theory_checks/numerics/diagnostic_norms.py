@@ -156,11 +156,11 @@ def _with_the_wrong_dual_norm(_: Scope) -> Plan[ValuesByRun]:
 
 @claim(
     "instrument.norms",
-    statement=r"The norms of $L^2$, $H^1$ and $(H^1)'$, the inner products, and each per-step norm "
-    "and residual are computed to their true values.",
-    method="Polynomials and a cosine on a box that is no cube, with P1 and P2 in 2D and 3D, "
-    "against exact integrals. The residuals are computed on states that miss the equations by a "
-    "known amount.",
+    statement="The norms of $L^2$, $H^1$ and $(H^1)'$, the inner products, and the norms and "
+    "residuals that are recorded at each step are computed correctly.",
+    method="The norms of polynomials and of a cosine are compared with exact integrals, on a box "
+    "with unequal sides, for P1 and P2 in 2D and 3D. In the tables, $f$ and $g$ are two such "
+    "polynomials. The residuals are computed for fields that miss the equations by a known amount.",
     evidence=_on_each_element,
     control=Control("the L² norm stands in for that of (H¹)′", _with_the_wrong_dual_norm),
 )

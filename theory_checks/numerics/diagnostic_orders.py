@@ -145,11 +145,16 @@ def _trials_of_require_convergence() -> list[_Trial]:
 
 @claim(
     "instrument.orders",
-    statement="Orders, least-squares fits and extrapolations are computed to their true values, "
-    "and the rules on a refinement sequence change their outcome at the stated thresholds.",
-    method="Power laws, and a sequence on each side of each threshold.",
+    statement="Orders of convergence, least-squares fits and extrapolations are computed "
+    "correctly. The rules that accept or reject an observed order change their outcome at their "
+    "stated thresholds.",
+    method="The computations are tried on power laws. Each rule is tried on a made-up sequence of "
+    "errors on each side of each of its thresholds.",
     evidence=lambda _: _TRUE_SIZES,
-    control=Control("sizes that fall by 3 are taken to fall by 2", lambda _: 2.0 ** -np.arange(4)),
+    control=Control(
+        "step sizes that shrink by a factor of 3 are taken to shrink by a factor of 2",
+        lambda _: 2.0 ** -np.arange(4),
+    ),
 )
 def orders(sizes: np.ndarray) -> Finding:
     values: list[KnownValue] = []

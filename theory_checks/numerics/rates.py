@@ -26,8 +26,8 @@ from ..shared.hypotheses import ASSUMPTIONS, CONVEX, SMOOTH
 
 # How the methods of the two claims with a manufactured solution begin.
 _MANUFACTURED = (
-    "The sources and boundary terms of a smooth solution of the coupled system are derived by "
-    r"SymPy, with the case's $\delta$."
+    "A smooth solution of the coupled system is manufactured: SymPy derives the sources and "
+    r"boundary terms that it needs, with the case's $\delta$."
 )
 
 
@@ -37,8 +37,8 @@ in_time = Claim(
     paper="observed",
     statement=r"On smooth data $u$, $c$ and $\phi$ converge at order 1 in $\tau$, in "
     r"$L^\infty(L^2)$ and $L^2(H^1)$.",
-    method=r"The distance between the runs with $\tau$ and $\tau/2$ on one mesh, at the "
-    "coarser run's times. The paper proves no rate.",
+    method=r"The error is the distance between the runs with $\tau$ and $\tau/2$ on one mesh, at "
+    "the coarser run's times. The paper proves no rate.",
     hypotheses=(*ASSUMPTIONS, SMOOTH),
     rests_on=("limit.weak-solution",),
     evidence=time.plan,
@@ -55,9 +55,10 @@ in_time = Claim(
 in_space = Claim(
     id="rate.space",
     paper="observed",
-    statement="Elements of degree $k = 1, 2$ converge at order $k+1$ in $L^2$ and $k$ in $H^1$.",
+    statement="Elements of degree $k = 1, 2$ converge in $h$ at order $k+1$ in $L^2$, and at order "
+    "$k$ in $H^1$.",
     method=_MANUFACTURED
-    + " They are those of the time-discrete equations, which leaves no error in time.",
+    + " They are derived for the time-discrete equations, which leaves no error in time.",
     hypotheses=(CONVEX,),
     rests_on=("step.unique", "instrument.orders"),
     evidence=mms_space.plan,
@@ -73,7 +74,8 @@ to_exact_solution = Claim(
     paper="observed",
     statement=r"The scheme converges to an exact solution at order 1 in $\tau$, for P1 and P2.",
     method=_MANUFACTURED
-    + " A run with the time-discrete sources measures the error in space alone.",
+    + " Another run, whose sources are derived for the time-discrete equations, measures the error "
+    "in space alone. That must be too small to affect the order.",
     hypotheses=(CONVEX,),
     rests_on=("step.unique", "instrument.orders"),
     evidence=mms_time.plan,
@@ -88,10 +90,10 @@ to_exact_solution = Claim(
 planar_profile = Claim(
     id="rate.planar",
     paper="observed",
-    statement=r"With $m = 0$, $u = 1/(1 + \exp(n \cdot x/(\sqrt2\,a(n))))$ is stationary for "
-    "every direction $n$.",
-    method="The profile is held on the boundary and left for a unit of time. Its error must "
-    "fall as $h^2$.",
+    statement=r"With $m = 0$, the planar front $u = 1/(1 + \exp(n \cdot x/(\sqrt2\,a(n))))$ is a "
+    "stationary solution for every unit vector $n$.",
+    method="The solver starts from this front, keeps its boundary values, and runs for a unit of "
+    "time. The error must fall as $h^2$. A run is named by the direction of $n$.",
     rests_on=("phase.unique", "instrument.orders"),
     evidence=planar.plan,
     control=Control(

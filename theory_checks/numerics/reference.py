@@ -156,9 +156,11 @@ def _extrapolations(comparisons: list[Comparison]) -> pd.DataFrame:
 
 @claim(
     "solver.reference",
-    statement="The solver tends to values computed independently, without Firedrake.",
-    method="Six integrals at the final time of the two smooth cases, against NGSolve with "
-    "P3. GCI is the grid convergence index.",
+    statement="As the mesh is refined, the solver's results tend to values that were computed "
+    "independently, with the finite element library NGSolve.",
+    method="Six integrals at the final time are compared with NGSolve's for P3 elements, on a "
+    "smooth case in 2D and one in 3D. They are the integrals of $u$ and $c$ (“mass”), the $L^2$ "
+    r"norms of $u$, $c$ and $\phi$ (“l2”), and $J(u)$ (“dirichlet_energy”).",
     rests_on=("step.unique", "instrument.orders"),
     evidence=_plan,
     # The negative control solves a slightly different problem from the one that NGSolve did.
@@ -173,7 +175,7 @@ def reference(comparisons: list[Comparison]) -> Finding:
         name = f"relative distance on the case's own mesh: {series.run}"
         finding.at_most(name, series.values[-1], comparison.reference.tolerance)
     observed = require_orders(finding, distances)
-    finding.summary = f"tends to the independent values at orders {observed}"
+    finding.summary = f"the solver tends to NGSolve's values at orders {observed} in h"
     finding.tables["richardson"] = _extrapolations(comparisons)
     add_convergence_tables(finding, "distances", distances, slopes=(_ORDER,))
     return finding

@@ -87,10 +87,10 @@ def _plan_for(scope: Scope) -> Plan[SearchResult]:
 
 @claim(
     "search.counterexample",
-    statement="No admissible case breaks the maximum principle, an energy estimate or "
-    "conservation.",
-    method="The library Hypothesis draws parameters, boxes in 2D and 3D, steps and rough data, "
-    "from a fixed seed.",
+    statement="No case that meets the hypotheses breaks the maximum principle, an energy estimate "
+    "or the conservation of lithium.",
+    method="The testing library Hypothesis draws cases at random, from a fixed seed. It varies the "
+    "parameters, the box in 2D or 3D, the time step and the rough initial data.",
     rests_on=("concentration.energy", "concentration.conserved"),
     evidence=_plan_for,
     control=Control(
@@ -99,7 +99,7 @@ def _plan_for(scope: Scope) -> Plan[SearchResult]:
     ),
 )
 def no_counterexample(result: SearchResult) -> Finding:
-    finding = Finding(f"none among {result.passed} drawn cases")
+    finding = Finding(f"no counterexample among {result.passed} random cases")
     found = result.counterexample
     witness = found.witness if found else ""
     finding.require("no drawn case breaks a theorem", found is None, witness=witness)

@@ -429,4 +429,7 @@ def _describe_test_function(value: Expression, gradient: list[Expression], suppo
         rf", where ${latex(sp.S(low))} \le {latex(x)} \le {latex(sp.S(high))}$"
         for x, (low, high) in support.items()
     )
-    return rf"(That is ${latex(value)}$, whose $\partial_1$ is ${latex(gradient[0])}${limits}.)"
+    return (
+        f"(The certificate takes the test function as ${latex(value)}$ and its derivative along "
+        f"$x_1$ as ${latex(gradient[0])}${limits}.)"
+    )

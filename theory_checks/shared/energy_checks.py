@@ -32,10 +32,10 @@ _INEQUALITY_TOLERANCE = 1e-10
 
 # The `method` of the three energy claims.
 ENERGY_METHOD = (
-    "Three ways, in the scheme's own inner product: the tested equation as an identity at each "
-    "step; each inequality of the proof with an explicit constant (slack is 1 − left/right at "
-    r"the tightest step); and each term converging as $\tau$ and $h$ are halved. The integrals are "
-    "recomputed apart from the solver's forms."
+    "Three things are checked. The energy identity, which is the equation tested as in the proof, "
+    "must hold to round-off at each step. Each inequality of the proof must hold with its explicit "
+    r"constant. Each term of the estimate must converge as $\tau$ and $h$ are halved. The "
+    "integrals use the scheme's own inner product, and are coded a second time for this check."
 )
 
 
@@ -128,7 +128,7 @@ def check_energy_lemma(
         ...     terms=lambda run: [Term("max‖u‖²", run.states.u2.max(), run.volume)],
         ... )
         >>> finding.met, finding.summary
-        (True, 'identity to round-off and 2 bounds, on 2 steps')
+        (True, 'the energy identity and 2 inequalities hold on all 2 time steps')
     """
 
     def all_inequalities(run: RunNorms) -> list[Inequality]:
@@ -140,7 +140,9 @@ def check_energy_lemma(
     require_terms_to_converge(finding, runs.sequences, terms)
     bounds = len(finding.tables["slack"])
     steps = sum(len(run.step_numbers) for run in runs.all)
-    finding.summary = f"identity to round-off and {bounds} bounds, on {steps} steps"
+    finding.summary = (
+        f"the energy identity and {bounds} inequalities hold on all {steps} time steps"
+    )
     return finding
 
 
@@ -285,7 +287,7 @@ def require_terms_to_converge(
     if len(smooth) < len(sequences):
         finding.notes.append(
             "On rough data the sums approach their limits as slowly as the data allow. They are "
-            "held to their bounds and are shown, but are not required to converge."
+            "shown and must stay below their bounds, but are not required to converge."
         )
     rows = []
     for run in Runs(sequences=sequences).all:

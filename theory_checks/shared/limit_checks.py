@@ -7,10 +7,13 @@ from dendrite_verify.studies.problems.suite_cases import Changes, smooth_space_t
 from ..runner.claims import Control
 
 # Sentences for the `method` of several claims.
-FINER_RUN = r"$\tau$ and $h$ are halved together, and the next finer run stands for the limit. "
+FINER_RUN = (
+    r"$\tau$ and $h$ are halved together. For each run, the next finer one stands for the limit. "
+)
 TEST_FIELDS = (
-    " A weak difference is the root mean square over 21 test fields, 7 in space times 3 in time. "
-    "No computation can try them all."
+    " Weak convergence is measured by pairing the difference with 21 smooth test functions, 7 in "
+    "space times 3 in time, and taking the root mean square. No computation can try every test "
+    "function."
 )
 
 # Changes that make a negative control cheaper.

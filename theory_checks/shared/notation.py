@@ -204,16 +204,17 @@ EARLIER_STEPS = Fact("what is assumed of step $k$ holds at each earlier step")
 
 # The three equations of a step, in weak form.
 PHASE = Fact(
-    r"$u^k \in H^1$ solves (3.1a), $(d_\tau u^k, \chi) + (F(\nabla u^k), \nabla\chi) = (R, \chi)$",
+    r"$u^k \in H^1$ solves (3.1a), that is, "
+    r"$(d_\tau u^k, \chi) + (F(\nabla u^k), \nabla\chi) = (R, \chi)$",
     form=lambda chi, gradient: du * chi + dot(F, gradient) - R * chi,
 )
 POTENTIAL = Fact(
-    r"$\phi^k \in V$ solves (3.1b), $(\sigma\nabla\phi^k, \nabla\eta) = (f^k, \eta)$",
+    r"$\phi^k \in V$ solves (3.1b), that is, $(\sigma\nabla\phi^k, \nabla\eta) = (f^k, \eta)$",
     form=lambda eta, gradient: sigma * dot(grad_phi, gradient) - source * eta,
 )
 CONCENTRATION = Fact(
-    r"$c^k \in H^1$ solves (3.1c), "
-    r"$(d_\tau c^k + d_\tau u^k, \chi) + (D\nabla c^k + D_1E^k, \nabla\chi) = 0$",
+    r"$c^k \in H^1$ solves (3.1c), that is, $(d_\tau c^k + d_\tau u^k, \chi) + (D\nabla c^k + "
+    r"D_1E^k, \nabla\chi) = 0$",
     form=lambda chi, gradient: (dc + du) * chi + D * dot(grad_c, gradient) + D1 * dot(E, gradient),
 )
 

@@ -14,8 +14,10 @@ from ..runner.claims import Control
 EIGENVALUE_TOLERANCE = 1e-9
 # The `method` of both claims.
 BY_EIGENVALUES = (
-    "Extreme generalised eigenvalues of the solver's own matrix at the first step. A mesh of more "
-    f"than {step_spectra.MOST_UNKNOWNS} nodes is coarsened."
+    "The form's matrix is taken from the solver at the first step. Its least and greatest "
+    "eigenvalues, relative to the matrix of the norm, are the best constants of coercivity and of "
+    "continuity. Its asymmetry, or “skew”, must be round-off. A mesh of more than "
+    f"{step_spectra.MOST_UNKNOWNS} nodes is coarsened first."
 )
 
 
@@ -53,11 +55,11 @@ def summary_of(spectra: Sequence[Spectrum]) -> str:
 
     Example:
         >>> summary_of([Spectrum(unknowns=9, lowest=1, highest=3, asymmetry=0)])
-        'eigenvalues from 1 to 3, within the constants'
+        "the form's eigenvalues run from 1 to 3, within the stated bounds"
     """
     low = min(spectrum.lowest for spectrum in spectra)
     high = max(spectrum.highest for spectrum in spectra)
-    return f"eigenvalues from {low:.4g} to {high:.4g}, within the constants"
+    return f"the form's eigenvalues run from {low:.4g} to {high:.4g}, within the stated bounds"
 
 
 def table_row(run: str, form: str, spectrum: Spectrum) -> dict[str, str | float]:
