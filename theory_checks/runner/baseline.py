@@ -1,24 +1,29 @@
 """What has changed between two sets of results. docs/verdicts.md gives the rules."""
 
 import math
-import numbers
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
-
-import pandas as pd
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from dendrite_verify.solver.cases.case import Case, differences
 from dendrite_verify.studies.analysis.series import ROUND_OFF
 
 from ..prover.steps import count_steps
+from .change_summary import summarise
+from .changes import (
+    RELATIVE_TOLERANCE,
+    Aspect,
+    Change,
+    Harmless,
+    Loss,
+    Move,
+    Note,
+    StructuralChange,
+    VerdictChange,
+)
+from .compared_numbers import quantities_of
 from .results import FAILING, Result, Results
 
-# A number has moved if it differs by more than this fraction of itself, and by more than ROUND_OFF.
-# Solvers are good to 1e-11, and the smallest error that an order is taken from is about 1e-6, so
-# machines and rank counts differ by up to 1e-5 of a reported number.
-RELATIVE_TOLERANCE = 1e-4
 # How many of one claim's changed numbers are listed. The rest are counted.
 _LISTED = 5
 
@@ -31,9 +36,12 @@ class Comparison:
         regressions: A line for each difference that matters. These are a changed verdict, negative
             control or grade; a claim or a quantity that has vanished; a new claim that fails or is
             inconclusive; a proof with fewer certified or more argued steps; and a number that has
-            moved by more than 1e-4 of itself and more than 1e-9.
+            moved by more than 1e-4 of itself and more than 1e-9. The changed verdicts
+            come first, and those that now fail lead.
         notes: A line for each harmless difference, such as a new claim, a control gained, a claim
             with a new revision, or another case.
+        changes: The records from which `compare` made those lines, and from which `summary` writes.
+            Their types are not part of the public interface.
 
     Example:
         >>> import dendrite_verify as dv
@@ -43,22 +51,37 @@ class Comparison:
         >>> comparison = dv.compare(one, both)
         >>> comparison.ok, comparison.notes
         (True, ('splitting.consistent: a new claim, proved',))
+        >>> print(comparison.summary())
+        No verdict has changed.
+        <BLANKLINE>
+        Notes:
+          New claims: splitting.consistent.
     """
 
     regressions: tuple[str, ...]
     notes: tuple[str, ...]
+    changes: tuple[Change, ...] = field(default=(), kw_only=True, compare=False, repr=False)
 
     @property
     def ok(self) -> bool:
         """Whether there is no regression."""
         return not self.regressions
 
+    def summary(self) -> str:
+        """Tell a reader what has changed. `str` gives the same text.
 
-class _Move(NamedTuple):
-    """A number's change relative to itself, infinite if it has vanished, and that in words."""
+        Returns:
+            The verdicts that changed, with their reasons; the other changes to the claims; the few
+            numbers that moved most; and the notes. The lines are not wrapped.
+        """
+        if self.changes:
+            return summarise(self.changes)
+        # A comparison that was built from lines alone has only those to show.
+        lines = [*self.regressions, *(f"note: {note}" for note in self.notes)]
+        return "\n".join(lines) or "No verdict has changed, and no number has moved."
 
-    size: float
-    description: str
+    def __str__(self) -> str:
+        return self.summary()
 
 
 def compare_results(old: Results, new: Results) -> Comparison:
@@ -78,54 +101,52 @@ def compare_results(old: Results, new: Results) -> Comparison:
         >>> compare_results(results("holds"), results("fails")).regressions
         ('mine: the verdict was holds and is fails',)
     """
+    changes = tuple(_changes(old, new))
+    notes = tuple(change.line for change in changes if isinstance(change, Note))
+    return Comparison(tuple(_regression_lines(changes)), notes, changes=changes)
+
+
+def _changes(old: Results, new: Results) -> Iterator[Change]:
     unmatched = {result.id: result for result in new.claims}
-    regressions: list[str] = []
-    notes: list[str] = []
     for was in old.claims:
-        if was.id not in unmatched:
-            regressions.append(f"{was.id}: the claim has vanished")
-            continue
-        changes = _compare_claim(was, unmatched.pop(was.id))
-        regressions += [f"{was.id}: {line}" for line in changes.regressions]
-        notes += [f"{was.id}: {line}" for line in changes.notes]
-    for result in unmatched.values():
-        line = f"{result.id}: a new claim, {result.verdict}"
-        if result.verdict in FAILING:
-            regressions.append(line)
+        if was.id in unmatched:
+            yield from _changes_of_claim(was, unmatched.pop(was.id))
         else:
-            notes.append(line)
+            yield StructuralChange(was, Aspect.PRESENCE)
+    for result in unmatched.values():
+        if result.verdict in FAILING:
+            yield VerdictChange(None, result)
+        else:
+            yield Note(Harmless.NEW_CLAIM, result.id, result.verdict)
     if old.case != new.case:
-        changed_keys = differences(Case.from_dict(old.case), Case.from_dict(new.case))
-        notes += [f"the case differs: {line}" for line in changed_keys.values()]
+        for line in differences(Case.from_dict(old.case), Case.from_dict(new.case)).values():
+            yield Note(Harmless.CASE, detail=line)
     if old.depth != new.depth:
-        notes.append(f"the depth was {old.depth} and is {new.depth}")
-    return Comparison(tuple(regressions), tuple(notes))
+        yield Note(Harmless.DEPTH, detail=f"was {old.depth} and is {new.depth}")
 
 
-def _compare_claim(was: Result, now: Result) -> Comparison:
+def _changes_of_claim(was: Result, now: Result) -> Iterator[Change]:
     if was.verdict == "erratum" and now.verdict == "withdrawn":
-        return Comparison((), ("the erratum is withdrawn",))
+        yield Note(Harmless.WITHDRAWN, now.id)
+        return
     # In results of format 1, errata have neither controls nor grades.
     gained_control = was.control is None and now.control == "caught"
-    regressions = []
     if was.verdict != now.verdict:
-        regressions.append(f"the verdict was {was.verdict} and is {now.verdict}")
+        yield VerdictChange(was.verdict, now)
     if was.control != now.control and not gained_control:
-        regressions.append(f"the control was {was.control} and is {now.control}")
+        yield StructuralChange(now, Aspect.CONTROL, was.control, now.control)
     if was.grade is not None and was.grade != now.grade:
-        regressions.append(f"the grade was {was.grade} and is {now.grade}")
+        yield StructuralChange(now, Aspect.GRADE, was.grade, now.grade)
     if _proof_is_weaker(was, now):
-        regressions.append(f"it had {count_steps(was.steps)}, and has {count_steps(now.steps)}")
-    notes = []
+        yield StructuralChange(now, Aspect.PROOF, count_steps(was.steps), count_steps(now.steps))
     if was.revision != now.revision:
-        notes.append("it now measures other things, so its numbers were not compared")
-    else:
-        # A check that was rewritten to take a control may have other conditions, but its numbers
-        # may not move.
-        regressions += _largest(_moves(was, now, only_numbers=gained_control))
-        if gained_control:
-            notes.append("it has gained a control")
-    return Comparison(tuple(regressions), tuple(notes))
+        yield Note(Harmless.REVISED, now.id)
+        return
+    # A check that was rewritten to take a control may have other conditions, but its numbers may
+    # not move.
+    yield from _changes_of_numbers(was, now, only_numbers=gained_control)
+    if gained_control:
+        yield Note(Harmless.GAINED_CONTROL, now.id)
 
 
 def _proof_is_weaker(was: Result, now: Result) -> bool:
@@ -137,62 +158,44 @@ def _proof_is_weaker(was: Result, now: Result) -> bool:
     return after["certified"] < before["certified"] or after["argued"] > before["argued"]
 
 
-def _moves(old: Result, new: Result, only_numbers: bool) -> Iterator[_Move]:
+def _changes_of_numbers(old: Result, new: Result, only_numbers: bool) -> Iterator[Loss | Move]:
     """Each quantity of the old result that has vanished or moved.
 
     With `only_numbers`, a condition that has no number may vanish.
     """
-    later = _quantities(new)
-    for name, was in _quantities(old).items():
-        now = later.get(name)
+    later = quantities_of(new)
+    later_words = {quantity.words for quantity in later.values()}
+    for name, quantity in quantities_of(old).items():
+        was = quantity.value
+        now = later[name].value if name in later else None
         if was is None:
             if name not in later and not only_numbers:
-                yield _Move(math.inf, f"{name} has vanished")
+                yield Loss(old.id, quantity)
         elif now is None:
-            yield _Move(math.inf, f"{name} has vanished")
+            is_relabelled = name not in later and quantity.words in later_words
+            yield Loss(old.id, quantity, is_relabelled)
         elif not math.isclose(was, now, rel_tol=RELATIVE_TOLERANCE, abs_tol=ROUND_OFF):
-            change = now - was
-            percent = f", {change / abs(was):+.2%}" if abs(was) > ROUND_OFF else ""
-            description = f"{name} moved from {was:.7g} to {now:.7g} ({change:+.2g}{percent})"
-            yield _Move(abs(change) / max(abs(was), abs(now)), description)
+            yield Move(old.id, quantity, was, now)
 
 
-def _largest(moves: Iterator[_Move]) -> list[str]:
-    """A line for each of the largest moves, and one that counts the rest."""
-    ordered = sorted(moves, key=lambda move: -move.size)
-    lines = [move.description for move in ordered[:_LISTED]]
-    if len(ordered) > _LISTED:
-        lines.append(f"and {len(ordered) - _LISTED} smaller changes")
-    return lines
+def _regression_lines(changes: Sequence[Change]) -> Iterator[str]:
+    """The verdicts, then the other changes to the claims, then each claim's largest moves."""
+    verdicts = [change for change in changes if isinstance(change, VerdictChange)]
+    yield from (change.line for change in sorted(verdicts, key=lambda change: -change.urgency))
+    yield from (change.line for change in changes if isinstance(change, StructuralChange))
+    by_claim: dict[str, list[Loss | Move]] = {}
+    for change in changes:
+        if isinstance(change, Loss | Move):
+            by_claim.setdefault(change.claim_id, []).append(change)
+    for claim_id, of_claim in by_claim.items():
+        ordered = sorted(of_claim, key=_relative_change, reverse=True)
+        yield from (change.line for change in ordered[:_LISTED])
+        if len(ordered) > _LISTED:
+            yield f"{claim_id}: and {len(ordered) - _LISTED} smaller changes"
 
 
-def _quantities(result: Result) -> dict[str, float | None]:
-    """The numbers of a result's conditions and tables, by name.
-
-    A condition without a number is listed with None, since it must not vanish either.
-    """
-    found: dict[str, float | None] = {}
-    for condition in result.finding.conditions:
-        if isinstance(condition.observed, str) or math.isnan(condition.observed):
-            found[condition.name] = None
-        else:
-            found[condition.name] = condition.observed
-    for name, table in result.finding.tables.items():
-        found.update(_cells(name, table))
-    return found
-
-
-def _cells(name: str, table: pd.DataFrame) -> Iterator[tuple[str, float]]:
-    """Each number of a table, under a name made of its column and of the text in its row.
-
-    Rows with the same text are numbered among themselves, so adding other rows renames nothing.
-    """
-    seen: Counter[str] = Counter()
-    for row in table.to_dict("records"):
-        texts = [value for value in row.values() if isinstance(value, str) and value]
-        label = ", ".join(texts)
-        seen[label] += 1
-        place = ", ".join([*texts, f"row {seen[label]}"])
-        for column, value in row.items():
-            if isinstance(value, numbers.Real) and not math.isnan(value):
-                yield f"{column} in table {name} ({place})", float(value)
+def _relative_change(change: Loss | Move) -> float:
+    """A number's change relative to itself, which is infinite if it has vanished."""
+    if isinstance(change, Loss):
+        return math.inf
+    return abs(change.now - change.was) / max(abs(change.was), abs(change.now))
