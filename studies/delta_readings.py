@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from dendrite_verify.solver.model.schemes import LAGGED_POLAR
 
-from .analysis.study import Figure
+from .analysis.study import Figure, Picture
 from .dendrite.figure_study import figure_study
-from .dendrite.panels import draw_sweep, final_panels
+from .dendrite.panels import SWEEP_CAPTION, draw_sweep, final_panels
 from .dendrite.remarks import Remark, slower_as_delta_rises
 from .dendrite.sweeps import Run, SweepResults, latest, until
 
@@ -90,8 +90,23 @@ def _remarks(results: SweepResults) -> list[Remark]:
     ]
 
 
-def _pictures(results: SweepResults) -> dict[str, Figure]:
-    return {"printed": draw_sweep(final_panels(results, _AS_PRINTED.runs))}
+def _draw(results: SweepResults) -> Figure:
+    return draw_sweep(final_panels(results, _AS_PRINTED.runs))
 
 
-STUDY = figure_study(RUNS, _remarks, _pictures)
+_PRINTED = Picture(
+    "printed",
+    _draw,
+    caption=(
+        f"{SWEEP_CAPTION} The runs take the anisotropy from the paper's formulas (5.5) and (5.6) "
+        "as they are printed. Its strength δ rises from left to right. At δ = 0 these formulas "
+        "agree with ours."
+    ),
+    alternative=(
+        "Four panels of a small crystal, for δ = 0, 0.02, 0.05 and 0.1. With the study's own "
+        "parameters it is a rounded bump at δ = 0. The other three have three arms, and reach "
+        "about twice as far along the x-axis."
+    ),
+)
+
+STUDY = figure_study(RUNS, _remarks, [_PRINTED])

@@ -17,7 +17,7 @@ from dendrite_verify.solver.runs.folder import snapshot_path, snapshot_steps
 from dendrite_verify.solver.runs.pictures import draw_surface
 from dendrite_verify.solver.system.jobs import Plan
 
-from .analysis.study import Request, Study
+from .analysis.study import Picture, Request, Study
 from .dendrite.remarks import DENDRITIC
 from .dendrite.resumable import plan_run, resolution
 from .dendrite.shapes import TIME_DECIMALS
@@ -140,13 +140,28 @@ def _row(crystal: _Crystal) -> dict[str, str | float]:
     }
 
 
-def _pictures(crystals: list[_Crystal]) -> dict[str, Figure]:
+def _draw(crystals: list[_Crystal]) -> Figure:
     final = crystals[-1]
     figure = Figure((7, 7))
     title = f"u = 1/2, t = {final.time:g}"
     axes = figure.add_axes((0, 0, 0.95, 0.95), projection="3d", title=title)
     draw_surface(axes, Checkpoint.load(final.file).snapshot, mirrored=True)
-    return {"surface": figure}
+    return figure
 
 
-STUDY = Study(_plan, _assess, takes_changes=True, resolution=_resolution, pictures=_pictures)
+_SURFACE = Picture(
+    "surface",
+    _draw,
+    caption=(
+        "The surface u = 1/2 of the phase field separates the metal from the electrolyte. It is "
+        "shown at the last time. The electrode is the plane x = 0. One octant is computed, and is "
+        "mirrored in y = 0 and z = 0."
+    ),
+    alternative=(
+        "A crystal in three dimensions. With the study's own parameters it has five pointed arms "
+        "of about equal length: one along the x-axis, and four along the electrode in the "
+        "directions of ±y and ±z."
+    ),
+)
+
+STUDY = Study(_plan, _assess, takes_changes=True, resolution=_resolution, pictures=[_SURFACE])

@@ -4,9 +4,9 @@ import math
 
 from dendrite_verify.solver.model.schemes import ROTHE
 
-from .analysis.study import Figure
+from .analysis.study import Figure, Picture
 from .dendrite.figure_study import figure_study
-from .dendrite.panels import Panel, draw_sweep, final_panels
+from .dendrite.panels import SWEEP_CAPTION, Panel, draw_sweep, final_panels
 from .dendrite.remarks import (
     VISIBLE,
     Remark,
@@ -94,12 +94,45 @@ def _cause_of_the_ripples(results: SweepResults) -> Remark:
     )
 
 
-def _pictures(results: SweepResults) -> dict[str, Figure]:
+def _draw_deltas(results: SweepResults) -> Figure:
+    return draw_sweep(final_panels(results, _SWEEP))
+
+
+def _draw_ripples(results: SweepResults) -> Figure:
     last_shared_time = min(results[run].own[-1].time for run in _RIPPLE_RUNS)
     ripples: list[Panel] = []
     for run in _RIPPLE_RUNS:
         ripples += [Panel(run, each) for each in results[run].own if each.time == last_shared_time]
-    return {"panels": draw_sweep(final_panels(results, _SWEEP)), "ripples": draw_sweep(ripples)}
+    return draw_sweep(ripples)
 
 
-STUDY = figure_study(RUNS, _remarks, _pictures)
+_PANELS = Picture(
+    "panels",
+    _draw_deltas,
+    caption=(
+        f"{SWEEP_CAPTION} The strength δ of the anisotropy rises from left to right. Only the last "
+        "panel lies beyond the theorem's bound of 1/15."
+    ),
+    alternative=(
+        "Six panels of a dendrite, for δ from 0 to 0.1. With the study's own parameters, δ = 0 "
+        "gives a small fan of fingers. The others have three arms, which are longer for greater "
+        "δ. At δ = 0.1 the two arms along the electrode have side branches."
+    ),
+)
+_RIPPLES = Picture(
+    "ripples",
+    _draw_ripples,
+    caption=(
+        f"{SWEEP_CAPTION} All three runs have δ = 0.065. The first uses the lagged scheme of the "
+        "paper's simulations, the second halves its time step, and the third uses the Rothe "
+        "scheme of the proof. Ripples that are due to the time stepping would vanish in the "
+        "second or the third."
+    ),
+    alternative=(
+        "Three panels of a dendrite with three arms. With the study's own parameters, the arms "
+        "along the electrode have fine ripples in all three, and the Rothe scheme gives the "
+        "longest arms."
+    ),
+)
+
+STUDY = figure_study(RUNS, _remarks, [_PANELS, _RIPPLES])

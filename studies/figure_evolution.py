@@ -1,6 +1,6 @@
 """The paper's first figure: u, c and φ in time (long, resumable)."""
 
-from .analysis.study import Figure
+from .analysis.study import Figure, Picture
 from .dendrite.error_bars import PairedShapes
 from .dendrite.figure_study import figure_study
 from .dendrite.panels import draw_evolution
@@ -49,8 +49,25 @@ def _c_is_more_diffuse(final: PairedShapes) -> Remark:
     )
 
 
-def _pictures(results: SweepResults) -> dict[str, Figure]:
-    return {"panels": draw_evolution(results[_TABLE_1].own)}
+def _draw(results: SweepResults) -> Figure:
+    return draw_evolution(results[_TABLE_1].own)
 
 
-STUDY = figure_study(RUNS, _remarks, _pictures)
+_PANELS = Picture(
+    "panels",
+    _draw,
+    caption=(
+        "The rows show the phase field u (1 in the metal, 0 in the electrolyte), the "
+        "concentration c of lithium ions and the electric potential φ. The time t advances from "
+        "left to right, and each row has one colour scale. The electrode is the left edge, and "
+        "the lower half is the mirror image of the computed upper half."
+    ),
+    alternative=(
+        "A grid of u, c and φ at three times. With the study's own parameters, a small seed grows "
+        "one long arm along the x-axis and two along the electrode. The concentration is "
+        "depleted in a blurred region around the arms. The potential rises from left to right, "
+        "and keeps the electrode's value throughout the metal."
+    ),
+)
+
+STUDY = figure_study(RUNS, _remarks, [_PANELS])

@@ -1,8 +1,8 @@
 """The paper's third figure: the uptake μ (long, resumable)."""
 
-from .analysis.study import Figure
+from .analysis.study import Figure, Picture
 from .dendrite.figure_study import figure_study
-from .dendrite.panels import draw_sweep, final_panels
+from .dendrite.panels import SWEEP_CAPTION, draw_sweep, final_panels
 from .dendrite.remarks import Remark, all_dendritic, all_round, rising, trend
 from .dendrite.shapes import ROUNDNESS, TIP
 from .dendrite.sweeps import Run, SweepResults, latest, until
@@ -36,8 +36,22 @@ def _remarks(results: SweepResults) -> list[Remark]:
     ]
 
 
-def _pictures(results: SweepResults) -> dict[str, Figure]:
-    return {"panels": draw_sweep(final_panels(results, RUNS))}
+def _draw(results: SweepResults) -> Figure:
+    return draw_sweep(final_panels(results, RUNS))
 
 
-STUDY = figure_study(RUNS, _remarks, _pictures)
+_PANELS = Picture(
+    "panels",
+    _draw,
+    caption=(
+        f"{SWEEP_CAPTION} The uptake μ, the lithium that new metal takes from the electrolyte, "
+        "rises from left to right. The first panel has μ = 0 and no anisotropy."
+    ),
+    alternative=(
+        "Six panels of the metal's shape. With the study's own parameters, it is a half disc "
+        "without anisotropy, and a slightly pointed one for μ = 0 and 0.5. At μ = 1 arms begin to "
+        "form. At μ = 1.5 and 2 it is a much smaller crystal with three narrow arms."
+    ),
+)
+
+STUDY = figure_study(RUNS, _remarks, [_PANELS])

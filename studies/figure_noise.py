@@ -1,8 +1,8 @@
 """The paper's fourth figure: the noise β (long, resumable)."""
 
-from .analysis.study import Figure
+from .analysis.study import Figure, Picture
 from .dendrite.figure_study import figure_study
-from .dendrite.panels import Panel, draw_sweep
+from .dendrite.panels import SWEEP_CAPTION, Panel, draw_sweep
 from .dendrite.remarks import VISIBLE, Remark, decided, rising, trend
 from .dendrite.shapes import BRANCH_LENGTH
 from .dendrite.sweeps import Run, SweepResults, latest, until
@@ -38,11 +38,25 @@ def _branches_have_started(results: SweepResults) -> Remark:
     )
 
 
-def _pictures(results: SweepResults) -> dict[str, Figure]:
+def _draw(results: SweepResults) -> Figure:
     panels: list[Panel] = []
     for run, shapes in results.items():
         panels += [Panel(run, shape) for shape in shapes.own]
-    return {"panels": draw_sweep(panels)}
+    return draw_sweep(panels)
 
 
-STUDY = figure_study(RUNS, _remarks, _pictures)
+_PANELS = Picture(
+    "panels",
+    _draw,
+    caption=(
+        f"{SWEEP_CAPTION} The strength β of the noise rises from left to right. Side branches "
+        "would show as ripples on the arms."
+    ),
+    alternative=(
+        "Four panels of a dendrite, for β = 0, 0.01, 0.03 and 0.1. With the study's own "
+        "parameters they are almost alike, with one arm along the x-axis and two along the "
+        "electrode. At β = 0.1 the edges of the arms are slightly rough."
+    ),
+)
+
+STUDY = figure_study(RUNS, _remarks, [_PANELS])

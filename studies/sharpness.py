@@ -4,7 +4,7 @@ One step is solved from far-apart starts, to see where uniqueness and the maximu
 lost. For δ, refinements in τ and h also show where ∇u stops converging.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ from .analysis.order_rules import is_stagnation
 from .analysis.plans import SpaceTimeResults, space_time_refinement
 from .analysis.refinement import Direction, refined
 from .analysis.serial_run import seconds_to_run, started
-from .analysis.study import Figure, Request, Study
+from .analysis.study import Figure, Picture, Request, Study
 from .problems.suite_cases import noisy_case, smooth_case, smooth_space_time_case
 
 _DELTAS = (0.05, 0.06, 0.066, 0.068, 0.075, 0.085, 0.1, 0.15)
@@ -275,7 +275,7 @@ def _assess(results: SharpnessResults) -> Finding:
     return Finding(_where_convergence_is_lost(orders), tables=tables, notes=[note])
 
 
-def _pictures(results: SharpnessResults) -> Mapping[str, Figure]:
+def _draw(results: SharpnessResults) -> Figure:
     """One figure: the order against δ, and beside it ∂u/∂y on each side of 1/15."""
     import matplotlib.figure
 
@@ -300,7 +300,24 @@ def _pictures(results: SharpnessResults) -> Mapping[str, Figure]:
         )
         axes.set(xlabel="x", ylabel="y", title=f"∂u/∂y at the end, δ = {delta}, {len(grid)}² cells")
     figure.colorbar(image, ax=panels)
-    return {"limit": figure}
+    return figure
 
 
-STUDY = Study(_plan, _assess, pictures=_pictures)
+_LIMIT = Picture(
+    "limit",
+    _draw,
+    caption=(
+        "The left panel shows the order at which the Cauchy difference of ∇u falls, as the time "
+        "step τ and the mesh size h are halved together, against the strength δ of the "
+        "anisotropy. Each line is from three successive meshes. An order of 0 or less means that "
+        "∇u does not converge. The dashed line is the theorem's bound δ = 1/15. The other panels "
+        "show ∂u/∂y at the final time on each side of that bound, with one colour scale."
+    ),
+    alternative=(
+        "Three panels. In the first, the order is near 1 up to δ = 0.07 and then drops below 0, "
+        "sooner on the finer meshes. In the second, ∂u/∂y is smooth at δ = 0.066. In the third, "
+        "at δ = 0.1, it has stripes on the scale of the mesh near the top and bottom edges."
+    ),
+)
+
+STUDY = Study(_plan, _assess, pictures=[_LIMIT])

@@ -12,7 +12,8 @@ import pandas as pd
 
 from ..finding import Finding, Plot
 from ..solver.system.files import write_csv
-from . import figures
+from ..theory_checks.runner.table_meanings import table_meaning
+from . import captions, figures
 from .document import Block, Image, Listing, Paragraph, Table
 
 # A table with more rows than this is folded away.
@@ -75,7 +76,7 @@ def write_attachments(prefix: str, finding: Finding, folder: Path) -> None:
         figures.draw(plot, finding.tables[plot.table], folder / _plot_file(prefix, plot))
 
 
-def _conditions_table(finding: Finding) -> Table:
+def _conditions_table(owner: str, finding: Finding) -> Table:
     rows = [
         {
             "condition": condition.name,
@@ -90,17 +91,19 @@ def _conditions_table(finding: Finding) -> Table:
     frame = pd.DataFrame(rows)
     is_filled = frame.notna() & (frame != "")
     frame = frame.loc[:, is_filled.any()]
+    caption = captions.conditions_caption(owner, (each.name for each in finding.conditions))
     if len(rows) > _MOST_UNFOLDED_ROWS and finding.met:
-        return Table(frame, f"{len(rows)} conditions, all met", folded=True)
-    return Table(frame)
+        return Table(frame, f"{len(rows)} conditions, all met. {caption}".strip(), folded=True)
+    return Table(frame, caption)
 
 
-def evidence_blocks(prefix: str, finding: Finding) -> Iterator[Block]:
+def evidence_blocks(prefix: str, finding: Finding, study: str = "") -> Iterator[Block]:
     """Show a finding in a report.
 
     Args:
         prefix: What the names of its attachments begin with.
         finding: The finding to show.
+        study: The name of the study that made it. For a claim, the prefix is its id instead.
 
     Yields:
         A table of its conditions, and then its notes, its plots and its tables.
@@ -113,18 +116,24 @@ def evidence_blocks(prefix: str, finding: Finding) -> Iterator[Block]:
         [['condition', 'observed', 'required', 'margin', 'state'],
          ['greatest u', '0.75', '≤ 1', '0.25', 'met']]
     """
+    owner = study or prefix
     if finding.conditions:
-        yield _conditions_table(finding)
+        yield _conditions_table(owner, finding)
     for note in finding.notes:
         first_line, _, other_lines = note.partition("\n")
         yield Paragraph(first_line)
         if other_lines:
             yield Listing(other_lines)
     for plot in finding.plots:
-        source = f"Drawn from {_table_file(prefix, plot.table)}."
-        yield Image(_plot_file(prefix, plot), source, source)
+        meaning, table = table_meaning(owner, plot.table), finding.tables[plot.table]
+        yield Image(
+            _plot_file(prefix, plot),
+            captions.plot_caption(meaning, plot, table, _table_file(prefix, plot.table)),
+            captions.plot_alternative(meaning, plot, table),
+        )
     plotted = {plot.table for plot in finding.plots}
     for name, table in finding.tables.items():
         if name not in plotted or len(table) <= _MOST_ROWS_BESIDE_A_PLOT:
             file = _table_file(prefix, name)
-            yield Table(table, caption=file, folded=len(table) > _MOST_UNFOLDED_ROWS, file=file)
+            caption = captions.table_caption(table_meaning(owner, name), table, file)
+            yield Table(table, caption, folded=len(table) > _MOST_UNFOLDED_ROWS, file=file)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..theory_checks.runner import paper
-from ..theory_checks.runner.results import Result, Results
+from ..theory_checks.runner.results import VERDICTS, Result, Results
 from .document import COLOURS
 from .figures import new_figure, save
 from .graph_layout import layout
@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 # Relative to the report.
 FILE = "figures/dependencies.png"
 CAPTION = (
-    "Each statement stands below those that it rests on; an arrow that others imply is left out. A "
-    "dashed white box has passed, but rests on a claim that has not, or that was not checked."
+    "Each box is one of the paper's statements, with its verdict. An arrow leads down from a "
+    "statement to one that uses it, and is left out if other arrows imply it. A dashed white box "
+    "has passed, but rests on a claim that has not passed or was not checked."
 )
 # In inches.
 _COLUMN_WIDTH = 1.7
@@ -90,6 +91,50 @@ def _is_implied(arrow: Arrow, all_arrows: list[Arrow]) -> bool:
     return others.vs.find(arrow.user).index in reachable
 
 
+def alternative_text(results: Results) -> str:
+    """Say what the graph shows, for a reader who cannot see it.
+
+    Args:
+        results: The results of a verification. They must have at least one arrow.
+
+    Returns:
+        Where the arrows end, which statements have which verdict, and which boxes are dashed.
+
+    Example:
+        >>> passed = {"verdict": "proved", "control": "caught"}
+        >>> lemma = Result(id="a", paper="Lemma 3.5", **passed)
+        >>> theorem = Result(id="b", paper="Theorem 3.2", rests_on=("a",), **passed)
+        >>> alternative_text(Results(claims=(lemma, theorem), case={}, versions={}))
+        "Graph of how 2 of the paper's statements rest on one another. The arrows lead down to
+        Theorem 3.2. The verdict is “proved” for Theorem 3.2, Lemma 3.5."
+    """
+    found = arrows(results)
+    used = {arrow.used for arrow in found}
+    drawn = used | {arrow.user for arrow in found}
+    groups = by_statement(results)
+    claims = {name: leading_claim(group) for name, group in groups.items() if name in drawn}
+    ends = [name for name in claims if name not in used]
+    sentences = [
+        f"Graph of how {len(claims)} of the paper's statements rest on one another.",
+        f"The arrows lead down to {', '.join(ends)}.",
+    ]
+    # VERDICTS has the failures last, and a listener should hear them first.
+    for verdict in reversed(VERDICTS):
+        names = [name for name, claim in claims.items() if claim.verdict == verdict]
+        if names:
+            sentences.append(f"The verdict is “{verdict}” for {', '.join(names)}.")
+    dashed = [name for name, claim in claims.items() if _lacks_support(claim, results)]
+    if dashed:
+        sentences.append(
+            f"These rest on a claim that has not passed or was not checked: {', '.join(dashed)}."
+        )
+    return " ".join(sentences)
+
+
+def _lacks_support(claim: Result, results: Results) -> bool:
+    return is_sound(claim) and bool(unsound_beneath(claim, results))
+
+
 def draw(results: Results, path: Path) -> None:
     """Draw the graph, with a box for each statement that an arrow touches.
 
@@ -140,7 +185,7 @@ def _draw_box(axes: Axes, name: str, centre: np.ndarray, claim: Result, results:
     """Draw a statement's box, with the verdict of the claim that stands for it."""
     from matplotlib.patches import FancyBboxPatch
 
-    lacks_support = is_sound(claim) and bool(unsound_beneath(claim, results))
+    lacks_support = _lacks_support(claim, results)
     x, y = centre
     box = FancyBboxPatch(
         (x - _BOX_WIDTH / 2, y - _BOX_HEIGHT / 2),

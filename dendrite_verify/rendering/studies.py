@@ -48,11 +48,11 @@ def write_study(
     blocks = list(_opening(name, study, request))
     if finding.summary:
         blocks.append(Paragraph(finding.summary))
-    for picture, figure in study.pictures(evidence).items():
-        file = f"figures/{picture}.png"
-        figures.save(figure, out / file, _DPI)
-        blocks.append(Image(file, f"{name}: {picture}", f"{name}: {picture}"))
-    blocks += evidence_blocks(_NO_PREFIX, finding)
+    for picture in study.pictures:
+        file = f"figures/{picture.name}.png"
+        figures.save(picture.draw(evidence), out / file, _DPI)
+        blocks.append(Image(file, picture.caption, picture.alternative))
+    blocks += evidence_blocks(_NO_PREFIX, finding, study=name)
     write_text(out / "report.md", markdown.render(blocks))
 
 

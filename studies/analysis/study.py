@@ -1,7 +1,7 @@
 """What a study is, and what a user asks of one."""
 
 import importlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -65,6 +65,28 @@ class Request:
 
 
 @dataclass(frozen=True)
+class Picture(Generic[Evidence]):
+    """A figure that a study draws itself.
+
+    Attributes:
+        name: The name of its file, without the ending.
+        draw: Draws it from the results of the runs.
+        caption: Plain text that says how to read it.
+        alternative: Plain text that says what it shows, for a reader who cannot see it. If `--set`
+            can change the picture, the text says which parameters it describes.
+
+    Example:
+        >>> Picture("u", lambda _: None, "Metal is yellow.", "A yellow disc.").name
+        'u'
+    """
+
+    name: str
+    draw: Callable[[Evidence], Figure]
+    caption: str
+    alternative: str
+
+
+@dataclass(frozen=True)
 class Study(Generic[Evidence]):
     """A named experiment. Each file directly in studies/ defines one, as `STUDY`.
 
@@ -74,7 +96,7 @@ class Study(Generic[Evidence]):
         takes_changes: Whether `--set` is allowed.
         takes_case: Whether a case file is allowed.
         resolution: Gives a sentence on the discretisation, for the report.
-        pictures: Gives figures by name, beside the plots that the finding asks for.
+        pictures: The figures that it draws itself, beside the plots that the finding asks for.
 
     Example:
         >>> Study(plan=lambda _: Plan.of(pow, 2, 3), assess=lambda n: Finding(f"It is {n}."))
@@ -86,7 +108,7 @@ class Study(Generic[Evidence]):
     takes_changes: bool = False
     takes_case: bool = False
     resolution: Callable[[Request], str] = lambda _: ""
-    pictures: Callable[[Evidence], Mapping[str, Figure]] = lambda _: {}
+    pictures: Sequence[Picture[Evidence]] = ()
 
 
 def load(name: str) -> Study[Any]:

@@ -1,13 +1,13 @@
 """The study behind each of the paper's figures: its runs, their tables, and the paper's remarks."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.system.jobs import Plan, by_name
 
-from ..analysis.study import Figure, Request, Study
+from ..analysis.study import Picture, Request, Study
 from .error_bars import PairedShapes
 from .remarks import Remark, agreement_table
 from .resumable import plan_run, plan_with_coarse_run, resolution
@@ -44,14 +44,14 @@ _COLUMNS_WITH_BARS = (TIP, TIP_SPEED, SOLID_AREA, REACH, ROUNDNESS, BRANCH_LENGT
 def figure_study(
     runs: Sequence[Run],
     remarks: Callable[[SweepResults], Iterable[Remark]],
-    pictures: Callable[[SweepResults], Mapping[str, Figure]],
+    pictures: Sequence[Picture[SweepResults]],
 ) -> Study[SweepResults]:
     """Make the study of one figure.
 
     Args:
         runs: Its runs, each of which changes the built-in case `dendrite`.
         remarks: Tests the paper's remarks on the figure against the results.
-        pictures: Draws the results. It gives each picture by the name of its file.
+        pictures: The pictures of the results.
 
     Returns:
         A study with the tables "shapes", "coarser" and "agreement". It has no conditions, since
@@ -59,7 +59,7 @@ def figure_study(
 
     Example:
         >>> from pathlib import Path
-        >>> study = figure_study([Run("mu-1", {"model.mu": 1})], lambda _: [], lambda _: {})
+        >>> study = figure_study([Run("mu-1", {"model.mu": 1})], lambda _: [], pictures=[])
         >>> len(study.plan(Request(Path("out"))).jobs)
         2
     """

@@ -16,6 +16,13 @@ _PANEL_WIDTH = 2.3
 _PANEL_HEIGHT = 4.7
 _MARGIN = 0.5
 
+# How to read any figure of `draw_sweep`. It opens the figure's caption.
+SWEEP_CAPTION = (
+    "Each panel shows the phase field u of one run, at the time t in its title. Yellow is metal "
+    "(u = 1) and dark blue is electrolyte (u = 0). The electrode is the left edge, and the lower "
+    "half is the mirror image of the computed upper half."
+)
+
 
 class Panel(NamedTuple):
     """One picture of u in a figure of several runs.
