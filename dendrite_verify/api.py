@@ -235,7 +235,7 @@ def compare(old: Results | Folder, new: Results | Folder) -> Comparison:
     """Say what has moved between two verifications.
 
     It is a regression if a claim has vanished, if its verdict has changed, or if one of its numbers
-    has moved by more than machines differ. docs/verdicts.md has the rules and the tolerances.
+    has moved by more than machines differ. docs/regressions.md has the rules.
 
     Args:
         old: The earlier results, such as a baseline: `Results`, or a folder that `verify` wrote.
@@ -243,7 +243,7 @@ def compare(old: Results | Folder, new: Results | Folder) -> Comparison:
 
     Returns:
         The `regressions`, each as a line of text, and `notes` on harmless differences. `ok` says
-        that there is no regression.
+        that there is no regression, and printing it gives a summary in words.
 
     Raises:
         InputError: A folder has no results.json that can be read.

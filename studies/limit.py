@@ -64,7 +64,7 @@ def differences_vanish(results: SpaceTimeResults, pick: Pick) -> Finding:
     finding.summary = order_rules.require_vanishing(finding, judged, results.may_be_preasymptotic)
     if too_rough:
         names = " and ".join(dict.fromkeys(too_rough))
-        finding.notes.append(f"On rough data {names} are shown, and nothing is asked of them.")
+        finding.notes.append(f"On rough data {names} are shown, but do not enter the verdict.")
     if defect_is_implied:
         finding.notes.append(
             f"∇u converges strongly and the flux is Lipschitz, so {FLUX_DEFECT.name} must vanish. "
@@ -164,7 +164,7 @@ def _assess(results: SpaceTimeResults) -> Finding:
     if reason:
         finding.conditions.clear()
         finding.summary = (
-            f"The data have no limit in h, so nothing is asked of the differences: {reason}."
+            f"The data have no limit in h, so the differences are only shown: {reason}."
         )
     return finding
 

@@ -126,7 +126,7 @@ def assess(results: list[ElementResults]) -> Finding:
         name = f"change when τ is halved: {each.errors.sequence.name}"
         require_negligible(finding, name, each.change_with_half_step)
     deviation = max(abs(series.last_order - expected_order(series)) for series in errors)
-    finding.summary = f"P1 and P2 within {deviation:.2f} of orders k + 1 in L² and k in H¹"
+    finding.summary = f"P1 and P2 have their optimal orders in L² and H¹, to within {deviation:.2f}"
     add_convergence_tables(finding, "errors", errors, slopes=(1, 2, 3))
     return finding
 

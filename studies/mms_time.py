@@ -108,7 +108,7 @@ def assess(results: list[ElementResults]) -> Finding:
     finding = Finding()
     errors = all_series([each.errors for each in results], lambda level: level)
     observed = require_orders(finding, errors)
-    finding.summary = f"orders {observed} against the exact solution"
+    finding.summary = f"orders {observed} in τ, against the exact solution"
     for each in results:
         name = f"error in space over the smallest error: {each.errors.sequence.name}"
         require_negligible(finding, name, each.share_of_space)

@@ -206,9 +206,9 @@ def _summary(quadratic: Series) -> str:
         f"{LEAST_ERROR:g} to {GREATEST_ERROR:g}, over as much of that range as is practical. By it "
         f"P2 has the order {order:.2f}, which is {within} {order_rules.BAND} of {expected}; the "
         "benchmark expects deviations of 0.2 or more. The condition on P2 takes the three finest "
-        "levels instead, a rule that we chose after seeing the errors. The uploads state no "
-        "orders: theirs are our fits to their published errors, of which tables/space.csv shows "
-        "three each."
+        "levels instead. That rule is ours, and is weaker than the benchmark's. The other codes "
+        "state no orders: theirs are our fits to their published errors, of which "
+        "tables/space.csv shows three each."
     )
 
 

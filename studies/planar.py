@@ -131,12 +131,12 @@ def assess(results: PlanarResults) -> Finding:
         >>> sequence = RefinementSequence("0°", smooth_case(2, 2), Direction.SPACE, (1, 0.5, 0.25))
         >>> errors = [Measurement(Quantity("u in L²", 2), h**2) for h in sequence.sizes]
         >>> assess([SequenceResults(sequence, errors)]).summary
-        'orders 2.00 to 2.00 at every angle'
+        'orders 2.00 to 2.00 in h, for every direction of the front'
     """
     finding = Finding()
     errors = all_series(results, lambda error: [error])
     observed = require_orders(finding, errors)
-    finding.summary = f"orders {observed} at every angle"
+    finding.summary = f"orders {observed} in h, for every direction of the front"
     in_one_panel = [_with_names_exchanged(series) for series in errors]
     add_convergence_tables(finding, "errors", in_one_panel, slopes=(_ORDER_IN_L2,))
     return finding

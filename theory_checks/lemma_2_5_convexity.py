@@ -38,7 +38,9 @@ from .shared.symbolic_gradient import AXIS, TYPICAL, SymbolicGradient
 from .shared.symbols import delta
 
 # The negative control of the two certificates below, and of Remark 2.6.
-BEYOND = Control("it is claimed up to δ = 1/10", lambda _: Formulas(threshold=sp.Rational(1, 10)))
+BEYOND = Control(
+    "the statement is made for δ up to 1/10", lambda _: Formulas(threshold=sp.Rational(1, 10))
+)
 
 
 @claim(
@@ -47,9 +49,9 @@ BEYOND = Control("it is claimed up to δ = 1/10", lambda _: Formulas(threshold=s
     statement=r"For $0 \le \delta < \frac{1}{15}$ the Hessian $H$ of $\frac12 a^2(p)|p|^2$ is "
     r"positive definite at every $p \ne 0$, in two and three dimensions. The bound is sharp.",
     method=r"Let $G = |p|^2\nabla a + ap$, and define the matrix $K$ by $H = GG^T/|p|^2 + aK$. For "
-    r"$t$ orthogonal to $p$, the solver's own energy density gives $t^TKt$ as a sum of three "
-    r"terms. Two are never negative, and the threshold is the $\delta$ at which the first "
-    r"changes sign. Here $n = p/|p|$.",
+    r"a vector $t$ orthogonal to $p$, the solver's own energy density gives $t^TKt$ as a sum of "
+    r"three terms. Two are never negative, and the threshold is the $\delta$ at which the first "
+    "changes sign. In this claim alone, $K$ and $t$ are not the number of steps and the time.",
     hypotheses=(CONVEX,),
     rests_on=("anisotropy.flux",),
     control=BEYOND,
@@ -57,7 +59,7 @@ BEYOND = Control("it is claimed up to δ = 1/10", lambda _: Formulas(threshold=s
 def positive_hessian(formulas: Formulas) -> Finding:
     finding = Finding()
     thresholds = [hessian.certify(finding, formulas, dimension) for dimension in (2, 3)]
-    finding.summary = f"threshold δ = {min(thresholds)}, computed and sharp, in 2D and 3D"
+    finding.summary = f"positive definite for δ < {min(thresholds)} and no further, in 2D and 3D"
     finding.notes.append(
         "So vᵀHv = (G·v)²/|p|² + a·tᵀKt, where t is the part of v orthogonal to p. The second term "
         "is positive unless v is parallel to p, and then the first is. The plots and the tables "
@@ -112,8 +114,10 @@ _LISTED_QUADRATICS = (
     statement=r"In three dimensions the leading minors of the Hessian are positive for "
     r"$0 \le \delta < \frac{1}{15}$. The paper lists nine polynomials in $\delta$ to show this, "
     "and they are all positive exactly there.",
-    method="Each minor, cleared of its denominator, is a polynomial in the $p_i^2$. The "
-    r"first root in $\delta$ of each coefficient is isolated exactly.",
+    method=r"By the chain rule, $H_{ij}/a_0^2$ is $p_ip_je_{ij}$, plus $b_i$ on the diagonal, with "
+    "functions $b_i$ and $e_{ij}$ of the squares $p_i^2$. So each minor, cleared of its "
+    r"denominator, is a polynomial in those squares. The first root in $\delta$ of each of its "
+    "coefficients is isolated exactly.",
     hypotheses=(CONVEX,),
     rests_on=("anisotropy.flux",),
     control=BEYOND,
@@ -341,7 +345,10 @@ def convexity(steps: Proof, formulas: Formulas) -> None:
         using=[n.WEAK_ANISOTROPY],
     )
     positive = steps.argue(
-        r"As $\delta < 1/15$ strictly:", POSITIVE, using=[least, n.WEAK_ANISOTROPY], supplied=True
+        r"Use that $\delta < 1/15$ strictly.",
+        POSITIVE,
+        using=[least, n.WEAK_ANISOTROPY],
+        supplied=True,
     )
 
     # The density: Taylor's formula turns the bounds on H into bounds on F and on j.
@@ -410,7 +417,7 @@ def _show_density_is_C1(steps: Proof, formulas: Formulas) -> Fact:
     euler_for_j = steps.certify("$j$ is 2-homogeneous.", equals(p_dot_F, 2 * n.j), where=meanings)
     return steps.argue(
         r"The Hessian need not exist at $p = 0$. But $|F(p)| \le \Lambda|p|$ and "
-        r"$|j(p)| \le \Lambda|p|^2/2$, so with $j(0) = 0$ and $F(0) = 0$:",
+        r"$|j(p)| \le \Lambda|p|^2/2$, so we may set $j(0) = 0$ and $F(0) = 0$.",
         Fact("$j$ is $C^1$ everywhere, with the gradient $F$"),
         using=[euler_for_F, euler_for_j, GRADIENT, SPECTRUM],
         supplied=True,
@@ -422,7 +429,8 @@ def _show_density_is_C1(steps: Proof, formulas: Formulas) -> Fact:
     "Lemma 2.5",
     grade="statement",
     printed=r"For $\delta < 1/15$, $J_a(w)$ is strictly convex in $w \in H^1(\Omega)$.",
-    correction=r"$J_a$ is convex, and strictly so up to constants.",
+    correction="The energy $J_a$ is convex. It is strictly so only up to constants, since adding a "
+    "constant to $w$ does not change it.",
     consequence=r"None. Uniqueness in Lemma 3.5 comes from the term $\|w - u^{k-1}\|^2/2\tau$.",
     # For which differences w − v the inequality is said to be strict.
     printed_formula=lambda difference: difference != 0,

@@ -187,8 +187,8 @@ _ABOVE = Region("where u ≥ 1", {n.u: _AT_LEAST_ONE})
     statement=r"Let $0 \le \delta < 1/15$ and $0 \le u^{k-1} \le 1$. Every solution $u^k \in H^1$ "
     r"of the scheme's equation for $u$, (3.1a), has $0 \le u^k \le 1$, whatever $\tau$ is.",
     remarks=(
-        "The lemma comes before Lemma 3.5 gives a solution. That is no circle: it is a bound on "
-        "any solution there may be, and uses no bound on $u^k$.",
+        "The lemma comes before Lemma 3.5 gives a solution. The argument is not circular, since "
+        "it bounds any solution that there may be, and assumes no bound on $u^k$.",
     ),
     rests_on=(elliptic, consistent),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.OLD_IN_RANGE, n.PHASE),

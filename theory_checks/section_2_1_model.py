@@ -67,9 +67,10 @@ def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
     printed=r"The term $\sigma'(u)\partial_{x_1}u$ in the equation (2.3) for $\phi$ comes from "
     r"moving the boundary value $\phi = \phi_-$ of (2.5) into the equation. The flux in the "
     r"equation (2.2) for $c$ stays $D\nabla c + D_1\nabla\phi$.",
-    correction=r"Subtracting the lift $\phi_-(1 - x_1/L_1)$ from $\phi$ also changes the flux of "
-    r"$c$, to $D\nabla c + D_1(\nabla\phi + \kappa e_1)$. Here $\kappa = -\phi_-/L_1$, which the "
-    r"paper sets to 1, and (2.5) then has $\phi = 0$ on both electrodes.",
+    correction=r"The paper makes $\phi$ vanish on both electrodes by subtracting "
+    r"$\phi_-(1 - x_1/L_1)$ from it. That gives the source $\kappa\sigma'(u)\partial_{x_1}u$, "
+    r"where the paper sets $\kappa = -\phi_-/L_1$ to 1. It also adds $\kappa D_1$ to the "
+    r"$x_1$-component of $D\nabla c + D_1\nabla\phi$, and the paper leaves that term out.",
     consequence="The theorem holds for the system as printed, but that system lacks the drift of "
     r"the applied field. The proof carries over with the drift, for any $\phi_-$.",
     # The slope that is added to ∂ₓφ in the flux of c.

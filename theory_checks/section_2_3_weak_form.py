@@ -83,7 +83,8 @@ def derivatives(formulas: Formulas) -> Finding:
     grade="statement",
     printed=r"$(\partial_t c, \chi) + (D\nabla c, \nabla\chi) + (D_1\nabla\phi, \nabla\chi) = "
     r"(\partial_t u, \chi)$ is the weak form (2.11b) of the equation (2.2) for $c$.",
-    correction=r"(2.11b) has $-(\partial_t u, \chi)$ on the right, as (2.2) and the scheme do.",
+    correction=r"The weak equation for $c$ has $-(\partial_t u, \chi)$ on its right, as the strong "
+    "form and the scheme do. The paper prints it with a plus sign.",
     consequence="It is a slip of one sign, but Theorem 2.8 is about this equation. The paper's "
     "proof is for the corrected one.",
     # The sign of the right side.

@@ -31,11 +31,12 @@ from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
     "limit.continuum",
     paper="Theorem 2.8",
     statement=r"As $\tau$ and $h$ tend to 0 together, $u_\tau^+$ is a Cauchy sequence in "
-    r"$L^\infty(L^2)$ and $L^2(H^1)$, so that $\nabla u_\tau^+$ converges strongly; $\phi_\tau^+$ "
-    r"is one in $L^2(H^1)$; and $c_\tau^+$ in $L^2(L^2)$, and on smooth data in the norms of $u$.",
-    method="The difference between each level and the next, on nested meshes, integrated exactly "
-    "on the finer. Rough data are fixed functions, projected to each mesh. This asks more than the "
-    "theorem, which has a subsequence and weak convergence.",
+    r"$L^\infty(L^2)$ and $L^2(H^1)$, so that $\nabla u_\tau^+$ converges strongly. $\phi_\tau^+$ "
+    r"is one in $L^2(H^1)$. Finally, $c_\tau^+$ is one in $L^2(L^2)$, and on smooth data "
+    r"also in $L^\infty(L^2)$ and $L^2(H^1)$.",
+    method="The meshes are nested, and the difference between each run and the next is integrated "
+    "exactly on the finer one. Rough data are fixed functions, which are projected to each mesh. "
+    "This asks more than the theorem, which has only a subsequence and weak convergence.",
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "anisotropy.monotone"),
     evidence=limit_evidence,
@@ -50,9 +51,10 @@ def continuum(results: SpaceTimeResults) -> Finding:
     revision=2,
     paper="Theorem 2.8",
     statement=r"The limit solves the weak form, with $u(0) = u_0$ and $c(0) = c_0$.",
-    method=FINER_RUN + "It is put into the continuous weak form, with no splitting, no lag and no "
-    r"lumping. The phase equation's residual has a second part, which must vanish too: "
-    r"$A(\nabla u)\nabla u$ at the weak limit, less the limit of the flux." + TEST_FIELDS,
+    method=FINER_RUN + "It is put into the model's weak form, which has no splitting of the "
+    "reaction, no values from the step before and no mass lumping. The residual of the equation "
+    r"for $u$ has a second part, which must vanish too. That is the difference between the flux "
+    r"$A(\nabla u)\nabla u$ of the weak limit and the weak limit of the flux." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.fluxes", "limit.continuum"),
     evidence=limit_evidence,
@@ -125,7 +127,7 @@ def _weak_form(steps: Proof, formulas: Formulas) -> None:
     of_the_scheme = local("R(u,u)")
     of_the_model = local("m h'(u) - g'(u)")
     consistent_reaction = steps.certify(
-        "With $u^k = u^{k-1} = u$ the scheme's reaction is the model's.",
+        "With $u^k = u^{k-1} = u$ the scheme's reaction, written $R(u,u)$, is the model's.",
         equals(of_the_scheme, of_the_model),
         where={
             of_the_scheme: n.reaction(formulas, u).xreplace({n.u_old: u}),
@@ -186,8 +188,8 @@ def _lifting(steps: Proof, formulas: Formulas) -> None:
     with_lift = local(r"\partial_{x_1}(\phi + \ell)")
     without_lift = local(r"\partial_{x_1}\phi")
     field = steps.certify(
-        r"Let $\ell = \phi_-(1 - x_1/L_1)$, which has the boundary values. The field $E$ is "
-        r"$\nabla(\phi + \ell)$:",
+        r"Let $\ell = \phi_-(1 - x_1/L_1)$, which has the boundary values. The field that drives "
+        r"$c$ is then $\nabla(\phi + \ell)$.",
         equals(without_lift + n.lift_drift, with_lift),
         [_LIFTED_DRIFT],
         where={with_lift: at_a_point((phi + lift).diff(x)), without_lift: at_a_point(phi.diff(x))},

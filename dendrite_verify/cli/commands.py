@@ -66,7 +66,7 @@ def run_verify(options: Namespace) -> bool:
     _print_verification(results, comparison, options)
     job_summary = os.environ.get("GITHUB_STEP_SUMMARY")
     if job_summary and is_first_rank():
-        writing.append_opening(results, Path(job_summary))
+        writing.append_opening(results, Path(job_summary), comparison)
     return results.ok and (comparison is None or comparison.ok)
 
 
@@ -211,10 +211,8 @@ def run_compare(options: Namespace) -> bool:
 
 def _print_comparison(comparison: Comparison, old: Path) -> None:
     print(f"No regression against {old}." if comparison.ok else f"Regressions against {old}:")
-    for regression in comparison.regressions:
-        print(f"  {regression}")
-    for note in comparison.notes:
-        print(f"  note: {note}")
+    if comparison.regressions or comparison.notes:
+        print(comparison.summary())
 
 
 def run_list(options: Namespace) -> bool:

@@ -13,6 +13,7 @@ import pandas as pd
 from ..finding import Plot
 from ..theory_checks.runner.meanings import condition_word
 from ..theory_checks.runner.table_meanings import TableMeaning
+from .typeset import listed
 
 # On logarithmic axes, a line whose slope is smaller than this counts as level.
 _LEVEL_SLOPE = 0.05
@@ -106,7 +107,7 @@ def plot_caption(meaning: TableMeaning, plot: Plot, table: pd.DataFrame, file: s
 def _how_to_read_slopes(plot: Plot, table: pd.DataFrame) -> Iterator[str]:
     if plot.x in ("τ", "h"):
         yield "Refinement goes from right to left."
-    slopes = _enumerated([f"{slope:g}" for slope in plot.slopes])
+    slopes = listed([f"{slope:g}" for slope in plot.slopes]) if plot.slopes else ""
     if len(plot.slopes) == 1:
         yield f"The dashed line has slope {slopes}, and a line parallel to it has that order."
     elif plot.slopes:
@@ -199,7 +200,7 @@ def _slopes(plot: Plot, lines: Sequence[_Line]) -> str:
         clauses.append(clause)
     if not clauses:
         return ""
-    return f"As {plot.x} shrinks to its least value, {_enumerated(clauses)}."
+    return f"As {plot.x} shrinks to its least value, {listed(clauses)}."
 
 
 def _values(plot: Plot, lines: Sequence[_Line]) -> str:
@@ -239,10 +240,6 @@ def _axis(meaning: TableMeaning, name: str) -> str:
         return f"the {column.noun}"
     is_symbol = len(name) == 1
     return f"the {column.noun} {name}" if is_symbol else f"the {column.noun} (“{name}”)"
-
-
-def _enumerated(items: Sequence[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def _together(sentences: Iterable[str]) -> str:

@@ -196,7 +196,7 @@ class Table:
 
     Attributes:
         frame: Its columns and rows. The index is not shown.
-        caption: What stands above it. It is plain text if the table is folded.
+        caption: What stands above it.
         folded: Whether a format that can fold the table away should do so. A format that cannot
             leaves the table out, if there is a `file` that holds it.
         file: The path of its CSV file, relative to the report.

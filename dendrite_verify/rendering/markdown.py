@@ -95,7 +95,7 @@ def _table(table: Table) -> str:
     lines += [_row(cells) for cells in body]
     text = "\n".join(lines)
     if table.folded:
-        return f"<details><summary>{html.escape(table.caption)}</summary>\n\n{text}\n\n</details>"
+        text = f"<details><summary>Show the {len(body)} rows</summary>\n\n{text}\n\n</details>"
     if table.caption:
         return f"{_inline(table.caption)}\n\n{text}"
     return text

@@ -1,7 +1,8 @@
 """The symbols, the paper's formulas and the words that several sections of the audit share.
 
-The report's first pages define the model, the scheme and the constants of the energy bounds. A
-symbol that only one section uses is defined in that section's own text.
+The report's first pages define the model, the scheme, the runs and the constants of the energy
+bounds, and a table's caption explains its columns. A symbol that only one section uses is defined
+in that section's own text.
 """
 
 import re
@@ -35,9 +36,9 @@ _SPACES = (
         "along them are $e_1$, $e_2$, $e_3$.",
     ),
     _entry(
-        r"electrodes|\\Gamma_3|\\cdot n\b",
-        r"The electrodes are the faces $\Gamma_1$ and $\Gamma_2$, and $\Gamma_3$ is the rest of "
-        "the boundary. On the boundary, $n$ is the outward unit normal.",
+        r"\\Gamma_3|\\cdot n\b",
+        r"$\Gamma_3$ is the boundary without the two electrodes. On the boundary, $n$ is the "
+        "outward unit normal.",
     ),
     _entry(
         r"\bV\b|\\chi|\\eta|χ|η",
@@ -45,12 +46,7 @@ _SPACES = (
         r"functions are $\chi \in H^1$ and $\eta \in V$.",
     ),
     _entry(r"(?<!\\)\|_1|\|₁", r"$|v|_1 = \|\nabla v\|$ is the seminorm of $H^1$."),
-    _entry(
-        r"\\\|_\*|\\langle",
-        r"$\|\cdot\|_*$ is the norm of $(H^1)'$, and $\langle\cdot,\cdot\rangle$ is its pairing "
-        "with $H^1$.",
-    ),
-    _entry(r"\|\\Omega\||\|Ω\|", r"$|\Omega|$ is the volume of $\Omega$."),
+    _entry(r"\)\^[+-]", r"For a function $v$, $(v)^+ = \max(v, 0)$ and $(v)^- = \min(v, 0)$."),
     _entry(
         r"\(Q\)|_Q|\|Q\|",
         r"$Q = \Omega \times (0,T)$ has the volume $|Q|$. The norm and the inner product of "
@@ -125,11 +121,6 @@ _MODEL = (
         # Results that were stored under the older name have it in the field that drives c.
         r"\\beta e_1|\\kappa\$ and \$\\beta",
         r"These results write $\beta$ for $E_{\mathrm{lift}}$.",
-    ),
-    _entry(
-        r"analysed|Rothe",
-        "The analysed model is the one that the theorem is about. The Rothe scheme is the "
-        "time-discrete scheme of its proof.",
     ),
     _entry(
         r"physical|\\tilde m|m̃|\\mu\b|μ",
@@ -228,11 +219,6 @@ _LIMIT = (
 
 _PROOFS = (
     _entry(
-        r"certifi|Z3",
-        "A certificate shows, with no rounding, that an identity or an inequality holds for all "
-        "admissible values of its variables. Z3 is an independent prover, which checks it again.",
-    ),
-    _entry(
         r"\d+ steps: \d+ certified",
         "A proof first lists its premises, (a), (b) and so on, and then its numbered steps. Each "
         "step gives the letters and numbers of those that it uses. Its conclusion follows the sign "
@@ -247,60 +233,11 @@ _RUNS = (
         "A run whose name ends in “τ and h” is a refinement sequence, in which both are halved "
         "from each level to the next.",
     ),
-    _entry(
-        r"smooth [23]D",
-        "The runs “smooth 2D” and “smooth 3D” have smooth initial data on the unit square and the "
-        "unit cube.",
-    ),
-    _entry(
-        r"(noise|jumps) [23]D",
-        r"The runs “noise” and “jumps” lie at the edge of the hypotheses: $\delta$ and $\tau$ are "
-        "just below their bounds, and $c_0$ leaves $[0,1]$. At each node $u_0$ is random, in "
-        "$[0,1]$ for “noise”, and either 0 or 1 for “jumps”.",
-    ),
-    _entry(
-        r"rough 2D",
-        "The run “rough 2D” has $u_0$ barely in $H^1$, and $c_0$ barely in $L^2$.",
-    ),
-    _entry(
-        r"(?m)(^|: |,)(case|first steps)(,|$)",
-        "The run “case” is the case at the end of this report. If that has an adaptive mesh, or "
-        "another model or scheme than the theorem's, the run “first steps” is its beginning, on a "
-        "fixed mesh.",
-    ),
     _entry(r"(run|:) control\b", "The run “control” is that of the negative control."),
-    _entry(
-        r"left/right",
-        "“left/right” is the left side of an inequality divided by its right side, at the step "
-        "where that is greatest. The “slack” is 1 minus this ratio. Norms and constants take the "
-        "box's longest side as the unit of length.",
-    ),
-    _entry(
-        r"settles: ",
-        "A quantity “settles” if its changes from level to level shrink. The number shown is its "
-        "last relative change.",
-    ),
-    _entry(
-        r"fitted order",
-        "An “order” is the experimental order of convergence between two levels, and the “last "
-        "order” is that of the two finest. The “fitted order” is a least-squares fit to all "
-        "levels, with the standard error “±”. The column “ladder” calls a sequence asymptotic if "
-        "its last two orders differ by at most 0.15.",
-    ),
     _entry(
         r"sequences tend to 0|as τ is halved",
         "Where a difference need only tend to 0, its observed order is the mean over the last two "
         "halvings. The sequence need not be asymptotic.",
-    ),
-    _entry(
-        r"GCI",
-        "“extrapolated” is Richardson's extrapolation from the three finest levels. GCI is the "
-        "grid convergence index: 1.25 times the estimated relative error of the finest value.",
-    ),
-    _entry(
-        r"instrument,reading",
-        "In a self-test, “instrument” names the quantity that our code computes, and “reading” is "
-        "the value that it gives.",
     ),
 )
 

@@ -24,5 +24,6 @@ def display(results: Results) -> str:
     # A title would enter the notebook's own table of contents.
     blocks = [block for block in opening.first_screen(results) if not isinstance(block, Heading)]
     is_long = len(results.claims) > _MOST_UNFOLDED
-    blocks.append(Table(results.table(), "Each claim that was checked", folded=is_long))
+    caption = "Each claim has a row below. “Caught” means that it failed on its negative control."
+    blocks.append(Table(results.table(), caption, folded=is_long))
     return webpage.fragment(blocks)

@@ -1,11 +1,11 @@
 """The pages with which a report opens. They can be read alone, without the audit or the paper."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..theory_checks.runner.results import FAILING, Results
 from . import problem, theorem
 from .document import Aside, Block, Heading, Paragraph, Prose, Reference, joined
-from .four_checks.answers import Answer, answers, section, summary_table
+from .four_checks.answers import answers, section, summary_table
 from .statements import tally
 
 TITLE = "Report on an existence proof for a lithium dendrite model"
@@ -46,42 +46,36 @@ def first_screen(results: Results) -> Iterator[Block]:
         >>> print("".join(outcome.text))
         These results do not include the proof of Theorem 2.8. No claim failed.
     """
-    yield from _first_screen(results, answers(results))
-
-
-def blocks(results: Results) -> Iterator[Block]:
-    """Build all the opening pages.
-
-    Args:
-        results: The results of a verification, which may be of a few claims only.
-
-    Yields:
-        The first screen, the definitions, a section for each check, and the corrected theorem.
-
-    Example:
-        >>> opening = blocks(Results(claims=(), case={}, versions={}))
-        >>> [block.text for block in opening if isinstance(block, Heading)][2:]
-        ['1. Maximum principle', '2. Energy bounds', '3. Hessian', '4. Convergence in τ']
-    """
-    four = answers(results)
-    yield from _first_screen(results, four)
-    yield from problem.setting(results)
-    for answer in four:
-        yield from section(answer, results)
-    yield from theorem.section(results)
-
-
-def _first_screen(results: Results, four: Sequence[Answer]) -> Iterator[Block]:
     yield Heading(1, TITLE)
     yield Paragraph(_INTRODUCTION)
     yield from problem.equations(results)
     if results.case:
         yield Paragraph(problem.case_in_brief(results), label="The four checks")
-    yield summary_table(four)
+    yield summary_table(answers(results))
     yield _outcome(results)
     given = {result.verdict for result in results.claims}
     meanings = [meaning for verdict, meaning in _OTHER_VERDICTS.items() if verdict in given]
     yield Paragraph(Aside(" ".join([_VERDICTS, *meanings])))
+
+
+def later_pages(results: Results) -> Iterator[Block]:
+    """Build the rest of the opening pages.
+
+    Args:
+        results: The results of a verification, which may be of a few claims only.
+
+    Yields:
+        The definitions, a section for each check, and the corrected theorem.
+
+    Example:
+        >>> opening = later_pages(Results(claims=(), case={}, versions={}))
+        >>> [block.text for block in opening if isinstance(block, Heading)][1:]
+        ['1. Maximum principle', '2. Energy bounds', '3. Hessian', '4. Convergence in τ']
+    """
+    yield from problem.setting(results)
+    for answer in answers(results):
+        yield from section(answer, results)
+    yield from theorem.section(results)
 
 
 def _outcome(results: Results) -> Paragraph:

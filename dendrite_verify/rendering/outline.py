@@ -7,7 +7,7 @@ import tomli_w
 
 from ..theory_checks.runner import paper
 from ..theory_checks.runner.results import Results
-from . import graph, opening, sections
+from . import graph, notation, opening, sections
 from .document import (
     Aside,
     Block,
@@ -38,17 +38,6 @@ _ABOUT_STEPS = (
     "is certified for their integrands. A cited step says what supplies each hypothesis of its "
     "textbook theorem."
 )
-_NOTATION = Prose(
-    r"$\|\cdot\|$ and $(\cdot,\cdot)$ are those of $L^2(\Omega)$, and $L^2(X)$ is $L^2(0,T;X)$. "
-    r"$\Sigma$ is the sum over the steps up to $k$. $F(p) = A(p)p$ and "
-    r"$j(p) = \frac12 a^2(p)|p|^2$ are taken at $p = \nabla u^k$ unless a step says otherwise. "
-    r"$R = -g' + m^-H_1 + m^+H_2$ is the scheme's reaction. To "
-    r"cover any $\phi_-$, the scheme has the source "
-    r"$f^k = -d_\tau u^k + \kappa\sigma'\partial_{x_1}u^k$ and the field "
-    r"$E^k = \nabla\phi^k + E_{\mathrm{lift}} e_1$: the paper's is $\kappa = 1$, "
-    r"$E_{\mathrm{lift}} = 0$. $V$ holds the functions in $H^1$ that vanish on the electrodes. "
-    r"$M$, $C^*$ and $R_{\max}$ are under Remark 3.4."
-)
 
 
 def report_blocks(results: Results) -> Iterator[Block]:
@@ -58,8 +47,8 @@ def report_blocks(results: Results) -> Iterator[Block]:
         results: The results of a verification.
 
     Yields:
-        The opening pages, and then the audit: its contents, the corrections, the graph, the
-        notation, a section for each statement, the withdrawn errata, the case and the versions.
+        The opening pages, and then the audit: its contents, the graph, the notation, the
+        corrections, a section for each statement, the withdrawn errata, the case and the versions.
 
     Example:
         >>> from dendrite_verify import Result
@@ -68,7 +57,8 @@ def report_blocks(results: Results) -> Iterator[Block]:
         >>> [block.text for block in blocks if isinstance(block, Heading) and block.level < 3][-2:]
         ['Lemma 3.6: estimates for u', 'Case and versions']
     """
-    yield from opening.blocks(results)
+    yield from opening.first_screen(results)
+    yield from opening.later_pages(results)
     yield PageBreak()
     yield Heading(1, _AUDIT)
     yield from _how_to_read(results)
@@ -78,8 +68,8 @@ def report_blocks(results: Results) -> Iterator[Block]:
         yield sections.contents(groups)
     if graph.arrows(results):
         yield Heading(2, "What rests on what")
-        yield Image(graph.FILE, graph.CAPTION, graph.CAPTION)
-    yield Paragraph(_NOTATION, label="Notation")
+        yield Image(graph.FILE, graph.CAPTION, graph.alternative_text(results))
+    yield from notation.blocks(results)
     yield from _corrections(results)
     for name, group in groups.items():
         yield from sections.blocks(name, group)

@@ -71,10 +71,11 @@ def equations(results: Results) -> Iterator[Block]:
 
 
 _MODEL = Prose(
-    r"The equations hold on a box $\Omega$ in 2D or 3D, of volume $|\Omega|$, up to a time $T$, "
-    r"from the data $u_0$ and $c_0$. The faces $\Gamma_1$ at $x_1 = 0$ and $\Gamma_2$ at "
-    r"$x_1 = L_1$ are the electrodes. There $\phi$ is given, and all other boundary conditions say "
-    r"that there is no flux. We have $g = u^2(1-u)^2/4$ and $h = u^3(6u^2 - 15u + 10)$. Both $D$ "
+    r"The equations hold on a box $\Omega$ of dimension $d$ = 2 or 3 and volume $|\Omega|$, up to "
+    r"a time $T$, from the data $u_0$ and $c_0$. The faces $\Gamma_1$ at $x_1 = 0$ and "
+    r"$\Gamma_2$ at $x_1 = L_1$ are the electrodes. There $\phi$ is given, and all other boundary "
+    r"conditions say that there is no flux. "
+    r"We have $g = u^2(1-u)^2/4$ and $h = u^3(6u^2 - 15u + 10)$. Both $D$ "
     r"and $\sigma$ are $h(u)$ times their value in the metal, plus $1 - h(u)$ times that in the "
     r"electrolyte. In the analysed model, which is that of the proof, $m = C_1 - C_2[c]$ and "
     r"$D_1 = D(u)[c]$, where $C_1$ and $C_2$ are constants and $[c]$ is $c$ cut off to $[0,1]$. "

@@ -28,7 +28,7 @@ from .document import (
     prose,
 )
 from .evidence import evidence_blocks
-from .statements import errata, leading_claim
+from .statements import SELF_TESTS, errata, leading_claim
 
 
 class _Part(Enum):
@@ -75,7 +75,7 @@ def blocks(name: str, group: Sequence[Result]) -> Iterator[Block]:
     """Build the section of one statement.
 
     Args:
-        name: The statement's printed number, or `statements.BEYOND`.
+        name: The statement's printed number, `statements.BEYOND` or `statements.SELF_TESTS`.
         group: The results of its claims.
 
     Yields:
@@ -122,6 +122,8 @@ def withdrawn(results: Sequence[Result]) -> Iterator[Block]:
 
 
 def _subject(name: str) -> str:
+    if name == SELF_TESTS:
+        return "our own norms and rules"
     return paper.TITLES.get(name, "the solver, and other claims")
 
 

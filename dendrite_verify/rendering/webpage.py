@@ -130,7 +130,7 @@ def _table(table: Table) -> str:
     markup = f"<table><thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
     markup = f'<div class="{"sentences" if table.shares else "wide"}">{markup}</div>'
     if table.folded:
-        return f"<details><summary>{escape(table.caption)}</summary>{markup}</details>"
+        markup = f"<details><summary>Show the {len(rows)} rows</summary>{markup}</details>"
     if table.caption:
         return f'<p class="caption">{_inline(table.caption)}</p>{markup}'
     return markup

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from ..solver.errors import InputError
 from ..solver.system.files import write_text, writing
+from ..theory_checks.runner.baseline import Comparison
 from ..theory_checks.runner.results import Results
 from ..theory_checks.runner.storage import load_results, save
 from . import graph, junit, latex, markdown, opening, webpage
-from .document import Block, Details, Image
+from .document import Block, Details, Heading, Image, Listing
 from .evidence import attachments, write_attachments
 from .four_checks import plots
 from .four_checks.answers import answers
@@ -76,19 +77,24 @@ def write_markdown(results: Results, folder: Path) -> None:
     write_text(folder / "report.md", markdown.render(blocks))
 
 
-def append_opening(results: Results, path: Path) -> None:
+def append_opening(results: Results, path: Path, comparison: Comparison | None = None) -> None:
     """Add the report's opening pages, without plots, to a Markdown file. It keeps what it holds.
 
     Args:
         results: The results of a verification.
         path: The file, such as the summary of a GitHub Actions job.
+        comparison: The comparison with a baseline. A regression is shown after the first screen.
 
     Example:
         >>> append_opening(Results(claims=(), case={}, versions={}), Path("summary.md"))
         >>> "No claim failed." in Path("summary.md").read_text(encoding="utf-8")
         True
     """
-    text = markdown.render(_with_images(opening.blocks(results), kept=()))
+    blocks = list(opening.first_screen(results))
+    if comparison is not None and not comparison.ok:
+        blocks += [Heading(2, "Regressions against the baseline"), Listing(comparison.summary())]
+    blocks += _with_images(opening.later_pages(results), kept=())
+    text = markdown.render(blocks)
     with writing(path), path.open("a", encoding="utf-8") as file:
         file.write(f"\n{text}")
 

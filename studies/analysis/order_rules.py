@@ -275,7 +275,7 @@ def require_vanishing(
 
     Example:
         >>> require_vanishing(Finding(), [example_series(orders=[1, 0.5, 0.5])])
-        '1 sequences tend to 0, the slowest at order 0.50'
+        '1 sequences tend to 0 under refinement, the slowest at order 0.50'
     """
     orders = []
     for series in differences:
@@ -290,7 +290,7 @@ def require_vanishing(
             orders.append(observed)
         finding.require(f"order: {series.label}", met, observed, AtLeast(VANISHING_ORDER), witness)
     slowest = f"the slowest at order {np.min(orders):.2f}" if orders else "all at round-off"
-    return f"{len(differences)} sequences tend to 0, {slowest}"
+    return f"{len(differences)} sequences tend to 0 under refinement, {slowest}"
 
 
 def require_convergence(finding: Finding, norms: Sequence[Series]) -> None:

@@ -110,11 +110,11 @@ def test_the_list_has_the_printed_numbers(capsys):
 def test_a_withdrawn_erratum_can_be_chosen_and_is_not_counted(capsys):
     assert main(["verify", "--only", "erratum.previous-step", "erratum.swapped-splitting"]) == 0
     output = capsys.readouterr().out
-    assert re.search(r"erratum.previous-step +withdrawn .* assumes \(3.6\)", output)
-    assert "\n1 erratum. Report" in output
+    assert re.search(r"erratum.previous-step +withdrawn .* assumptions \(3.6\)", output)
+    assert "statements: 1 erratum.\nReport: " in output
 
 
-def test_the_first_screen_is_added_to_the_summary_of_a_github_job(monkeypatch):
+def test_the_opening_pages_are_added_to_the_summary_of_a_github_job(monkeypatch):
     Path("summary.md").write_text("an earlier step\n")
     monkeypatch.setenv("GITHUB_STEP_SUMMARY", "summary.md")
     assert main(["verify", "--only", "proof.theorem-2-8"]) == 0

@@ -66,9 +66,8 @@ def test_no_entry_uses_a_later_one():
         r"$\Lambda =",
         "$|v|_1 =",
         "In a counterexample",
-        "The runs “noise”",
-        "The run “rough 2D”",
-        "An “order”",
+        "For a function $v$",
+        "In the numerical evidence $h$",
     ],
 )
 def test_a_whole_verification_defines(start):
@@ -81,7 +80,6 @@ def test_a_few_claims_get_only_their_own_topics():
     assert "The runs and their tables" in headings
     assert "One time step" not in headings and "The passage to the limit" not in headings
     assert len(lines_for(BASELINE["rate.time"])) < 10
-    assert not any("“noise”" in line for line in lines_for(BASELINE["rate.time"]))
 
 
 def test_beta_is_explained_only_for_the_results_that_have_it():

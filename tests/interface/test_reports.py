@@ -137,7 +137,7 @@ def test_latex_prints_the_common_symbols():
 def test_every_statement_has_a_section_and_no_latex_label_shows(report):
     # The paper's source uses these labels. A reader knows only the printed numbers.
     labels = (
-        "lemmaxprin|lemenergy|lemexistence|lemsemi|lem:|thm[a-z]|fullydiscretised|sec5|finalform"
+        "lemmaxprin|lemenergy|lemexistence|lemsemi|lem:|\\bthm[a-z]|fullydiscretised|sec5|finalform"
     )
     for name, heading in (("html", '">{}: '), ("md", "\n## {}: "), ("tex", "section*{{{}: ")):
         text = (report / f"report.{name}").read_text()
@@ -153,19 +153,20 @@ def test_the_pages_links_lead_somewhere(report):
     assert links and links <= anchors
 
 
-def first_screen(new_verdicts):
+def opening_pages(new_verdicts):
     claims = (replace(r, verdict=new_verdicts.get(r.id, r.verdict)) for r in BASELINE.claims)
-    return markdown.render(list(opening.blocks(replace(BASELINE, claims=tuple(claims)))))
+    results = replace(BASELINE, claims=tuple(claims))
+    return markdown.render([*opening.first_screen(results), *opening.later_pages(results)])
 
 
-def test_the_first_screen_says_no_more_than_was_found():
-    passed = first_screen({})
+def test_the_opening_says_no_more_than_was_found():
+    passed = opening_pages({})
     steps = [step.kind for r in BASELINE.claims for step in r.steps]
     assert "Theorem 2.8 holds in the corrected form" in passed and "withdrawn" not in passed
     assert f"{steps.count('certified')} certified, {steps.count('cited')} cited" in passed
     assert BASELINE["erratum.initial-range"].correction[:25] in passed
-    assert "is not established here" in first_screen({"anisotropy.elliptic": "fails"})
-    broken = first_screen({"proof.theorem-2-8": "fails"})
+    assert "is not established here" in opening_pages({"anisotropy.elliptic": "fails"})
+    broken = opening_pages({"proof.theorem-2-8": "fails"})
     assert "does not go through" in broken and "as it should read" not in broken
 
 
@@ -207,22 +208,26 @@ def test_a_margin_is_the_same_after_the_results_are_stored():
     assert list(claim["conditions"][0]) == ["name", "met", "observed", "required", "witness"]
 
 
-def test_a_notebook_shows_the_table():
+def test_a_notebook_shows_the_first_screen_and_then_each_claim():
     mine = Result(id="mine", verdict="fails", control="caught", witness="<b>")
-    cells = re.findall("<td>(.*)</td>", results_of(mine)._repr_html_())
-    assert cells == ["mine", "fails", "caught", "&lt;b&gt;"]
+    shown = results_of(BASELINE["rate.time"], mine)._repr_html_()
+    cells = re.findall("<td>(.*?)</td>", shown)
+    assert shown.index("<math") < shown.index("1. Maximum principle") < shown.index("0.97 to 1.00")
+    assert cells[-4:] == ["mine", "fails", "caught", "&lt;b&gt;"]
+    assert "<a " not in shown
 
 
 @pytest.mark.parametrize("commit", ["0123456789ab", "0123456789ab-dirty"])
-def test_a_baseline_comes_from_a_clean_commit_and_has_its_graph(commit):
+def test_a_baseline_comes_from_a_clean_commit_and_has_its_pictures(commit):
     save(replace(BASELINE, versions={"commit": commit}), Path("run"))
     done = run([sys.executable, ROOT / "tools" / "accept_baseline.py", "run", "baseline"])
     if commit.endswith("dirty"):
         assert "clean commit" in done.stderr and not Path("baseline").exists()
         return
     text = Path("baseline/report.md").read_text()
-    (picture,) = re.findall(r"!\[.*\]\((.*)\)", text)
-    assert Path("baseline", picture).exists() and paper.TEXT in text
+    pictures = {Path("baseline", name) for name in re.findall(r"!\[.*\]\((.*)\)", text)}
+    assert len(pictures) == 5 and pictures == set(Path("baseline/figures").iterdir())
+    assert paper.TEXT in text
     assert not re.search(r"\| -[\d.e-]+ \| met \|", text)
 
 

@@ -150,7 +150,7 @@ def test_what_the_rules_report():
         pytest.approx(1),
         "round-off",
     ]
-    assert summary == "3 sequences tend to 0, the slowest at order 1.00"
+    assert summary == "3 sequences tend to 0 under refinement, the slowest at order 1.00"
     assert finding.conditions[0].required == "≥ 0.2"
     assert order_rules.require_orders(finding, errors[:2]) == "1.00 to 3.00"
     assert [c.observed for c in finding.conditions[3:]] == pytest.approx([3, 1])

@@ -1,4 +1,4 @@
-"""What has changed between two sets of results. docs/verdicts.md gives the rules."""
+"""What has changed between two sets of results. docs/regressions.md gives the rules."""
 
 import math
 from collections import Counter

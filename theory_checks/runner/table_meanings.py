@@ -34,6 +34,7 @@ class TableMeaning:
 _OF_QUANTITY = "of {quantity}, on the run {run}"
 _ON_RUN = "on the run {run}"
 _TAU = Meaning("time step")
+_NODES = Meaning("number of nodes")
 _TIP = Meaning("position of the tip", " on the x-axis")
 _METAL = Meaning("amount of metal", ", ∫u")
 _INTERPOLANTS = (
@@ -153,6 +154,8 @@ _TERMS = TableMeaning(
         "τ": _TAU,
         "value": Meaning("computed value"),
         "bound C": Meaning("explicit bound", " that the proof gives for the term"),
+        "T": Meaning("final time"),
+        "nodes": _NODES,
     },
     _OF_QUANTITY,
 )
@@ -206,7 +209,17 @@ _OF_CLAIMS: dict[str, dict[str, TableMeaning]] = {
                 "value": Meaning("value"),
             },
             "of {curve}, for {δ}",
-        )
+        ),
+        "eigenvalues": TableMeaning(
+            "For each δ, the solver's Hessian is evaluated at a grid of directions p in floating "
+            "point, and is divided by a₀².",
+            {
+                "δ": Meaning("strength of the anisotropy"),
+                "least in 2D": Meaning("least eigenvalue in 2D"),
+                "least in 3D": Meaning("least eigenvalue in 3D"),
+            },
+            "at δ = {δ:.4g}",
+        ),
     },
     "anisotropy.sylvester": {
         "quadratics": TableMeaning(
@@ -228,6 +241,8 @@ _OF_CLAIMS: dict[str, dict[str, TableMeaning]] = {
             {
                 "min u": Meaning("least value of u"),
                 "1 − max u": Meaning("distance of the greatest u below 1"),
+                "nodes": _NODES,
+                "steps": Meaning("number of time steps"),
             },
             _ON_RUN,
         )

@@ -65,7 +65,7 @@ TERMS = (
 )
 CONSTANTS = {
     "K_u": r"2J(u_0) + T|\Omega| R_{\max}^2",
-    r"K_\phi": r"2(C_f/\sigma_{\min})^2 (1 + T s^2/c_A) K_u",
+    r"K_\phi": r"2(C_f/\sigma_{\min})^2 (1 + T (\sigma'_{\max})^2/c_A) K_u",
     "K_c": r"4^T (\|c_0\|^2 + K_u + K_\phi D_{\max}^2/D_{\min})",
 }
 _METHOD: list[Block] = [
@@ -83,10 +83,15 @@ _METHOD: list[Block] = [
             r"the reaction terms. The least value of $a^2$ is $c_A$, and $C_f$ is the constant "
             r"in Friedrichs' inequality $\|\phi\| \le C_f\|\nabla\phi\|$. For $0 \le u \le 1$, "
             r"the extremes of $D$ are $D_{\min}$ and $D_{\max}$, the least $\sigma$ is "
-            r"$\sigma_{\min}$, and the greatest $|\sigma'|$ is $s$. These constants are generous, "
-            "so the check asks more. At every step, the equations tested with the solution itself "
-            "must balance to round-off, and the inequalities inside the proofs must hold. On "
-            r"smooth data each norm must also converge as $\tau$ shrinks."
+            r"$\sigma_{\min}$, and the greatest $|\sigma'|$ is $\sigma'_{\max}$."
+        )
+    ),
+    Paragraph(
+        Prose(
+            "These bounds are generous, and a wrong solver could meet them. So the check asks "
+            "more. At every step, each equation tested with its own solution must balance to "
+            "round-off, and the inequalities inside the proofs must hold. On smooth data each "
+            r"norm must also converge as $\tau$ shrinks."
         )
     ),
 ]
