@@ -79,16 +79,17 @@ def _print_verification(
 
     print(terminal.verdicts(results), end="\n\n")
     print(*tally(results), f"Report: {options.out / 'report.html'}", sep="\n", end="\n\n")
-    print(terminal.four_results(results), end="\n\n")
-    has_regressed = comparison is not None and not comparison.ok
+    print(terminal.four_results(results))
     if comparison is not None:
+        print()
         _print_comparison(comparison, options.baseline)
+    has_regressed = comparison is not None and not comparison.ok
     # The summary of a regression has given the reasons already.
     attention = terminal.attention(results, with_reasons=not has_regressed)
     if attention:
-        print(*attention, sep="\n")
+        print("", *attention, sep="\n")
     elif not has_regressed:
-        print("Nothing needs attention.")
+        print("\nNothing needs attention.")
 
 
 def _part_to_compare(baseline: Results, results: Results, only: list[str]) -> Results:

@@ -147,8 +147,9 @@ def plain(text: str) -> str:
 def _unicode(latex: str) -> str:
     from pylatexenc.latex2text import LatexNodes2Text
 
-    # "based-on-source" keeps the space after a command, as in "≤ u".
-    text = LatexNodes2Text(strict_latex_spaces="based-on-source").latex_to_text(latex)
+    # As in TeX, the space after a command would be swallowed, unless an empty group precedes it.
+    latex = re.sub(r"(\\[A-Za-z]+) ", r"\1{} ", latex)
+    text = LatexNodes2Text(strict_latex_spaces=True).latex_to_text(latex)
     text = re.sub(r"_(\d)", lambda match: match[1].translate(_SUBSCRIPTS), text)
     text = re.sub(r"\^(.)", lambda match: match[1].translate(_SUPERSCRIPTS), text)
     return text.replace("-", "−").replace("\N{GREEK PHI SYMBOL}", "φ")
