@@ -76,7 +76,7 @@ def test_only_the_chosen_claims_are_compared_with_the_baseline(capsys):
     command = ["verify", "--only", "splitting.*", "--baseline", "old"]
     assert main(command) == 0
     assert main(["compare", "old", "reports/latest"]) == 1
-    assert "phase.energy: the claim has vanished" in capsys.readouterr().out
+    assert re.search(r"anisotropy.hessian.*: the claim has vanished", capsys.readouterr().out)
     # A claim of the baseline that matches --only, and that no longer exists, is still reported.
     stored = Path("old/results.json")
     renamed = stored.read_text().replace('"id": "splitting.signs"', '"id": "splitting.gone"')

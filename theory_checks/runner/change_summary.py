@@ -142,7 +142,7 @@ def _structure(changes: Sequence[StructuralChange]) -> Iterator[str]:
 def _what_changed(change: StructuralChange) -> str:
     match change.aspect:
         case Aspect.PRESENCE:
-            return "it is missing from the new results"
+            return "the claim has vanished from the results"
         case Aspect.CONTROL:
             was, now = (_CONTROLS.get(each, each) for each in (change.was, change.now))
             return (
