@@ -113,7 +113,7 @@ _LISTED_QUADRATICS = (
     paper="Lemma 2.5, (2.21), (2.22), (2.23)",
     statement=r"In three dimensions the leading minors of the Hessian are positive for "
     r"$0 \le \delta < \frac{1}{15}$. The paper lists nine polynomials in $\delta$ to show this, "
-    "and they are all positive exactly there.",
+    r"and for $\delta \ge 0$ the nine are positive together exactly when $\delta < \frac{1}{15}$.",
     method=r"By the chain rule, $H_{ij}/a_0^2$ is $p_ip_je_{ij}$, plus $b_i$ on the diagonal, with "
     "functions $b_i$ and $e_{ij}$ of the squares $p_i^2$. So each minor, cleared of its "
     r"denominator, is a polynomial in those squares. The first root in $\delta$ of each of its "

@@ -67,10 +67,11 @@ def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
     printed=r"The term $\sigma'(u)\partial_{x_1}u$ in the equation (2.3) for $\phi$ comes from "
     r"moving the boundary value $\phi = \phi_-$ of (2.5) into the equation. The flux in the "
     r"equation (2.2) for $c$ stays $D\nabla c + D_1\nabla\phi$.",
-    correction=r"The paper makes $\phi$ vanish on both electrodes by subtracting "
-    r"$\phi_-(1 - x_1/L_1)$ from it. That gives the source $\kappa\sigma'(u)\partial_{x_1}u$, "
-    r"where the paper sets $\kappa = -\phi_-/L_1$ to 1. It also adds $\kappa D_1$ to the "
-    r"$x_1$-component of $D\nabla c + D_1\nabla\phi$, and the paper leaves that term out.",
+    correction=r"The paper says that the source $\sigma'(u)\partial_{x_1}u$ comes from the "
+    r"boundary values of $\phi$. Subtracting $\phi_-(1 - x_1/L_1)$ from $\phi$ does give that "
+    r"source, if $\phi_- = -L_1$, and leaves $\phi = 0$ on both electrodes. But that subtraction "
+    r"also adds $D_1$ to the first component of $D\nabla c + D_1\nabla\phi$, a drift that the "
+    r"paper's equation for $c$ does not have.",
     consequence="The theorem holds for the system as printed, but that system lacks the drift of "
     r"the applied field. The proof carries over with the drift, for any $\phi_-$.",
     # The slope that is added to ∂ₓφ in the flux of c.

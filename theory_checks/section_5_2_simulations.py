@@ -152,7 +152,7 @@ growth_sign = Erratum(
     "$c = 1$.",
     correction=r"The term is $-(\tilde m(c)h'(u), \chi_h)$. With the printed sign the seed "
     "dissolves.",
-    consequence="None for the analysis. The paper's figures show growth, so they appear to have "
+    consequence="None for the analysis. The paper reports growth, so its figures appear to have "
     "been computed with the corrected sign.",
     method="The sign of the reaction rate at $c = 1$ is found exactly. A short simulation with "
     r"each sign then shows its effect on the amount of metal, $\int_\Omega u$, which the table "

@@ -82,14 +82,15 @@ _LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
     "theorem-2-8",
     paper="Theorem 2.8",
     statement=r"Let $\Omega$ be a box in 2D or 3D, and let $0 \le \delta < 1/15$. Let $T$, $a_0$, "
-    r"$C_1$, $C_2$ and the values of $D$ and $\sigma$ in the two phases be positive, and let "
-    r"$m(c)$ and $D_1(u,c)$ have $c$ cut off to $[0,1]$. Let $u_0 \in H^1$ with $0 \le u_0 \le 1$, "
-    r"let $c_0 \in L^2$, and let the applied potential $\phi_-$ be any real number. Then there are "
-    r"$u \in L^2(H^1) \cap H^1(L^2)$ with $0 \le u \le 1$, "
+    r"$C_1$, $C_2$ and the values of $D$ and $\sigma$ in the two phases be positive. Let $c$ be "
+    r"cut off to $[0,1]$ in $m$ and $D_1$, and set $A(p)p = 0$ at $p = 0$. Let $u_0 \in H^1$ with "
+    r"$0 \le u_0 \le 1$, and let $c_0 \in L^2$."
+    "\n"
+    r"Then there are $u \in L^2(H^1) \cap H^1(L^2)$ with $0 \le u \le 1$, "
     r"$c \in L^2(H^1) \cap H^1((H^1)') \cap L^\infty(L^2)$ and $\phi \in L^2(H^1)$, with "
-    r"$u(0) = u_0$, $c(0) = c_0$, $\phi = \phi_-$ on $\Gamma_1$ and $\phi = 0$ on $\Gamma_2$, such "
-    r"that for almost every $t$, every $\chi \in H^1$, and every $\eta \in H^1$ that vanishes on "
-    r"$\Gamma_1 \cup \Gamma_2$, with $A(p)p = 0$ at $p = 0$:"
+    r"$u(0) = u_0$, $c(0) = c_0$, and $\phi = 0$ on $\Gamma_1 \cup \Gamma_2$. For almost every "
+    r"$t$, every $\chi \in H^1$, and every $\eta \in H^1$ that vanishes on "
+    r"$\Gamma_1 \cup \Gamma_2$, they satisfy"
     "\n"
     r"$(\partial_t u, \chi) + (A(\nabla u)\nabla u, \nabla\chi) + (g'(u), \chi) = "
     r"(m(c)h'(u), \chi)$"
@@ -97,11 +98,10 @@ _LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
     r"$\langle\partial_t c, \chi\rangle + (D(u)\nabla c + D_1(u,c)\nabla\phi, \nabla\chi) = "
     r"-(\partial_t u, \chi)$"
     "\n"
-    r"$(\sigma(u)\nabla\phi, \nabla\eta) = -(\partial_t u, \eta)$"
+    r"$(\sigma(u)\nabla\phi, \nabla\eta) = (-\partial_t u + \sigma'(u)\partial_{x_1}u, \eta)$"
     "\n"
-    r"The same holds for the paper's own system, in which $\phi = 0$ on both $\Gamma_1$ and "
-    r"$\Gamma_2$, and the last equation has the further term "
-    r"$(\sigma'(u)\partial_{x_1}u, \eta)$ on its right.",
+    r"Beyond the paper, the same holds for any applied voltage $\phi_- \in \mathbb{R}$. In that "
+    r"version $\phi = \phi_-$ on $\Gamma_1$, and the last equation has no term in $\sigma'$.",
     rests_on=(consistent, discrete_solution, compactness, strong_convergence, weak_convergence),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.DATA),
     gives=(_SOLVED, _INITIAL_VALUES, _CONTINUOUS, _ANY_VOLTAGE),
@@ -240,8 +240,8 @@ def _lifting(steps: Proof, formulas: Formulas) -> None:
     grade="statement",
     printed=r"For $\delta < 1/15$ and any $(u_0, c_0) \in H^1 \times L^2$ there is a solution with "
     r"$u \in H^1(0,T;L^2) \cap L^\infty(0,T;L^\infty)$ and $u(0) = u_0$.",
-    correction=r"The theorem should assume $0 \le u_0 \le 1$, as its proof does. For an "
-    "unbounded $u_0$ it is false.",
+    correction=r"The theorem should assume $0 \le u_0 \le 1$, as the paper's lemmas do. For an "
+    "unbounded $u_0$ it is false, since a bounded $u$ cannot start from one.",
     consequence="Only the statement changes: the proof assumes this throughout. That it is false "
     r"is argued, not checked: $u \in H^1(L^2)$ is continuous into $L^2$, where $\{|v| \le C\}$ is "
     r"closed, so a bounded $u$ has a bounded $u_0$. For a bounded $u_0$ outside $[0,1]$ the "

@@ -31,7 +31,7 @@ from .latex_symbols import escape, mathematics
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[T1]{fontenc}
 \usepackage{lmodern,amsmath,amssymb,array,booktabs,graphicx}
-\usepackage[a4paper,margin=2cm]{geometry}
+\usepackage[a4paper,hmargin=2cm,top=1.5cm,bottom=1.8cm,footskip=0.8cm]{geometry}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \setlength{\emergencystretch}{3em}

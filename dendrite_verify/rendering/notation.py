@@ -122,11 +122,12 @@ _MODEL = (
         r"\\beta e_1|\\kappa\$ and \$\\beta",
         r"These results write $\beta$ for $E_{\mathrm{lift}}$.",
     ),
+    _entry(r"analysed", "The analysed model is the one that the proof is about."),
     _entry(
         r"physical|\\tilde m|m̃|\\mu\b|μ",
         "The physical model is that of the paper's simulations. It does not cut $c$ off, and has "
         r"further coefficients. One is $\mu$, which multiplies $\partial_t u$ in the equation for "
-        r"$c$. Its reaction rate is $-\tilde m(c)$, with "
+        r"$c$. With the printed sign corrected, its reaction rate is $-\tilde m(c)$, where "
         r"$\tilde m(c) = C_1(e^{-C_2} - c\,e^{C_2})$.",
     ),
     _entry(

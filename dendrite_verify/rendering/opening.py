@@ -4,31 +4,33 @@ from collections.abc import Iterator
 
 from ..theory_checks.runner.results import FAILING, Results
 from . import problem, theorem
-from .document import Aside, Block, Heading, Paragraph, Prose, Reference, joined
+from .document import Block, Heading, Paragraph, Prose, Reference, joined
 from .four_checks.answers import answers, section, summary_table
 from .statements import tally
 
 TITLE = "Report on an existence proof for a lithium dendrite model"
 
 # The outcome names no more of the claims that did not pass. The audit has them all.
-_MOST_NAMED = 8
+_MOST_NAMED = 5
 _INTRODUCTION = Prose(
     "Skouras, Lakkis and Styles (arXiv:2310.16202) prove that a model of lithium dendrites has a "
-    r"weak solution. They discretise it in time with a step $\tau$, bound the discrete solutions, "
-    r"and let $\tau \to 0$. This report checks their proof. Statements have the paper's numbers, "
-    "and its existence theorem is Theorem 2.8."
+    r"weak solution. That is their Theorem 2.8. They discretise in time with a step $\tau$, bound "
+    r"the discrete solutions, and let $\tau \to 0$. This report checks their proof. It opens with "
+    "four checks and the theorem, and an audit of every statement follows."
 )
-_VERDICTS = (
-    "Proved means confirmed exactly, by computer algebra, for all admissible parameters. Holds "
-    "means observed on the runs: that is evidence, and not proof. Derived means that a proof was "
-    "followed step by step. An erratum is a printed formula or statement that we correct. A claim "
-    "is one statement with its check, and has a name such as rate.time. Each check is also given a "
-    "deliberate error, its negative control, on which it must fail."
+_VERDICTS_OF_THE_CHECKS = (
+    "“Proved” means confirmed exactly by computer algebra, for all admissible parameters. “Holds” "
+    "means observed on finite element runs, which is evidence and not proof."
 )
 _OTHER_VERDICTS = {
-    "not-applicable": "Not-applicable means that the case breaks a hypothesis.",
-    "inconclusive": "Inconclusive means that the runs cannot tell, or that one broke down.",
+    "not-applicable": "“Not-applicable” means that the case breaks a hypothesis of the check.",
+    "inconclusive": "“Inconclusive” means that the runs cannot tell, or that one broke down.",
 }
+_ABOUT_THE_AUDIT = (
+    "It consists of claims, each a statement with its own check and a name such as rate.time. A "
+    "proof is “derived” if we have written it out in steps, and the computer has confirmed those "
+    "that are algebra. An erratum is something printed that we correct, and is no failed check."
+)
 
 
 def first_screen(results: Results) -> Iterator[Block]:
@@ -38,24 +40,24 @@ def first_screen(results: Results) -> Iterator[Block]:
         results: The results of a verification, which may be of a few claims only.
 
     Yields:
-        The title, the equations, the table of the four checks, the outcome, and what the verdicts
-        mean.
+        The title, the equations, the table of the four checks, the outcome, and the count of the
+        audit's verdicts.
 
     Example:
         >>> *_, outcome, _ = first_screen(Results(claims=(), case={}, versions={}))
         >>> print("".join(outcome.text))
-        These results do not include the proof of Theorem 2.8. No claim failed.
+        These results do not include the proof of Theorem 2.8. No check failed.
     """
     yield Heading(1, TITLE)
     yield Paragraph(_INTRODUCTION)
     yield from problem.equations(results)
-    if results.case:
-        yield Paragraph(problem.case_in_brief(results), label="The four checks")
-    yield summary_table(answers(results))
-    yield _outcome(results)
     given = {result.verdict for result in results.claims}
     meanings = [meaning for verdict, meaning in _OTHER_VERDICTS.items() if verdict in given]
-    yield Paragraph(Aside(" ".join([_VERDICTS, *meanings])))
+    sentences = [_VERDICTS_OF_THE_CHECKS, *meanings, problem.case_in_brief(results)]
+    yield Paragraph(" ".join(sentences).strip(), label="The four checks")
+    yield summary_table(answers(results))
+    yield _outcome(results)
+    yield Paragraph(" ".join([_ABOUT_THE_AUDIT, *tally(results)]), label="The audit")
 
 
 def later_pages(results: Results) -> Iterator[Block]:
@@ -86,6 +88,5 @@ def _outcome(results: Results) -> Paragraph:
         end = f", and {unnamed} more." if unnamed > 0 else "."
         text += ["Not passed: ", *joined(failing[:_MOST_NAMED], ", "), end]
     else:
-        text.append("No claim failed.")
-    text += [f" {sentence}" for sentence in tally(results)]
+        text.append("No check failed.")
     return Paragraph(tuple(text), label="Outcome")

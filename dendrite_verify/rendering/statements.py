@@ -167,7 +167,8 @@ def tally(results: Results) -> list[str]:
         >>> lemma = Result(id="a", verdict="proved", control="caught", paper="Lemma 2.5")
         >>> self_test = Result(id="instrument.norms", verdict="fails", control="caught")
         >>> tally(Results(claims=(lemma, self_test), case={}, versions={}))
-        ["Claims about the paper's statements: 1 proved.", 'Self-tests of our own norms: 1 fails.']
+        ["Claims about the paper's statements: 1 proved.",
+         'Self-tests of our code for norms and orders: 1 fails.']
     """
     groups = by_statement(results)
     self_tests = groups.pop(SELF_TESTS, [])
@@ -175,8 +176,8 @@ def tally(results: Results) -> list[str]:
     of_the_paper = [result for group in groups.values() for result in group]
     kinds = {
         "Claims about the paper's statements": of_the_paper,
-        "Claims beyond the paper" if of_the_paper else "Claims": others,
-        "Self-tests of our own norms": self_tests,
+        "Further claims, which the paper does not make" if of_the_paper else "Claims": others,
+        "Self-tests of our code for norms and orders": self_tests,
     }
     return [f"{kind}: {_counted(claims)}." for kind, claims in kinds.items() if claims]
 

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from ..theory_checks.prover.steps import count_steps
 from ..theory_checks.runner import paper
 from ..theory_checks.runner.results import Result, Results
-from .document import Block, Heading, Items, Paragraph, Prose, SectionLink, prose
+from .document import Block, Heading, Paragraph, Prose, SectionLink, joined, prose
 from .statements import errata, statement_of, unsound_beneath
 
 TITLE = SectionLink(f"{paper.MAIN_THEOREM}, as it should read")
-# The errata by which the corrected theorem differs from the printed one. The rest are of lemmas.
-_ERRATA_OF_THE_THEOREM = ("erratum.initial-range", "erratum.concentration-sign", "erratum.lifting")
+# The errata by which the corrected theorem differs from the printed one.
+_ERRATA_OF_THE_THEOREM = ("erratum.initial-range", "erratum.concentration-sign")
+# The erratum that explains why the theorem is also stated with an applied voltage.
+_ERRATUM_OF_THE_VOLTAGE = "erratum.lifting"
 
 
 def _proof(results: Results) -> Result | None:
@@ -46,9 +48,9 @@ def standing(results: Results) -> str:
             f"as {unsound[0]}, did not pass or were not checked."
         )
     return (
-        f"{name} holds in the corrected form below, in which the initial phase field lies in "
-        "[0, 1] and one sign is mended. Its proof is checked step by step, but you must accept "
-        "the textbook theorems that it cites, and some short arguments in words."
+        f"{name} is established in the corrected form below, which assumes that the phase field "
+        "starts in [0, 1] and mends one sign. The computer has confirmed the algebra of its proof. "
+        "You must accept the textbook theorems that it cites, and some short arguments in words."
     )
 
 
@@ -69,14 +71,15 @@ def section(results: Results) -> Iterator[Block]:
     if proof is None or proof.verdict != "derived":
         return
     yield Heading(2, TITLE, anchor=TITLE.anchor)
+    if unsound_beneath(proof, results):
+        yield Paragraph(standing(results), label="Warning")
     yield from prose(proof.statement)
-    confirmed = {erratum.id: erratum for erratum in errata(results.claims)}
-    corrections = [
-        confirmed[name].correction for name in _ERRATA_OF_THE_THEOREM if name in confirmed
-    ]
-    if corrections:
-        yield Paragraph("This differs from the printed theorem as follows.", label="Corrections")
-        yield Items([[Prose(correction)] for correction in corrections])
+    corrections = {erratum.id: Prose(erratum.correction) for erratum in errata(results.claims)}
+    of_the_theorem = [corrections[name] for name in _ERRATA_OF_THE_THEOREM if name in corrections]
+    if of_the_theorem:
+        yield Paragraph(joined(of_the_theorem, " "), label="Corrections")
+    if _ERRATUM_OF_THE_VOLTAGE in corrections:
+        yield Paragraph(corrections[_ERRATUM_OF_THE_VOLTAGE], label="The applied voltage")
     yield _steps(results)
 
 

@@ -87,7 +87,7 @@ def append_opening(results: Results, path: Path, comparison: Comparison | None =
 
     Example:
         >>> append_opening(Results(claims=(), case={}, versions={}), Path("summary.md"))
-        >>> "No claim failed." in Path("summary.md").read_text(encoding="utf-8")
+        >>> "No check failed." in Path("summary.md").read_text(encoding="utf-8")
         True
     """
     blocks = list(opening.first_screen(results))

@@ -104,6 +104,17 @@ def test_five_numbers_are_shown_and_an_uncertainty_gives_way():
     assert all("rose by 10.0%" in line for line in shown)
 
 
+def test_a_change_under_refinement_gives_way_to_the_numbers_themselves():
+    def moved(change, **values):
+        return [of_conditions("phase.energy", **{"settles: max‖u‖²": change}, **values)]
+
+    old = moved(1e-4, a=1, b=2, c=3, d=4, e=5)
+    new = moved(3e-4, a=1.1, b=2.1, c=3.1, d=4.1, e=5.1)
+    comparison = compare_claims(old, new)
+    assert len(comparison.regressions) == 6
+    assert not any("under refinement" in line for line in moves_shown(comparison))
+
+
 def test_leaving_round_off_counts_by_where_the_number_arrives():
     old = of_conditions(barely=1e-16, error=0.5, far=1e-16, gone=0.001)
     new = of_conditions(barely=1e-8, error=0.505, far=0.1, gone=0)

@@ -82,9 +82,8 @@ def test_only_the_chosen_claims_are_compared_with_the_baseline(capsys):
     renamed = stored.read_text().replace('"id": "splitting.signs"', '"id": "splitting.gone"')
     stored.write_text(renamed)
     assert main(command) == 1
-    assert re.findall(r"\S+: the claim has vanished", capsys.readouterr().out) == [
-        "splitting.gone: the claim has vanished"
-    ]
+    vanished = re.findall(r"([\w.]+)\)?: the claim has vanished", capsys.readouterr().out)
+    assert vanished == ["splitting.gone"]
 
 
 @pytest.mark.parametrize(

@@ -88,22 +88,22 @@ def test_the_range_of_u_is_read_from_the_runs():
     evidence = answers(with_claims(with_table("phase.max-principle", "range", table)))[0].evidence
     assert plain(evidence.summary) == "u leaves [0, 1] by 2.5×10⁻¹, on the run “smooth 3D”."
     _, first, second, *_ = evidence.table.rows()
-    assert (first[-1], second[-1], second[-3]) == ("yes", "no", "−2.5×10⁻¹")
+    assert (first[3], second[3], second[1]) == ("yes", "no", "−2.5×10⁻¹")
     assert "leave it are: smooth 3D; noise 2D, consistent P1" in evidence.image.alternative
 
 
 def test_the_energy_result_is_the_greatest_ratio_on_any_run():
-    greatest = max(
-        condition.observed
-        for claim_id in ENERGY
-        for condition in BASELINE[claim_id].finding.conditions
-        if condition.name.endswith("≤ C")
-    )
-    assert f"reaches {greatest:.0%} of it" in answers(BASELINE)[1].result
+    conditions = [each for claim_id in ENERGY for each in BASELINE[claim_id].finding.conditions]
+    ratios = {each.name: each.observed for each in conditions if each.name.endswith("≤ C")}
+    of_sums = max(ratio for name, ratio in ratios.items() if "τΣ" in name)
+    of_maxima = max(ratio for name, ratio in ratios.items() if "max" in name)
+    percentages = re.findall(r"\d+%", answers(BASELINE)[1].result)
+    assert percentages == [f"{of_sums:.0%}", f"{of_maxima:.0%}"]
     slack = BASELINE["potential.energy"].finding.tables["slack"].copy()
     slack.loc[slack["inequality"] == "τΣ‖φ‖₁² ≤ C", "noise 3D"] = -2
     evidence = answers(with_claims(with_table("potential.energy", "slack", slack)))[1].evidence
-    assert "find 1 above the explicit bound, by a factor of up to 3.00" in evidence.summary
+    assert "find 1 above our explicit bound, by a factor of up to 3.00" in evidence.summary
+    assert evidence.table.rows()[4][-2:] == ["300.0%", "noise 3D"]
 
 
 def test_every_term_of_the_energy_lemmas_is_shown():
@@ -210,7 +210,7 @@ def test_a_check_has_the_worst_verdict_of_its_claims_and_gives_the_reason():
     assert verdicts(results) == ["holds", "fails", "fails", "holds"]
     text = opening_text(results)
     assert text.count(r"The claim concentration.energy fails: step 3 of \$x\$.") == 2
-    assert "each is below its explicit bound. The closest reaches 71% of it. |" not in text
+    assert "| No run exceeds" in opening_text(BASELINE) and "| No run exceeds" not in text
 
 
 def test_a_check_that_rests_on_a_failed_self_test_says_so():
@@ -222,7 +222,7 @@ def test_a_check_that_rests_on_a_failed_self_test_says_so():
 def test_a_missed_negative_control_is_not_reported_as_caught():
     missed = replace(BASELINE["rate.time"], verdict="fails", control="missed")
     text = opening_text(replace(BASELINE, claims=(missed,)))
-    assert "wrongly does not fail" in text and "as it should," not in text
+    assert "It wrongly does not if" in text and "It does so" not in text
 
 
 def test_a_check_that_was_left_out_says_so():
@@ -258,7 +258,27 @@ def test_a_users_case_is_the_one_that_is_shown():
     text = Path("out/report.md").read_text(encoding="utf-8").partition("# The audit")[0]
     assert "δ = 0.1 and τ = 1/64, on 4 × 4 cells" in text and "smooth 2D" not in text
     assert "since it needs δ < 1/15 (model.delta = 0.1)" in text
-    assert "| case | not met | 25 | 4 |" in text and "the formula gives −0.550" in text
+    assert re.search(r"\| case \| .* \| no \| 25 \| 4 \|", text)
+    assert "the formula gives −0.550" in text
+
+
+def test_the_scaling_of_a_larger_box_is_stated():
+    larger = replace(only("phase.energy"), case=small({"domain.size": [4, 2]}).to_dict())
+    assert "divided by its longest side, $`L`$ = 4." in opening_text(larger)
+    assert "longest side" not in opening_text(BASELINE)
+
+
+def test_a_field_without_an_order_is_not_said_to_have_one():
+    errors = BASELINE["rate.time"].finding.tables["errors"].copy()
+    errors.loc[errors["quantity"].str.startswith("u"), ["error", "order"]] = [0, np.nan]
+    answer = answers(with_claims(with_table("rate.time", "errors", errors)))[3]
+    assert "the errors of c and φ have orders" in plain(answer.evidence.summary)
+
+
+def test_the_theorem_has_a_warning_if_a_lemma_beneath_it_fails():
+    broken = opening_text(with_claims(replace(BASELINE["proof.lemma-3-6"], verdict="fails")))
+    assert "as it should read\n\n**Warning.** Theorem 2.8 is not established" in broken
+    assert "Warning" not in opening_text(BASELINE)
 
 
 def test_constant_data_have_no_order_to_show():
@@ -268,8 +288,9 @@ def test_constant_data_have_no_order_to_show():
     assert "too small to give an order" in answers(load_results("out"))[3].evidence.summary
 
 
-def test_a_physical_case_has_its_own_equations():
-    results = replace(only("rate.time"), case=load_case("dendrite").to_dict(), builtin=False)
+def test_a_physical_case_has_its_own_equations_and_no_energy_bounds():
+    results = replace(only(*ENERGY), case=load_case("dendrite").to_dict(), builtin=False)
+    assert answers(results)[1].evidence is None
     first, *_ = (block for block in opening.first_screen(results) if isinstance(block, Formula))
     assert first.latex.startswith(r"\epsilon^2\partial_t u")
     assert "P2 elements" in opening_text(results) and "“lagged”" in opening_text(results)
@@ -311,7 +332,8 @@ def everything_failed():
 
 def nothing_applies():
     long_reason = "needs the analysed model (model.kind = physical); " * 20
-    case = load_case("dendrite", {"initial.c": " + ".join(["0.001*x"] * 200)}).to_dict()
+    changes = {"initial.c": " + ".join(["0.001*x"] * 200), "domain.size": [4, 2]}
+    case = load_case("smooth_2d", changes).to_dict()
     finding = Finding()
     finding.at_most(long_reason, 2, 1)
     changed = [

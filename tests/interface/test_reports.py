@@ -162,7 +162,9 @@ def opening_pages(new_verdicts):
 def test_the_opening_says_no_more_than_was_found():
     passed = opening_pages({})
     steps = [step.kind for r in BASELINE.claims for step in r.steps]
-    assert "Theorem 2.8 holds in the corrected form" in passed and "withdrawn" not in passed
+    assert (
+        "Theorem 2.8 is established in the corrected form" in passed and "withdrawn" not in passed
+    )
     assert f"{steps.count('certified')} certified, {steps.count('cited')} cited" in passed
     assert BASELINE["erratum.initial-range"].correction[:25] in passed
     assert "is not established here" in opening_pages({"anisotropy.elliptic": "fails"})

@@ -65,7 +65,8 @@ def _of_condition(claim_id: str, condition: Condition) -> Quantity:
         return Quantity(name, value, f"the condition “{name}”", family=(name,))
     word, meaning = known
     applies_to = name.removeprefix(f"{word}: ")
-    return Quantity(name, value, f"the {meaning.noun}, for {applies_to}", family=(word,))
+    words = f"the {meaning.noun}, for {applies_to}"
+    return Quantity(name, value, words, family=(word,), is_secondary=meaning.is_secondary)
 
 
 def _of_table(result: Result, name: str, table: pd.DataFrame) -> Iterator[Quantity]:

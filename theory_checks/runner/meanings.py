@@ -95,6 +95,7 @@ _CONDITION_WORDS = {
     "settles": Meaning(
         "last relative change of a term under refinement",
         ". The term converges if its changes shrink",
+        is_secondary=True,
     ),
     "no blow-up": Meaning(
         "test that a norm does not keep growing", " like a negative power of the time step τ"

@@ -23,7 +23,7 @@ from .check import Check, Evidence, find
 
 CHECKS = (maximum_principle.CHECK, energy.CHECK, hessian.CHECK, convergence.CHECK)
 # A longer reason is cut short here. The audit has all of it.
-_LONGEST_REASON = 240
+_LONGEST_REASON = 220
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +92,7 @@ def _verdict_and_result(
         return "not run", "This verification left it out."
     first = claims[0]
     if first.verdict == "not-applicable":
-        return first.verdict, f"It does not apply to this case, since it {_reason(first.witness)}"
+        return first.verdict, f"Our check does not apply, since it {_reason(first.witness)}"
     measured = evidence.summary if evidence else "These results have no numbers for it."
     missing = [claim_id for claim_id in check.claims if find(results, claim_id) is None]
     if missing:
@@ -130,7 +130,7 @@ def summary_table(four: Sequence[Answer]) -> Table:
     """
     rows = [[each.title, each.check.statement, each.result, each.verdict] for each in four]
     header = ["check", "in the paper", "result", "verdict"]
-    return Table.of(header, rows, shares=(0.19, 0.25, 0.38, 0.13))
+    return Table.of(header, rows, shares=(0.16, 0.24, 0.43, 0.12))
 
 
 def section(answer: Answer, results: Results) -> Iterator[Block]:
@@ -176,12 +176,13 @@ def _observed_all_the_same(evidence: Evidence, claims: Sequence[Result]) -> Para
 def _negative_controls(claims: Sequence[Result]) -> Iterator[Block]:
     """Say on which deliberate errors the check has failed, and on which it has not."""
     sentences = []
-    for outcome, words in (("caught", "fails, as it should,"), ("missed", "wrongly does not fail")):
+    for outcome, words in (("caught", "does so"), ("missed", "wrongly does not")):
         changes = [f"if {each.control_description}" for each in claims if each.control == outcome]
         if changes:
-            sentences.append(f"The check {words} {listed(changes, 'or')}.")
+            sentences.append(f"It {words} {listed(changes, 'or')}.")
     if sentences:
-        yield Paragraph(" ".join(sentences), label="Negative control")
+        text = " ".join(["The check must fail on a deliberate error.", *sentences])
+        yield Paragraph(text, label="Negative control")
 
 
 def _related(check: Check, results: Results) -> Iterator[Block]:

@@ -23,13 +23,18 @@ _CLAIM = "rate.time"
 # The stored table names a quantity by its field and its norm, as in "u in L²(H¹)".
 _FIELDS = {"u": "u", "c": "c", "φ": r"\phi"}
 _NORMS = {"L∞(L²)": r"L^\infty(L^2)", "L²(H¹)": "L^2(H^1)"}
+# The two norms of a field may coincide, and both must still be seen.
+_LINE_STYLES = {
+    "L∞(L²)": {"marker": "o", "markersize": 2.5},
+    "L²(H¹)": {"marker": "s", "markersize": 5.5, "linestyle": "--", "fillstyle": "none"},
+}
 _METHOD = Prose(
     r"The paper proves that a subsequence converges as $\tau \to 0$, and claims no rate. Its "
     "scheme is of backward Euler type, so we expect order 1 on smooth data. On rough data the "
-    r"order can be lower, and we claim none. No exact solution is known. The error $e(\tau)$ is "
-    r"therefore the distance between the runs with the steps $\tau$ and $\tau/2$ on one mesh, at "
-    r"the times $t_k$ of the first. The experimental order of convergence "
-    r"is EOC $= \log_2(e(2\tau)/e(\tau))$. The last EOC of each field in each norm "
+    r"order can be lower, and we claim none. We have no exact solution for our data. The error "
+    r"$e(\tau)$ is therefore the distance between the runs with $\tau$ and $\tau/2$, taken at the "
+    r"times $k\tau$. Only $\tau$ is refined, and the mesh stays as it is. The experimental order "
+    r"of convergence is EOC $= \log_2(e(2\tau)/e(\tau))$. The last EOC of each field in each norm "
     f"must be within {BAND} of 1, and within {ASYMPTOTIC_DRIFT} of the one before."
 )
 
@@ -54,14 +59,21 @@ def _series(errors: pd.DataFrame, run: str, field: str, norm: str) -> pd.DataFra
 
 
 def _summary(errors: pd.DataFrame, builtin: bool) -> str:
-    orders = errors.groupby(["run", "quantity"]).tail(1)["order"].dropna()
-    if orders.empty:
+    finest = errors.groupby(["run", "quantity"]).tail(1).dropna(subset="order")
+    # An error that is exactly 0 has no order.
+    fields = [f"${latex}$" for name, latex in _FIELDS.items() if name in _fields_of(finest)]
+    if not fields:
         return "The errors are too small to give an order."
+    lowest, highest = fixed(finest["order"].min(), 2), fixed(finest["order"].max(), 2)
     data = ", on smooth data in 2D and 3D" if builtin else ""
     return (
-        rf"At the smallest steps, the errors of $u$, $c$ and $\phi$ have orders from "
-        rf"{fixed(orders.min(), 2)} to {fixed(orders.max(), 2)} in $\tau${data}."
+        f"At the smallest steps, the errors of {listed(fields)} have orders from {lowest} to "
+        rf"{highest} in $\tau${data}."
     )
+
+
+def _fields_of(errors: pd.DataFrame) -> set[str]:
+    return {quantity.partition(" in ")[0] for quantity in errors["quantity"]}
 
 
 def _table(errors: pd.DataFrame, run: str) -> Table:
@@ -90,9 +102,8 @@ def _image(runs: list[str], summary: str) -> Image:
 
 
 def _draw(errors: pd.DataFrame, runs: list[str]) -> Figure:
-    figure = new_figure(plots.WIDTH, 2.1)
-    [panels] = figure.subplots(1, len(runs), sharey=True, squeeze=False)
-    line_styles = dict(zip(_NORMS, ("o-", "s--"), strict=True))
+    figure = new_figure(plots.WIDTH, 2)
+    [panels] = figure.subplots(1, len(runs), sharey=True, squeeze=False, gridspec_kw=plots.PANELS)
     for axes, run in zip(panels, runs, strict=True):
         for field, symbol in _FIELDS.items():
             for norm, latex in _NORMS.items():
@@ -100,9 +111,8 @@ def _draw(errors: pd.DataFrame, runs: list[str]) -> Figure:
                 axes.plot(
                     series["τ"],
                     series["error"],
-                    line_styles[norm],
                     color=plots.FIELD_COLOURS[field],
-                    markersize=3,
+                    **_LINE_STYLES[norm],
                     label=f"${symbol}$ in ${latex}$",
                 )
         axes.set_title(run)
@@ -133,7 +143,7 @@ CHECK = Check(
     statement=Prose(r"A subsequence converges as $\tau \to 0$ (Lemma 4.2). No rate is claimed."),
     claims=(_CLAIM,),
     related={
-        "rate.manufactured": "Order 1 against a manufactured solution",
+        "rate.manufactured": "Order 1 against an exact solution, with added sources",
         "limit.continuum": r"Convergence as $\tau$ and the mesh size shrink together",
     },
     method=[Paragraph(_METHOD)],

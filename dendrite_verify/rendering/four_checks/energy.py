@@ -39,6 +39,8 @@ class Term(NamedTuple):
         latex: Its formula.
         constant: The formula of its bound, which solver/model/bounds.py computes.
         marker: Its marker in the plot.
+        is_maximum: True for a maximum over time, which includes the initial data. The other terms
+            are sums over the steps.
     """
 
     lemma: _Lemma
@@ -46,14 +48,15 @@ class Term(NamedTuple):
     latex: str
     constant: str
     marker: str
+    is_maximum: bool = False
 
 
 TERMS = (
-    Term(_PHASE, "max‖u‖²", r"\max_k\|u^k\|^2", r"|\Omega|", "o"),
+    Term(_PHASE, "max‖u‖²", r"\max_k\|u^k\|^2", r"|\Omega|", "o", is_maximum=True),
     Term(_PHASE, "τΣ‖u‖₁²", r"\tau\Sigma\|u^k\|_1^2", r"T|\Omega| + T K_u/c_A", "s"),
     Term(_PHASE, "τΣ‖d_τu‖²", r"\tau\Sigma\|d_\tau u^k\|^2", "K_u", "^"),
     Term(_POTENTIAL, "τΣ‖φ‖₁²", r"\tau\Sigma\|\phi^k\|_1^2", r"(1 + C_f^2) K_\phi", "s"),
-    Term(_CONCENTRATION, "max‖c‖²", r"\max_k\|c^k\|^2", "K_c", "o"),
+    Term(_CONCENTRATION, "max‖c‖²", r"\max_k\|c^k\|^2", "K_c", "o", is_maximum=True),
     Term(_CONCENTRATION, "τΣ‖c‖₁²", r"\tau\Sigma\|c^k\|_1^2", r"(T + 1/D_{\min}) K_c", "s"),
     Term(
         _CONCENTRATION,
@@ -72,33 +75,35 @@ _METHOD: list[Block] = [
     Paragraph(
         Prose(
             r"Lemmas 3.6, 3.9 and 3.10 bound the seven squared norms of Table 2 by a constant $C$ "
-            r"that does not depend on $\tau$. The paper does not give $C$. Following its proofs, "
-            "we derive an explicit $C$ for each norm, from the constants"
+            r"that does not depend on $\tau$. The paper does not give $C$, so we derive one for "
+            r"each norm by following its proofs. Let $J(u) = \int_\Omega j(\nabla u)$, and let "
+            r"$R_{\max} = \sqrt{3}/36 + 40M/9$, which bounds the reaction terms. Let $c_A$ be the "
+            r"least value of $a^2$, and $C_f$ the constant in Friedrichs' inequality "
+            r"$\|\phi\| \le C_f\|\nabla\phi\|$. Let $D_{\min}$, $D_{\max}$, $\sigma_{\min}$ and "
+            r"$\sigma'_{\max}$ be the extremes of $D$, $\sigma$ and $|\sigma'|$ for $u$ in "
+            "$[0,1]$. With $4^T$ from Gronwall's lemma, our bounds are built from"
         )
     ),
     *(Formula(f"{name} = {formula}") for name, formula in CONSTANTS.items()),
     Paragraph(
         Prose(
-            r"Here $J(u) = \int_\Omega j(\nabla u)$, and $R_{\max} = \sqrt{3}/36 + 40M/9$ bounds "
-            r"the reaction terms. The least value of $a^2$ is $c_A$, and $C_f$ is the constant "
-            r"in Friedrichs' inequality $\|\phi\| \le C_f\|\nabla\phi\|$. For $0 \le u \le 1$, "
-            r"the extremes of $D$ are $D_{\min}$ and $D_{\max}$, the least $\sigma$ is "
-            r"$\sigma_{\min}$, and the greatest $|\sigma'|$ is $\sigma'_{\max}$."
-        )
-    ),
-    Paragraph(
-        Prose(
-            "These bounds are generous, and a wrong solver could meet them. So the check asks "
-            "more. At every step, each equation tested with its own solution must balance to "
-            "round-off, and the inequalities inside the proofs must hold. On smooth data each "
-            r"norm must also converge as $\tau$ shrinks."
+            "These bounds are generous, and a wrong solver could meet them. So at every step we "
+            "also require the inequalities inside the proofs, and that each equation balances to "
+            "round-off when it is tested with its own solution. On smooth data, the changes in "
+            r"each norm must also shrink as $\tau$ is halved."
         )
     ),
 ]
 # The end of the name of a sequence of runs in which the mesh is refined too.
 _WITH_MESH = ", τ and h"
 # A table with more values of τ would not fit the page.
-_MOST_STEPS = 5
+_MOST_STEPS = 4
+# Two curves may coincide, and both must still be seen.
+_LINE_STYLES: dict[str, dict[str, object]] = {
+    "u": {"markersize": 3},
+    "φ": {"markersize": 3, "linestyle": ":"},
+    "c": {"markersize": 6, "linestyle": "-.", "fillstyle": "none"},
+}
 
 
 class _Measured(NamedTuple):
@@ -108,11 +113,13 @@ class _Measured(NamedTuple):
         term: The term.
         levels: Its rows of the table "terms", with the columns run, τ, value and bound C.
         greatest_share: The greatest value of term/C over all runs, refined or not.
+        closest_run: The run that has it.
     """
 
     term: Term
     levels: pd.DataFrame
     greatest_share: float
+    closest_run: str
 
 
 def _measure(results: Results, term: Term) -> _Measured | None:
@@ -121,11 +128,15 @@ def _measure(results: Results, term: Term) -> _Measured | None:
     if terms is None or slack is None:
         return None
     # The slack of an inequality is 1 − left/right. Its table has a column for each run.
-    least_slack = slack.set_index("inequality").loc[f"{term.name} ≤ C"].min()
-    return _Measured(term, terms[terms["quantity"] == term.name], 1 - least_slack)
+    by_run = slack.set_index("inequality").loc[f"{term.name} ≤ C"]
+    levels = terms[terms["quantity"] == term.name]
+    return _Measured(term, levels, 1 - by_run.min(), by_run.idxmin().removesuffix(_WITH_MESH))
 
 
 def _evidence(results: Results) -> Evidence | None:
+    if results.case.get("model", {}).get("kind") == "physical":
+        # The constants are those of the analysed model, and bound nothing in this one.
+        return None
     found = [_measure(results, term) for term in TERMS]
     measured = [each for each in found if each is not None]
     if not measured:
@@ -145,18 +156,22 @@ def _percent(share: float) -> Number:
 
 
 def _summary(measured: list[_Measured]) -> str:
-    greatest = max(each.greatest_share for each in measured)
-    terms = counted(len(measured), "norm")
-    if greatest > 1:
-        exceeding = sum(each.greatest_share > 1 for each in measured)
+    norms = counted(len(measured), "squared norm")
+    exceeding = [each.greatest_share for each in measured if each.greatest_share > 1]
+    if exceeding:
         return (
-            f"We measure {terms}, and find {exceeding} above the explicit bound, by a factor of up "
-            f"to {significant(greatest)}."
+            f"Of {norms}, we find {len(exceeding)} above our explicit bound, by a factor of up to "
+            f"{significant(max(exceeding))}."
         )
-    return (
-        f"We measure {terms}, and on every run each is below its explicit bound. The closest "
-        f"reaches {_percent(greatest)} of it."
+    sums = [each.greatest_share for each in measured if not each.term.is_maximum]
+    maxima = [each.greatest_share for each in measured if each.term.is_maximum]
+    summary = (
+        f"No run exceeds our explicit bounds on {norms}. The sums over time reach at most "
+        f"{_percent(max(sums))} of their bounds."
     )
+    if maxima:
+        summary += f" The maxima over time, initial data included, reach {_percent(max(maxima))}."
+    return summary
 
 
 def _refinement(sequence: str) -> str:
@@ -184,15 +199,16 @@ def _table(measured: list[_Measured], sequence: str) -> Table:
         row = [term.lemma.number, Prose(f"${term.latex}$")]
         row += [significant(value) for value in levels["value"]]
         row += [Prose(f"${term.constant}$"), significant(levels["bound C"].iloc[-1])]
-        rows.append([*row, _percent(each.greatest_share)])
-    first, *others = (fraction(step) for step in levels["τ"])
-    steps = [Prose(rf"$\tau$ = {first}"), *others]
-    header = ["Lemma", "norm", *steps, Prose("its bound $C$"), Prose("$C$"), "closest"]
+        rows.append([*row, _percent(each.greatest_share), each.closest_run])
+    steps = [fraction(step) for step in levels["τ"]]
+    columns = [Prose(rf"$\tau$ = {steps[0]}"), *steps[1:]]
+    header = ["Lemma", "norm", *columns, Prose("our bound $C$"), Prose("$C$"), "worst", "on"]
     caption = Prose(
-        f"Table 2. The norms for “{sequence.removesuffix(_WITH_MESH)}”, as "
-        rf"{_refinement(sequence)}.{_extent(levels)} $\Sigma$ sums over all steps. $C$ is "
-        "evaluated with the initial data on the last mesh. The last column is the greatest ratio "
-        "of the norm to its bound on any of the runs, refined or not."
+        rf"Table 2. The norms for “{sequence.removesuffix(_WITH_MESH)}” at $\tau$ = {steps[0]} to "
+        rf"{steps[-1]}, as {_refinement(sequence)}.{_extent(levels)} $\Sigma$ sums over the steps, "
+        "and a maximum includes $k = 0$. The column $C$ is for the last of these runs. The last "
+        "two columns give the greatest ratio of the norm to its bound over all our runs, and "
+        "the run that has it."
     )
     return Table.of(header, rows, caption)
 
@@ -203,7 +219,7 @@ def _image(sequences: list[str], summary: str) -> Image:
         "figures/energy-bounds.png",
         Prose(
             f"Figure 2. Each norm divided by its bound $C$, as {_refinement(sequences[0])}. "
-            "The lemmas say that no curve rises above the dashed line at 1."
+            "Our bounds say that no curve rises above the dashed line at 1."
         ),
         f"Each norm divided by its bound, against the time step on logarithmic axes, for "
         f"{names}. {plain(summary)}",
@@ -212,14 +228,17 @@ def _image(sequences: list[str], summary: str) -> Image:
 
 def _draw(measured: list[_Measured], sequences: list[str]) -> Figure:
     figure = new_figure(plots.WIDTH, 1.95)
-    [panels] = figure.subplots(1, len(sequences), sharey=True, squeeze=False)
+    [panels] = figure.subplots(
+        1, len(sequences), sharey=True, squeeze=False, gridspec_kw=plots.PANELS
+    )
     for axes, sequence in zip(panels, sequences, strict=True):
-        for term, all_levels, _ in measured:
-            levels = all_levels[all_levels["run"] == sequence]
+        for each in measured:
+            term, levels = each.term, each.levels[each.levels["run"] == sequence]
             axes.plot(
                 levels["τ"],
                 levels["value"] / levels["bound C"],
                 marker=term.marker,
+                **_LINE_STYLES[term.lemma.field],
                 color=plots.FIELD_COLOURS[term.lemma.field],
                 # Matplotlib would set the index of a maximum below it.
                 label=f"${term.latex}$".replace(r"\max", r"\mathrm{max}"),

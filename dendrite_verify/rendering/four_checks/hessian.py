@@ -44,9 +44,9 @@ _METHOD: list[Block] = [
     Paragraph(
         Prose(
             r"As $a > 0$ and $S \le 1$, no term is negative for $0 \le \delta < 1/15$. The term "
-            r"with $1 - 15\delta$ is then positive unless $v$ is parallel to $p$, and in that case "
-            r"the first term is. The bound is sharp: for $p$ along an axis, $H$ has the eigenvalue "
-            r"$\lambda = a_0^2(1 + \delta)(1 - 15\delta)$."
+            r"with $1 - 15\delta$ is then positive unless $v$ is parallel to $p$. If it is "
+            "parallel, the first term is positive. The bound is sharp, since for $p$ along an axis "
+            r"$H$ has the eigenvalue $\lambda = a_0^2(1 + \delta)(1 - 15\delta)$."
         )
     ),
 ]
@@ -77,7 +77,7 @@ def _summary(results: Results, delta: float | None) -> str:
     if not results[_CLAIM].finding.met:
         return "The identity below was not confirmed."
     least = find(results, _LEAST)
-    which = "Its least eigenvalue" if least and is_sound(least) else "One eigenvalue"
+    which = "Its least eigenvalue over all $p$" if least and is_sound(least) else "One eigenvalue"
     summary = (
         r"The Hessian is positive definite for $0 \le \delta < 1/15$, in 2D and 3D. "
         rf"{which} is $a_0^2(1 + \delta)(1 - 15\delta)$, which is 0 at $\delta = 1/15$."
@@ -101,8 +101,8 @@ def _table(eigenvalues: pd.DataFrame) -> Table:
         rows.append([f"least computed, {dimension}", *(fixed(value, 4) for value in values)])
     if len(rows) > 1:
         caption += (
-            " Below it is the least eigenvalue of $H(p)/a_0^2$ that floating-point arithmetic "
-            "finds over a grid of directions $p$."
+            " The other rows give the least eigenvalue of $H(p)/a_0^2$ that floating-point "
+            "arithmetic finds over a grid of directions $p$."
         )
     return Table.of([Prose(r"$\delta$"), *header], rows, Prose(caption))
 
@@ -119,16 +119,16 @@ def _image(eigenvalues: pd.DataFrame) -> Image:
         exact = eigenvalues["δ"].map(_eigenvalue)
         agree = all(np.allclose(values, exact) for values in computed.values())
         alternative += f" The computed least eigenvalues {'lie on' if agree else 'miss'} it."
-    caption += r". In the shaded range, $\delta > 1/15$, the lemma does not apply."
+    caption += r". The lemma is about the shaded range."
     return Image("figures/hessian.png", Prose(caption), alternative)
 
 
 def _draw(eigenvalues: pd.DataFrame, delta_of_case: float | None) -> Figure:
-    figure = new_figure(plots.WIDTH, 1.7)
+    figure = new_figure(plots.WIDTH, 1.55)
     axes = figure.subplots()
     greatest = 1.03 * max(eigenvalues["δ"].max(), delta_of_case or 0)
     deltas = np.linspace(0, greatest, 100)
-    axes.axvspan(_THRESHOLD, greatest, color="0.94")
+    axes.axvspan(0, _THRESHOLD, color="0.94")
     axes.axhline(0, color="k", linewidth=0.6)
     axes.axvline(_THRESHOLD, color="k", linestyle="--", linewidth=0.8, label=r"$\delta = 1/15$")
     curve = [_eigenvalue(delta) for delta in deltas]

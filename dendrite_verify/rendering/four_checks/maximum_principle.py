@@ -18,10 +18,9 @@ if TYPE_CHECKING:
 _CLAIM = "phase.max-principle"
 _METHOD = Prose(
     r"Lemma 3.3 says that $0 \le u^k \le 1$ at every step. We read $u$ at every node after every "
-    "step, and never clip it. On our meshes the lemma's proof carries over to lumped P1 with "
-    r"$\delta < 1/15$. For comparison, further runs on the data “noise” each drop one of these "
-    r"hypotheses: they take P1 with a consistent mass matrix, or P2, or $\delta = 0.1$. They do "
-    "not enter the verdict."
+    "step, and never clip it. The lemma's proof has no mesh. It carries over to lumped P1 if each "
+    "simplex has a path of edges along the axes, as ours do. For comparison, we repeat the runs "
+    r"“noise” with one condition dropped: either the lumping, or $\delta < 1/15$."
 )
 
 
@@ -90,31 +89,31 @@ def _summary(runs: list[_Run]) -> str:
     if not closest.stays_inside:
         return f"$u$ leaves [0, 1] by {distance}, on the run “{closest.name}”."
     steps = sum(run.steps or 0 for run in runs)
-    in_all = f" ({counted(steps, 'step')} in all)" if steps else ""
-    where = rf"$0 \le u \le 1$ at every node and step of {counted(len(runs), 'run')}{in_all}"
+    in_all = f"all {counted(steps, 'step')}" if steps else "every step"
+    where = rf"$0 \le u \le 1$ at every node, after {in_all} of {counted(len(runs), 'run')}"
     if closest.margin < 0:
         return f"{where}, but for a solver error of {distance}."
-    return f"{where}. The nearest that $u$ comes to 0 or 1 is {distance}."
+    return f"{where}. No step brings $u$ nearer to 0 or 1 than {distance}."
 
 
 def _table(runs: list[_Run], applies: bool) -> Table:
     has_sizes = runs[0].nodes is not None
     sizes = ["nodes", "steps"] if has_sizes else []
-    header = ["run", "hypotheses", *sizes, Prose(r"$\min u$"), Prose(r"$1 - \max u$"), "in [0, 1]"]
+    header = ["run", Prose(r"$\min u$"), Prose(r"$1 - \max u$"), "in [0, 1]", "in the verdict"]
     rows = []
     for run in runs:
-        row = [run.name, "met" if run.decides and applies else "not met"]
+        row = [run.name, scientific(run.above_zero, 2), scientific(run.below_one, 2)]
+        row.append("yes" if run.stays_inside else "no")
+        row.append("yes" if run.decides and applies else "no")
         if has_sizes:
             row += [Number(f"{run.nodes:,}"), Number(f"{run.steps:,}")]
-        row += [scientific(run.above_zero, 2), scientific(run.below_one, 2)]
-        row.append("yes" if run.stays_inside else "no")
         rows.append(row)
     caption = Prose(
         "Table 1. The range of $u$ over all nodes and all steps after the initial data. A negative "
         f"number means that $u$ has left [0, 1]. We allow {scientific(runs[0].tolerance, 1)} for "
         "the error of Newton's method."
     )
-    return Table.of(header, rows, caption)
+    return Table.of([*header, *sizes], rows, caption)
 
 
 def _image(runs: list[_Run]) -> Image:
@@ -123,8 +122,9 @@ def _image(runs: list[_Run]) -> Image:
     return Image(
         "figures/maximum-principle.png",
         Prose(
-            r"Figure 1. Each bar runs from $\min u$ to $\max u$, and a cross marks an end outside "
-            "[0, 1]. The runs below the dotted line each drop a hypothesis."
+            r"Figure 1. Each bar runs from $\min u$ to $\max u$, and is orange, with a cross, "
+            "if it leaves the shaded interval [0, 1]. The runs below the dotted line are those "
+            "for comparison."
         ),
         f"The range of u on each of {counted(len(runs), 'run')}, as a bar beside the interval "
         f"from 0 to 1. {shown}",
@@ -132,7 +132,7 @@ def _image(runs: list[_Run]) -> Image:
 
 
 def _draw(runs: list[_Run]) -> Figure:
-    figure = new_figure(plots.WIDTH, 0.45 + 0.13 * len(runs))
+    figure = new_figure(plots.WIDTH, 0.4 + 0.125 * len(runs))
     axes = figure.subplots()
     axes.axvspan(0, 1, color="0.94")
     for end in (0, 1):
@@ -154,7 +154,7 @@ def _draw(runs: list[_Run]) -> Figure:
 
 CHECK = Check(
     title="Maximum principle",
-    statement=Prose("The phase field $u$ stays in [0, 1] (Lemma 3.3)."),
+    statement=Prose("The phase field $u$ stays in $[0,1]$ (Lemma 3.3)."),
     claims=(_CLAIM,),
     related={"proof.lemma-3-3": "The lemma's proof"},
     method=[Paragraph(_METHOD)],

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 # In inches.
 WIDTH = 6.7
+# The space between panels, which keeps their tick labels apart.
+PANELS = {"wspace": 0.07}
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE = "#0072b2"
 RED = "#d55e00"
@@ -76,6 +78,7 @@ def step_axis(axes: Axes, steps: Sequence[float]) -> None:
     is_crowded = len(ticks) > _MOST_TICKS or not all("/" in label for label in labels)
     stride = 2 if is_crowded else 1
     axes.set_xticks(ticks[::stride], labels[::stride])
+    axes.tick_params(axis="x", labelsize=8)
     axes.minorticks_off()
     axes.set_xlabel(r"time step $\tau$")
     axes.grid(color="0.92", linewidth=0.6)
