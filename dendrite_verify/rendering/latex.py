@@ -186,7 +186,9 @@ def _table(table: Table) -> str:
         # Formulas in neighbouring rows would touch.
         source = [r"{\footnotesize\renewcommand{\arraystretch}{1.15}"]
     if table.caption:
-        source.append(rf"\smallskip {_inline(table.caption)}\par\nopagebreak")
+        # No page may end inside a caption, or between it and its table.
+        caption = _inline(table.caption)
+        source.append(rf"\smallskip\interlinepenalty=10000 {caption}\par\nopagebreak")
     for start in range(0, len(body), _MOST_ROWS):
         source += [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule"]
         source += body[start : start + _MOST_ROWS]

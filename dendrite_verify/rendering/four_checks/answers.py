@@ -1,5 +1,6 @@
 """The verdict and the result of each of the four checks, their summary table and their sections."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -23,7 +24,7 @@ from .check import Check, Evidence, find
 
 CHECKS = (maximum_principle.CHECK, energy.CHECK, hessian.CHECK, convergence.CHECK)
 # A longer reason is cut short here. The audit has all of it.
-_LONGEST_REASON = 220
+_LONGEST_REASON = 160
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,8 +103,8 @@ def _verdict_and_result(
 
 def _reason(witness: str) -> str:
     """Make a witness the end of a sentence."""
-    reason = " ".join(witness.split()).removesuffix(".")
-    return f"{reason}." if len(reason) <= _LONGEST_REASON else f"{reason[:_LONGEST_REASON]}…"
+    reason = witness.rstrip().removesuffix(".")
+    return textwrap.shorten(f"{reason}.", _LONGEST_REASON, placeholder=" …")
 
 
 def _doubt(claims: Sequence[Result], results: Results) -> str:
@@ -130,7 +131,7 @@ def summary_table(four: Sequence[Answer]) -> Table:
     """
     rows = [[each.title, each.check.statement, each.result, each.verdict] for each in four]
     header = ["check", "in the paper", "result", "verdict"]
-    return Table.of(header, rows, shares=(0.16, 0.24, 0.43, 0.12))
+    return Table.of(header, rows, shares=(0.15, 0.22, 0.43, 0.15))
 
 
 def section(answer: Answer, results: Results) -> Iterator[Block]:
