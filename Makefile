@@ -1,7 +1,7 @@
 # Every target sets up what it needs. To use a Firedrake of your own: make FIREDRAKE_PYTHON=/path/to/python
 BIN := .venv/bin
 
-.PHONY: verify verify-full test lint setup baseline mutants bench install-check
+.PHONY: verify verify-full test lint setup baseline tutorials mutants bench install-check
 
 verify: setup
 	$(BIN)/dendrite-verify verify --baseline reports/baseline
@@ -24,6 +24,9 @@ setup:
 baseline: setup
 	$(BIN)/dendrite-verify verify
 	$(BIN)/python tools/accept_baseline.py reports/latest reports/baseline
+
+tutorials: setup
+	$(BIN)/python tools/refresh_tutorials.py
 
 mutants: setup
 	$(BIN)/python tools/mutants.py

@@ -4,6 +4,7 @@ import importlib.util
 import re
 import sys
 
+import nbformat
 import pytest
 from support import ROOT, python
 
@@ -13,8 +14,9 @@ from dendrite_verify.theory_checks.runner.verification import check_claims
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PAGES_WITH_EXAMPLES = [page for page in PAGES if "```python" in page.read_text()]
 PYTHON_BLOCK = re.compile(r"```python\n(.*?)```", re.DOTALL)
-# The path in a Markdown link to a file, without the anchor.
-LINKED_FILE = re.compile(r"\]\((?!https?:|#)([^)#]+)")
+TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.ipynb"))
+# The file and the anchor of a Markdown link. Either may be empty.
+LOCAL_LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 
 
 @pytest.mark.parametrize("page", PAGES_WITH_EXAMPLES, ids=lambda page: page.name)
@@ -37,10 +39,27 @@ def test_the_example_of_a_new_claim_holds(tmp_path, monkeypatch):
     assert (result.verdict, result.control) == ("holds", "caught")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_linked_files_exist(page):
-    targets = LINKED_FILE.findall(page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def markdown_of(page):
+    if page.suffix != ".ipynb":
+        return page.read_text()
+    cells = nbformat.read(page, as_version=4).cells
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+
+
+def anchors_of(page):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", markdown_of(page).lower(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES + TUTORIALS, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    links = LOCAL_LINK.findall(markdown_of(page))
+    assert links
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors_of(target), f"{file}#{anchor}"
 
 
 def test_every_claim_of_the_baseline_is_documented():
