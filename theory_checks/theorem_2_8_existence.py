@@ -241,7 +241,7 @@ def _lifting(steps: Proof, formulas: Formulas) -> None:
     printed=r"For $\delta < 1/15$ and any $(u_0, c_0) \in H^1 \times L^2$ there is a solution with "
     r"$u \in H^1(0,T;L^2) \cap L^\infty(0,T;L^\infty)$ and $u(0) = u_0$.",
     correction=r"The theorem should assume $0 \le u_0 \le 1$, as the paper's lemmas do. For an "
-    "unbounded $u_0$ it is false, since a bounded $u$ cannot start from one.",
+    "unbounded $u_0$ it is false, since it says both that $u$ is bounded and that $u(0) = u_0$.",
     consequence="Only the statement changes: the proof assumes this throughout. That it is false "
     r"is argued, not checked: $u \in H^1(L^2)$ is continuous into $L^2$, where $\{|v| \le C\}$ is "
     r"closed, so a bounded $u$ has a bounded $u_0$. For a bounded $u_0$ outside $[0,1]$ the "

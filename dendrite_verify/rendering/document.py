@@ -259,6 +259,7 @@ class Image:
         path: The file, relative to the report.
         caption: What stands below it, and says how to read it.
         alternative: Plain text that says what it shows, for a reader who cannot see it.
+        may_float: Whether it may move to the next page on paper, while the text fills this one.
 
     Example:
         >>> Image("figures/errors.png", "The error against τ.", "A line of slope 1.").path
@@ -268,6 +269,7 @@ class Image:
     path: str
     caption: Text
     alternative: str
+    may_float: bool = False
 
 
 @dataclass(frozen=True)

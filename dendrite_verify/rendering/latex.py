@@ -35,7 +35,11 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \setlength{\emergencystretch}{3em}
+\setlength{\intextsep}{6pt}
+\setlength{\textfloatsep}{8pt}
 \raggedbottom
+\widowpenalty=10000
+\clubpenalty=10000
 \makeatletter
 \def\@listI{\leftmargin\leftmargini\topsep0pt\partopsep0pt\parsep0pt\itemsep2pt}
 \let\@listi\@listI
@@ -120,12 +124,8 @@ def _block(block: Block, appendix: list[Details]) -> str:
         case Listing(text):
             lines = [rf"\mbox{{}}{escape(line)}\par" for line in text.splitlines()]
             return "\n".join([r"{\small\ttfamily\raggedright\parskip=0pt", *lines, "}"])
-        case Image(path, caption):
-            size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
-            picture = rf"\includegraphics[{size}]{{{path}}}"
-            legend = rf"\par{{\footnotesize {_inline(caption)}\par}}"
-            figure = rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
-            return rf"\smallskip{figure}\par\medskip"
+        case Image():
+            return _image(block)
         case Table():
             return _table(block)
         case PageBreak():
@@ -144,6 +144,16 @@ def _paragraph(paragraph: Paragraph) -> str:
         # Such a paragraph opens a claim, and must not be the last thing on a page.
         source += r"\nopagebreak"
     return source
+
+
+def _image(image: Image) -> str:
+    size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
+    picture = rf"\includegraphics[{size}]{{{image.path}}}"
+    legend = rf"\par{{\footnotesize {_inline(image.caption)}\par}}"
+    if image.may_float:
+        return rf"\begin{{figure}}[!ht]{picture}{legend}\end{{figure}}"
+    figure = rf"\begin{{minipage}}{{\linewidth}}{picture}{legend}\end{{minipage}}"
+    return rf"\smallskip{figure}\par\medskip"
 
 
 def _items(block: Items) -> str:

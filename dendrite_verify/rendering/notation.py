@@ -78,7 +78,7 @@ _ANISOTROPY = (
     _entry(
         r"\\Lambda|Λ",
         r"$\Lambda = a_0^2(1-\delta)(1+15\delta)$ is the greatest eigenvalue of the Hessian "
-        "$H(p)$, over all $p$.",
+        r"$H(p)$, over all $p \ne 0$.",
     ),
     _entry(r"C_A", r"$C_A = a_0^2(1+\delta)^2$ is the greatest value of $a^2$."),
 )

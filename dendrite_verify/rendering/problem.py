@@ -78,8 +78,8 @@ _MODEL = Prose(
     r"$m = C_1 - C_2\,\mathrm{clip}(c)$ and $D_1 = D(u)\,\mathrm{clip}(c)$, where $C_1$ and $C_2$ "
     r"are constants and $\mathrm{clip}(c)$ is the point of $[0,1]$ nearest to $c$. The faces "
     r"$\Gamma_1$ at $x_1 = 0$ and $\Gamma_2$ at $x_1 = L_1$ are the electrodes. The proof has "
-    r"$\phi = 0$ on both, and a source $\sigma'(u)\partial_{x_1}u$ that stands for the applied "
-    "voltage. All other boundary conditions say that there is no flux."
+    r"$\phi = 0$ on both, and a source $\sigma'(u)\partial_{x_1}u$ that the paper puts in "
+    "place of the applied voltage. All other boundary conditions say that there is no flux."
 )
 _SCHEME = Prose(
     r"Let $u^k$, $\phi^k$ and $c^k$ be the fields at the time $t_k = k\tau$, and let "

@@ -80,7 +80,7 @@ def test_a_number_is_told_in_words():
     rate = with_cells(BASELINE["rate.time"], "errors", "error", lambda e: 1.01 * e, rows=[0])
     assert against_baseline(rate).summary() == (
         "No verdict has changed.\n\nThe numbers that moved:\n"
-        "  The error of u in L∞(L²), on the run smooth 2D at τ = 1/64, rose by 1.0%, "
+        "  The error of u in L∞(L²), on the run “smooth 2D” at τ = 1/64, rose by 1.0%, "
         "from 0.001452 to 0.001467 (rate.time)."
     )
 
@@ -91,7 +91,9 @@ def test_one_column_does_not_fill_the_list_and_the_rest_are_counted():
     comparison = against_baseline(rate, energy)
     large, small = moves_shown(comparison)
     assert "rose by a factor of 3," in large
-    assert small.startswith("The slack of the inequality c_A|u|₁² ≤ (F, ∇u), on the run smooth 2D")
+    assert small.startswith(
+        "The slack of the inequality c_A|u|₁² ≤ (F, ∇u), on the run “smooth 2D”"
+    )
     assert "59 other numbers moved, in 1 claim: rate.time (59)." in comparison.summary()
 
 

@@ -213,6 +213,15 @@ def test_a_check_has_the_worst_verdict_of_its_claims_and_gives_the_reason():
     assert "| No run exceeds" in opening_text(BASELINE) and "| No run exceeds" not in text
 
 
+def test_a_long_reason_is_cut_between_hypotheses_or_else_between_words():
+    def result(witness):
+        changed = replace(BASELINE["rate.time"], verdict="not-applicable", witness=witness)
+        return answers(with_claims(changed))[3].result
+
+    assert result("needs " + "a box (domain.finest); " * 20).endswith("(domain.finest); and more.")
+    assert result("needs " + "hypothesis " * 50).endswith(" hypothesis …")
+
+
 def test_a_check_that_rests_on_a_failed_self_test_says_so():
     results = with_claims(replace(BASELINE["instrument.norms"], verdict="fails"))
     assert "rests on the claim instrument.norms, which did not pass" in answers(results)[0].result

@@ -22,7 +22,7 @@ class TableMeaning:
 
     Example:
         >>> table_meaning("rate.time", "errors").row.format(quantity="u", run="smooth 2D")
-        'of u, on the run smooth 2D'
+        'of u, on the run “smooth 2D”'
     """
 
     about: str = ""
@@ -31,8 +31,8 @@ class TableMeaning:
     other_columns: Meaning | None = None
 
 
-_OF_QUANTITY = "of {quantity}, on the run {run}"
-_ON_RUN = "on the run {run}"
+_OF_QUANTITY = "of {quantity}, on the run “{run}”"
+_ON_RUN = "on the run “{run}”"
 _TAU = Meaning("time step")
 _NODES = Meaning("number of nodes")
 _TIP = Meaning("position of the tip", " on the x-axis")
@@ -126,7 +126,7 @@ _CONTINUUM = _convergence(
             "steps": Meaning("number of time steps"),
             "τ": _TAU,
         },
-        "on {cells} cells, on the run {run}",
+        "on {cells} cells, on the run “{run}”",
     )
 }
 
@@ -136,7 +136,7 @@ def _limit(about: str, error: str = "distance from the limit") -> dict[str, Tabl
         "distances",
         f"{about} A finer run stands for the limit.{_INTERPOLANTS}",
         error,
-        row="for {quantity}, on the run {run}",
+        row="for {quantity}, on the run “{run}”",
     )
 
 
@@ -144,7 +144,7 @@ _SLACK = TableMeaning(
     "Each row is an inequality, and each further column is a run or a sequence of refined runs. A "
     "cell is the slack, 1 − (left side)/(right side), at the tightest step. It is 0 for an "
     "equality, and negative if the inequality is violated.",
-    row="of the inequality {inequality}, on the run {column}",
+    row="of the inequality {inequality}, on the run “{column}”",
     other_columns=Meaning("slack"),
 )
 _TERMS = TableMeaning(
@@ -169,7 +169,7 @@ def _spectra(about: str) -> dict[str, TableMeaning]:
         "highest": Meaning("greatest eigenvalue"),
         "skew": Meaning("relative asymmetry", " of the matrix"),
     }
-    return {"spectra": TableMeaning(about, columns, "of the form {form}, on the run {run}")}
+    return {"spectra": TableMeaning(about, columns, "of the form {form}, on the run “{run}”")}
 
 
 _GROWTH = {
@@ -261,7 +261,7 @@ _OF_CLAIMS: dict[str, dict[str, TableMeaning]] = {
                     " when the solution is perturbed",
                 ),
             },
-            "from the initial guess {start}, on the run {run}",
+            "from the initial guess {start}, on the run “{run}”",
         )
     },
     "phase.energy": _ENERGY,
@@ -299,7 +299,7 @@ _OF_CLAIMS: dict[str, dict[str, TableMeaning]] = {
         "The lagged scheme of the paper's simulations is compared with the Rothe scheme of its "
         "proof, at equal time steps.",
         "distance between the schemes",
-        row="for {quantity}, on the run {run}",
+        row="for {quantity}, on the run “{run}”",
     ),
     "simulation.growth": _GROWTH,
     "erratum.growth-sign": _GROWTH,

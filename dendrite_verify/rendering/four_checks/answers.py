@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...theory_checks.runner.results import FAILING, Result, Results
 from ..document import (
@@ -103,8 +103,14 @@ def _verdict_and_result(
 
 def _reason(witness: str) -> str:
     """Make a witness the end of a sentence."""
-    reason = witness.rstrip().removesuffix(".")
-    return textwrap.shorten(f"{reason}.", _LONGEST_REASON, placeholder=" …")
+    reason = " ".join(witness.split()).removesuffix(".")
+    if len(reason) <= _LONGEST_REASON:
+        return f"{reason}."
+    # A list of unmet hypotheses is cut between two of them.
+    whole_clauses, _, _ = reason[:_LONGEST_REASON].rpartition("; ")
+    if whole_clauses:
+        return f"{whole_clauses}; and more."
+    return textwrap.shorten(reason, _LONGEST_REASON, placeholder=" …")
 
 
 def _doubt(claims: Sequence[Result], results: Results) -> str:
@@ -131,7 +137,7 @@ def summary_table(four: Sequence[Answer]) -> Table:
     """
     rows = [[each.title, each.check.statement, each.result, each.verdict] for each in four]
     header = ["check", "in the paper", "result", "verdict"]
-    return Table.of(header, rows, shares=(0.15, 0.22, 0.43, 0.15))
+    return Table.of(header, rows, shares=(0.17, 0.21, 0.42, 0.15))
 
 
 def section(answer: Answer, results: Results) -> Iterator[Block]:
@@ -161,7 +167,7 @@ def section(answer: Answer, results: Results) -> Iterator[Block]:
     yield from answer.check.method
     if answer.evidence:
         yield answer.evidence.table
-        yield answer.evidence.image
+        yield replace(answer.evidence.image, may_float=True)
     yield from _negative_controls(claims)
     yield from _related(answer.check, results)
 

@@ -77,7 +77,8 @@ def _summary(results: Results, delta: float | None) -> str:
     if not results[_CLAIM].finding.met:
         return "The identity below was not confirmed."
     least = find(results, _LEAST)
-    which = "Its least eigenvalue over all $p$" if least and is_sound(least) else "One eigenvalue"
+    is_least = least and is_sound(least)
+    which = r"Its least eigenvalue over all $p \neq 0$" if is_least else "One eigenvalue"
     summary = (
         r"The Hessian is positive definite for $0 \le \delta < 1/15$, in 2D and 3D. "
         rf"{which} is $a_0^2(1 + \delta)(1 - 15\delta)$, which is 0 at $\delta = 1/15$."

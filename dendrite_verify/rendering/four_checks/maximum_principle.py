@@ -19,8 +19,8 @@ _CLAIM = "phase.max-principle"
 _METHOD = Prose(
     r"Lemma 3.3 says that $0 \le u^k \le 1$ at every step. We read $u$ at every node after every "
     "step, and never clip it. The lemma's proof has no mesh. It carries over to lumped P1 if each "
-    "simplex has a path of edges along the axes, as ours do. For comparison, we repeat the runs "
-    r"“noise” with one condition dropped: either the lumping, or $\delta < 1/15$."
+    "simplex has $d$ consecutive edges, one parallel to each axis, as ours do. For comparison, we "
+    r"repeat the runs “noise” without lumping (at $\delta = 0.05$), and with $\delta > 1/15$."
 )
 
 
@@ -99,7 +99,7 @@ def _summary(runs: list[_Run]) -> str:
 def _table(runs: list[_Run], applies: bool) -> Table:
     has_sizes = runs[0].nodes is not None
     sizes = ["nodes", "steps"] if has_sizes else []
-    header = ["run", Prose(r"$\min u$"), Prose(r"$1 - \max u$"), "in [0, 1]", "in the verdict"]
+    header = ["run", Prose(r"$\min u$"), Prose(r"$1 - \max u$"), "in [0, 1]", "counted"]
     rows = []
     for run in runs:
         row = [run.name, scientific(run.above_zero, 2), scientific(run.below_one, 2)]
@@ -111,7 +111,7 @@ def _table(runs: list[_Run], applies: bool) -> Table:
     caption = Prose(
         "Table 1. The range of $u$ over all nodes and all steps after the initial data. A negative "
         f"number means that $u$ has left [0, 1]. We allow {scientific(runs[0].tolerance, 1)} for "
-        "the error of Newton's method."
+        "the error of Newton's method. Only the runs that are counted decide the verdict."
     )
     return Table.of([*header, *sizes], rows, caption)
 
