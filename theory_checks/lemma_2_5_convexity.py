@@ -59,7 +59,9 @@ BEYOND = Control(
 def positive_hessian(formulas: Formulas) -> Finding:
     finding = Finding()
     thresholds = [hessian.certify(finding, formulas, dimension) for dimension in (2, 3)]
-    finding.summary = f"positive definite for δ < {min(thresholds)} and no further, in 2D and 3D"
+    finding.summary = (
+        f"positive definite for 0 ≤ δ < {min(thresholds)} and no further, in 2D and 3D"
+    )
     finding.notes.append(
         "So vᵀHv = (G·v)²/|p|² + a·tᵀKt, where t is the part of v orthogonal to p. The second term "
         "is positive unless v is parallel to p, and then the first is. The plots and the tables "

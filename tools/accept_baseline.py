@@ -29,7 +29,7 @@ def accept(source: Path, baseline: Path) -> None:
     results = replace(results, claims=untimed)
     save(results, baseline)
     write_markdown(results, baseline)
-    print(f"The baseline is now {source}. Review it with: git diff {baseline}")
+    print(f"Accepted {source} as the baseline, in {baseline}. Review the change, and commit it.")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Its tables need only the packages booktabs and array, so they can be pasted into a paper.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import groupby
@@ -43,7 +44,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \makeatletter
 \def\@listI{\leftmargin\leftmargini\topsep0pt\partopsep0pt\parsep0pt\itemsep2pt}
 \let\@listi\@listI
-\@beginparpenalty=9000
+\@beginparpenalty=10000
 \makeatother
 \begin{document}
 """
@@ -52,7 +53,7 @@ _APPENDIX_HEADING = r"\clearpage\section*{Appendix: methods, negative controls a
 _LINE_WIDTH = 112
 _COLUMN_SPACING = 3
 _LEAST_WRAPPED_WIDTH = 5
-# A longer table goes on in a second one, so that a page can break between them.
+# A longer table is cut into equal parts, so that a page can break between them.
 _MOST_ROWS = 36
 
 
@@ -199,9 +200,11 @@ def _table(table: Table) -> str:
         # No page may end inside a caption, or between it and its table.
         caption = _inline(table.caption)
         source.append(rf"\smallskip\interlinepenalty=10000 {caption}\par\nopagebreak")
-    for start in range(0, len(body), _MOST_ROWS):
+    parts = max(math.ceil(len(body) / _MOST_ROWS), 1)
+    rows_in_a_part = max(math.ceil(len(body) / parts), 1)
+    for start in range(0, len(body), rows_in_a_part):
         source += [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule"]
-        source += body[start : start + _MOST_ROWS]
+        source += body[start : start + rows_in_a_part]
         source += [r"\bottomrule", r"\end{tabular}\par"]
     source.append(r"}\smallskip")
     return "\n".join(source)

@@ -15,8 +15,8 @@ _MOST_NAMED = 5
 _INTRODUCTION = Prose(
     "Skouras, Lakkis and Styles (arXiv:2310.16202) prove that a model of lithium dendrites has a "
     r"weak solution. That is their Theorem 2.8. They discretise in time with a step $\tau$, bound "
-    r"the discrete solutions, and let $\tau \to 0$. This report checks their proof. It opens with "
-    "four checks and the theorem, and an audit of every statement follows."
+    r"the discrete solutions, and let $\tau \to 0$. We check their proof. The full report has "
+    "four main checks, then the theorem, and then an audit of every statement."
 )
 _VERDICTS_OF_THE_CHECKS = (
     "“Proved” means confirmed exactly by computer algebra, for all admissible parameters. “Holds” "

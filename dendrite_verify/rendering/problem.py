@@ -161,7 +161,7 @@ def case_in_brief(results: Results) -> str:
     if not case:
         return ""
     if results.builtin:
-        return "The runs are of our own test problems in 2D and 3D, which are described below."
+        return "The runs are of our own test problems, with smooth and rough data in 2D and 3D."
     return (
         f"The runs are of the case that was given: δ = {case['model']['delta']:g} and "
         f"τ = {fraction(case['time']['step'])}, on {_by(case['domain']['cells'])} cells."

@@ -48,7 +48,7 @@ def standing(results: Results) -> str:
             f"as {unsound[0]}, did not pass or were not checked."
         )
     return (
-        f"{name} is established in the corrected form below, which assumes that the phase field "
+        f"{name} is established in a corrected form, which assumes that the phase field "
         "starts in [0, 1] and mends one sign. The computer has confirmed the algebra of its proof. "
         "You must accept the textbook theorems that it cites, and some short arguments in words."
     )

@@ -28,14 +28,13 @@ from .document import (
     pieces,
     split_mathematics,
 )
+from .html_formulas import without_mathml
 from .mathml import mathml
 
 _STYLE_SHEET = Path(__file__).with_name("report.css")
-# A notebook has fonts and colours of its own, and aligns every cell of a table to the right.
+# A notebook has fonts and colours of its own.
 _FRAGMENT_STYLE = (
-    ".dendrite-verify table th, .dendrite-verify table td { text-align: left !important; } "
     ".dendrite-verify table { table-layout: auto !important; } "
-    ".dendrite-verify .formula { text-align: center !important; } "
     ".dendrite-verify .verdict { padding: 0 .4em; color: #000; white-space: nowrap; }"
 )
 # This tells the browser to run no script and to fetch nothing.
@@ -84,7 +83,10 @@ def fragment(blocks: Sequence[Block]) -> str:
         '<p>See Lemma 3.6</p>'
     """
     markup = "\n".join(_block(block, Path()) for block in blocks)
-    markup = re.sub(r"</?a\b[^>]*>", "", markup)
+    markup = without_mathml(re.sub(r"</?a\b[^>]*>", "", markup))
+    # Jupyter aligns cells to the right, and drops the style sheet of a notebook it has not run.
+    markup = re.sub(r"<(t[dh])>", r'<\1 style="text-align:left">', markup)
+    markup = markup.replace('class="formula"', 'style="text-align:center"')
     return f'<div class="dendrite-verify"><style>{_FRAGMENT_STYLE}</style>\n{markup}\n</div>'
 
 

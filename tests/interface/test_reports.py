@@ -16,7 +16,16 @@ import pandas as pd
 import pytest
 from support import ROOT, run, small
 
-from dendrite_verify import Finding, InputError, Result, Results, compare, load_results, verify
+from dendrite_verify import (
+    Finding,
+    InputError,
+    Result,
+    Results,
+    compare,
+    load_case,
+    load_results,
+    verify,
+)
 from dendrite_verify.finding import Within
 from dendrite_verify.rendering import graph, markdown, opening
 from dendrite_verify.rendering.evidence import evidence_blocks
@@ -162,9 +171,7 @@ def opening_pages(new_verdicts):
 def test_the_opening_says_no_more_than_was_found():
     passed = opening_pages({})
     steps = [step.kind for r in BASELINE.claims for step in r.steps]
-    assert (
-        "Theorem 2.8 is established in the corrected form" in passed and "withdrawn" not in passed
-    )
+    assert "Theorem 2.8 is established in a corrected form" in passed and "withdrawn" not in passed
     assert f"{steps.count('certified')} certified, {steps.count('cited')} cited" in passed
     assert BASELINE["erratum.initial-range"].correction[:25] in passed
     assert "is not established here" in opening_pages({"anisotropy.elliptic": "fails"})
@@ -213,10 +220,18 @@ def test_a_margin_is_the_same_after_the_results_are_stored():
 def test_a_notebook_shows_the_first_screen_and_then_each_claim():
     mine = Result(id="mine", verdict="fails", control="caught", witness="<b>")
     shown = results_of(BASELINE["rate.time"], mine)._repr_html_()
-    cells = re.findall("<td>(.*?)</td>", shown)
-    assert shown.index("<math") < shown.index("1. Maximum principle") < shown.index("0.97 to 1.00")
+    cells = re.findall("<td[^>]*>(.*?)</td>", shown)
+    assert shown.index("∂") < shown.index("1. Maximum principle") < shown.index("0.97 to 1.00")
     assert cells[-4:] == ["mine", "fails", "caught", "&lt;b&gt;"]
     assert "<a " not in shown
+
+
+@pytest.mark.parametrize("case", ["smooth_2d", "dendrite"])
+def test_a_notebook_that_was_not_run_keeps_its_subscripts(case):
+    # Jupyter removes MathML from such a notebook.
+    shown = replace(BASELINE, case=load_case(case).to_dict(), builtin=False)._repr_html_()
+    assert "<math" not in shown
+    assert "<i>a</i><sub>0</sub><sup>2</sup>(1 + <i>δ</i>)(1 − 15<i>δ</i>)" in shown
 
 
 @pytest.mark.parametrize("commit", ["0123456789ab", "0123456789ab-dirty"])

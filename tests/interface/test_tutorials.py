@@ -98,7 +98,7 @@ def run_afresh(path):
 
 
 def assert_four_checks_pass(display):
-    assert "<math>" in display
+    assert "<sub><i>t</i></sub>" in display
     assert [row[-1] for row in rows(display)] == ["holds", "holds", "proved", "holds"]
 
 
@@ -183,7 +183,7 @@ def test_changing_the_solver(tmp_path, monkeypatch):
     claims = ["phase.energy", "potential.energy", "concentration.energy", "concentration.conserved"]
     all_hold = dict.fromkeys(claims, "holds")
     assert verdicts(out["first"]) == all_hold
-    assert out["first-accept"].startswith("The baseline is now")
+    assert out["first-accept"].startswith("Accepted reports/latest")
 
     assert verdicts(out["caught"]) == all_hold | {"concentration.energy": "fails"}
     changed, moved = out["caught"].split("The numbers that moved most:\n")
@@ -198,7 +198,7 @@ def test_changing_the_solver(tmp_path, monkeypatch):
     assert "No verdict has changed" in out["moved"]
     assert "The total lithium at the start" in out["moved"]
     assert "-dirty" in out["refuse-dirty"]
-    assert "The baseline is now" in out["accept"]
+    assert "Accepted reports/latest" in out["accept"]
     assert out["agree"].startswith("No regression")
     refusals = {cell for cell, text in out.items() if "[exit status" in text}
     assert refusals == {"caught", "refuse-failing", "moved", "refuse-dirty"}
