@@ -109,8 +109,8 @@ _EXTRA_RUNS = Prose(
     r"unit cube. The runs “noise” and “jumps” have other coefficients, with $\delta = 0.066$ and "
     r"$\tau$ just below its bound. At each node they have a random $c_0$ in $[{-1},2]$, and a "
     "random $u_0$ that is in $[0,1]$ for “noise”, and is 0 or 1 for “jumps”. The run “rough 2D” "
-    "has singularities like $|x|^{0.55}$ in $u_0$ and $|x|^{-0.45}$ in $c_0$, so these only just "
-    "lie in $H^1$ and $L^2$."
+    "is for the energy bounds. Its $u_0$ is singular like $|x_1 - 1/3|^{0.55}$ and its $c_0$ like "
+    "$|x_1 - 2/3|^{-0.45}$, so these only just lie in $H^1$ and $L^2$."
 )
 _RUNS_OF_OWN_CASE = Prose(
     " A run called “first steps” takes only the first few steps of the case, on a fixed mesh. The "
@@ -161,7 +161,7 @@ def case_in_brief(results: Results) -> str:
     if not case:
         return ""
     if results.builtin:
-        return "The runs are of our own test problems, with smooth and rough data in 2D and 3D."
+        return "The runs are of our own test problems in 2D and 3D, with mass-lumped P1 elements."
     return (
         f"The runs are of the case that was given: δ = {case['model']['delta']:g} and "
         f"τ = {fraction(case['time']['step'])}, on {_by(case['domain']['cells'])} cells."
