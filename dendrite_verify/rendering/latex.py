@@ -53,7 +53,7 @@ _APPENDIX_HEADING = r"\clearpage\section*{Appendix: methods, negative controls a
 _LINE_WIDTH = 112
 _COLUMN_SPACING = 3
 _LEAST_WRAPPED_WIDTH = 5
-# A longer table is cut into equal parts, so that a page can break between them.
+# A longer table is cut into parts, so that a page can break between them.
 _MOST_ROWS = 36
 
 
@@ -200,14 +200,26 @@ def _table(table: Table) -> str:
         # No page may end inside a caption, or between it and its table.
         caption = _inline(table.caption)
         source.append(rf"\smallskip\interlinepenalty=10000 {caption}\par\nopagebreak")
-    parts = max(math.ceil(len(body) / _MOST_ROWS), 1)
-    rows_in_a_part = max(math.ceil(len(body) / parts), 1)
-    for start in range(0, len(body), rows_in_a_part):
+    for part in _parts(body):
         source += [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule"]
-        source += body[start : start + rows_in_a_part]
+        source += part
         source += [r"\bottomrule", r"\end{tabular}\par"]
     source.append(r"}\smallskip")
     return "\n".join(source)
+
+
+def _parts(rows: list[str]) -> list[list[str]]:
+    """Cut a table's rows into parts of nearly equal length, so that no row is left alone.
+
+    Example:
+        >>> [len(part) for part in _parts(["row"] * 37)], _parts([])
+        ([19, 18], [])
+    """
+    if not rows:
+        return []
+    count = math.ceil(len(rows) / _MOST_ROWS)
+    length = math.ceil(len(rows) / count)
+    return [rows[start : start + length] for start in range(0, len(rows), length)]
 
 
 def _row(cells: list[str]) -> str:

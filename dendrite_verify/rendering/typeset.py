@@ -139,6 +139,8 @@ def plain(text: str) -> str:
         >>> from dendrite_verify.rendering.document import Prose
         >>> plain(Prose(r"So $a_0^2(1 - 15\delta) \le \phi$ in $L^\infty(L^2)$."))
         'So a₀²(1 − 15δ) ≤ φ in L∞(L²).'
+        >>> plain(Prose(r"$p \ne 0$"))
+        'p ≠ 0'
     """
     spans = split_mathematics(text)
     return "".join(_unicode(span.text) if span.is_mathematics else span.text for span in spans)
@@ -147,6 +149,8 @@ def plain(text: str) -> str:
 def _unicode(latex: str) -> str:
     from pylatexenc.latex2text import LatexNodes2Text
 
+    # The converter knows only \neq, and would drop \ne without a word.
+    latex = re.sub(r"\\ne(?![A-Za-z])", r"\\neq", latex)
     # As in TeX, the space after a command would be swallowed, unless an empty group precedes it.
     latex = re.sub(r"(\\[A-Za-z]+) ", r"\1{} ", latex)
     text = LatexNodes2Text(strict_latex_spaces=True).latex_to_text(latex)
