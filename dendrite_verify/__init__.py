@@ -14,6 +14,10 @@ Example:
 
 import lazy_loader
 
+from .solver.system.runtime import prepare_process as _prepare_process
+
+_prepare_process()
+
 # The public names are listed in __init__.pyi. Each is imported on its first use, so the command
 # starts at once, and Firedrake is loaded only when it is needed.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

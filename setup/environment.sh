@@ -23,8 +23,8 @@ elif has_firedrake "$active" && [ ! -e "$(dirname "$active")/../checkout" ]; the
 fi
 base=${own:-$(bash "$setup/firedrake.sh")}
 
-# Kernels are compiled for this processor, and are shared between clones on it alone.
-kernels=$cache/kernels-$({ echo "$base"; grep -m2 -E '^(model name|flags|Features)' /proc/cpuinfo || uname -a; } | digest)
+# Clones on the same Firedrake share their compiled kernels. Firedrake keeps them in .venv/.cache.
+kernels=$cache/kernels-$(echo "$base" | digest)
 mkdir -p "$kernels"
 wanted=$({ echo "$root $base $kernels"; cat "$root/pyproject.toml" "$setup/project-pins.txt" "$0"; } | digest)
 [ "$(cat "$venv/ready" 2>/dev/null)" != "$wanted" ] || exit 0

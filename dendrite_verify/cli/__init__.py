@@ -1,7 +1,6 @@
 """The dendrite-verify command: its exit status, and how an error or a signal ends it."""
 
 import io
-import os
 import sys
 import time
 import traceback
@@ -12,8 +11,8 @@ from contextlib import redirect_stdout
 from types import ModuleType
 
 from ..solver.errors import DendriteError, InputError
-from ..solver.system import signals
-from ..solver.system.runtime import is_first_rank, launched_ranks, limit_threads
+from ..solver.system import signals, streams
+from ..solver.system.runtime import is_first_rank, limit_threads, require_working_launcher
 from .parser import build_parser
 from .watchdog import watching
 
@@ -23,6 +22,8 @@ FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+# The commands in which the ranks of an MPI job work together. In the others each is on its own.
+_PARALLEL_COMMANDS = ("verify", "simulate", "study", "search")
 # How long a rank that has failed waits to learn that the others have failed too.
 _SECONDS_TO_WAIT_FOR_RANKS = 3
 _SECONDS_BETWEEN_POLLS = 0.01
@@ -36,23 +37,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     Returns:
         The exit status: 0 for success, 1 for a failure, 2 for bad input, and 130 after Ctrl-C or
-        SIGTERM.
+        another signal to stop.
 
     Example:
         >>> main(["new", "mine.toml"])
         Wrote mine.toml. Next: dendrite-verify verify mine.toml
         0
     """
-    options = build_parser().parse_args(arguments)
     limit_threads()
     # A warning is for the user, so it needs no file name and no line of our source.
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that cannot show τ gets a question mark, and not an exception.
         sys.stdout.reconfigure(errors="replace")
-    # Here a signal is only noted, so that it cannot cut short the report of an error.
-    with signals.listening(), signals.patience(), watching():
-        return _run_and_report_errors(options)
+    with streams.both_forgiving():
+        options = build_parser().parse_args(arguments)
+        # Here a signal is only noted, so that it cannot cut short the report of an error.
+        with signals.listening(), signals.patience(), watching():
+            return _run_and_report_errors(options)
 
 
 def _run_and_report_errors(options: Namespace) -> int:
@@ -66,10 +68,6 @@ def _run_and_report_errors(options: Namespace) -> int:
         return _report(INTERRUPTED, str(interrupt) or "interrupted")
     except MemoryError:
         return _report(FAILED, "error: out of memory. Use a coarser mesh, or fewer --workers.")
-    except BrokenPipeError:
-        # The reader has gone, as with `| head`; Python would complain again at its last flush.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
     except Exception:
         # A library may turn an interrupt into an error of its own.
         if signals.requested():
@@ -80,9 +78,12 @@ def _run_and_report_errors(options: Namespace) -> int:
 
 def _run(options: Namespace) -> bool:
     """Run the chosen command. A signal interrupts it at once, and only the first rank prints."""
-    output = sys.stdout if is_first_rank() else io.StringIO()
+    is_parallel = options.command in _PARALLEL_COMMANDS
+    output = io.StringIO() if is_parallel and not is_first_rank() else sys.stdout
     with signals.patience(0), redirect_stdout(output):
         signals.check()
+        if is_parallel:
+            require_working_launcher()
         # This import is slow, so it comes after the signal handlers are in place.
         from .commands import COMMANDS
 
@@ -93,17 +94,24 @@ def _run(options: Namespace) -> bool:
 
 
 def _report(status: int, message: str) -> int:
-    """Print the message once, however many ranks have failed, and return the status."""
+    """Print the message once for all the ranks that MPI has connected, and return the status."""
+    # The launcher's variables are no guide here: a process that MPI has not connected to rank 0
+    # cannot know that rank 0 says anything.
     mpi = sys.modules.get("mpi4py.MPI")
-    if launched_ranks() > 1 and mpi is not None and not _all_ranks_have_failed(mpi):
+    if mpi is None or not mpi.Is_initialized() or mpi.COMM_WORLD.size == 1:
+        _print_error(message)
+    elif not _all_ranks_have_failed(mpi):
         # The other ranks would wait for this one for ever, so the whole job is aborted.
-        print(f"rank {mpi.COMM_WORLD.rank}: {message}", file=sys.stderr, flush=True)
+        _print_error(f"rank {mpi.COMM_WORLD.rank}: {message}")
         mpi.COMM_WORLD.Abort(status)
-    # Before MPI has started, every rank prints: the launcher may stop rank 0 as soon as another
-    # rank exits.
-    if is_first_rank() or mpi is None:
-        print(message, file=sys.stderr, flush=True)
+    elif mpi.COMM_WORLD.rank == 0:
+        _print_error(message)
     return status
+
+
+def _print_error(message: str) -> None:
+    """Print in one write, so that the lines of several processes do not run into each other."""
+    print(f"{message}\n", end="", file=sys.stderr, flush=True)
 
 
 def _all_ranks_have_failed(mpi: ModuleType) -> bool:

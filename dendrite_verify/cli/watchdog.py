@@ -20,7 +20,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-_SIGNALS = {signal.SIGINT, signal.SIGTERM}
+_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
+# SIGUSR1 also stops the command, but lets it take as long as it needs.
+_BLOCKED = {*_SIGNALS, signal.SIGUSR1}
 # The time that the command has to leave a step, write its checkpoints and stop its workers.
 _SECONDS_TO_STOP = 6
 _SECONDS_BETWEEN_POLLS = 0.1
@@ -51,7 +53,7 @@ def watching() -> Iterator[None]:
     reader, writer = os.pipe()
     os.set_blocking(writer, False)
     # The watchdog inherits the blocked signals, and so survives one that is sent to the whole job.
-    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, _BLOCKED)
     try:
         # -I and -S start Python without any installed package or setting of the user's.
         command = [sys.executable, "-I", "-S", __file__, str(os.getpid())]
@@ -125,7 +127,7 @@ def _read_pipe() -> set[int]:
 
 
 def _wait_for_signal() -> bool:
-    """Return True at the first Ctrl-C or SIGTERM, and False if the command ends before one."""
+    """Return True at the first of `_SIGNALS`, and False if the command ends before one."""
     while True:
         numbers = _read_pipe()
         if _ENDED in numbers:

@@ -5,17 +5,18 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, as_completed, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any, Protocol, runtime_checkable
 
 from ..errors import DendriteError, FiredrakeMissingError
-from . import signals
+from . import caches, signals
 from .jobs import Job, Outcome, Outcomes, Plan, Value
 from .progress import progress_bar
 from .runtime import (
@@ -23,11 +24,14 @@ from .runtime import (
     has_firedrake,
     launched_ranks,
     require_agreement,
+    require_working_launcher,
     start_firedrake,
 )
+from .streams import forgiving
 
 # How long a worker gets to write its checkpoint and stop, before it is killed.
 _GRACE_SECONDS = 4
+_SECONDS_BETWEEN_POLLS = 0.01
 
 
 def carry_out(plan: Plan[Value], workers: int | None = None, progress: bool = False) -> Value:
@@ -75,6 +79,8 @@ def execute(
     if queue and not has_firedrake():
         raise FiredrakeMissingError(HOW_TO_GET_FIREDRAKE)
     with signals.listening():
+        require_working_launcher()
+        caches.announce()
         if launched_ranks() > 1:
             meanwhile()
             return _over_ranks(queue, progress)
@@ -128,20 +134,19 @@ def _in_pool(
     # PYTHONSAFEPATH keeps the user's folder off the workers' import path.
     environment = {"PYTHONSAFEPATH": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     other_children = set(multiprocessing.active_children())
-    pool = loky.ProcessPoolExecutor(
-        workers, initializer=_become_worker, initargs=(os.getpid(),), env=environment
-    )
+    # The pool's two resource trackers ignore only SIGINT and SIGTERM, and inherit the block.
+    with _signals_blocked():
+        pool = loky.ProcessPoolExecutor(
+            workers, initializer=_become_worker, initargs=(os.getpid(),), env=environment
+        )
+        resource_tracker.ensure_running()
     futures: dict[Future[Outcome], Job] = {}
     try:
-        # Workers start with our signals blocked, so that Ctrl-C cannot reach one before it has its
-        # handlers. The resource tracker unblocks them as it starts, so it has to start first.
-        resource_tracker.ensure_running()
-        previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, signals.SIGNALS)
-        try:
+        # A signal must not reach a worker before it has its handlers. The block is made anew,
+        # since a tracker lifts it as it starts.
+        with _signals_blocked():
             for job in queue:
                 futures[pool.submit(_run_in_worker, job)] = job
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
         meanwhile()
         finished = ((futures[future], future.result()) for future in as_completed(futures))
         outcomes = _collect(queue, finished, progress)
@@ -159,12 +164,23 @@ def _in_pool(
     return outcomes
 
 
+@contextmanager
+def _signals_blocked() -> Iterator[None]:
+    """Hold back the signals to stop, here and in each process that is started in the block."""
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, signals.SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
+
+
 def _become_worker(parent: int) -> None:
     """Prepare a new worker process."""
     # With the variables of an MPI launcher, a worker would try to join the launcher's job.
     for name in list(os.environ):
         if name.startswith(("OMPI_", "PMI_", "PMIX_", "ORTE_", "SLURM_")):
             del os.environ[name]
+    sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
     threading.Thread(target=_stop_when_orphaned, args=(parent,), daemon=True).start()
     signals.listen_patiently()
 
@@ -198,10 +214,18 @@ def _over_ranks(queue: list[Job], progress: bool) -> Outcomes:
         lightest = min(shares, key=lambda share: sum(each.seconds for each in share))
         lightest.append(job)
     own_outcomes = _in_turn(shares[ensemble.ensemble_rank], progress)
+    _wait_for_all(ensemble.ensemble_comm)
     outcomes: dict[Job, Outcome] = {}
     for part in ensemble.ensemble_comm.allgather(own_outcomes):
         outcomes |= part
     return outcomes
+
+
+def _wait_for_all(comm: Any) -> None:
+    """Wait, perhaps for hours. A rank that waited inside MPI would not notice a signal."""
+    barrier = comm.Ibarrier()
+    while not barrier.Test():
+        time.sleep(_SECONDS_BETWEEN_POLLS)
 
 
 @runtime_checkable

@@ -3,7 +3,8 @@
 import sys
 from typing import Any
 
-from .runtime import is_first_rank
+from .launcher import is_first_rank
+from .streams import forgiving
 
 ProgressBar = Any  # of tqdm
 
@@ -31,6 +32,8 @@ def progress_bar(label: str, total: float, shown: bool, done: int = 0) -> Progre
     # Imported here so that it does not slow the start of every command.
     from tqdm import tqdm
 
+    stream = forgiving(sys.stderr)
+
     class LogLines(tqdm):
         """Prints each update on a line of its own."""
 
@@ -40,9 +43,9 @@ def progress_bar(label: str, total: float, shown: bool, done: int = 0) -> Progre
         def display(self, msg: str | None = None, pos: int | None = None) -> None:
             # tqdm passes a message only to erase the bar.
             if msg is None:
-                print(self, file=sys.stderr, flush=True)
+                print(self, file=stream, flush=True)
 
-    if sys.stderr.isatty():
+    if stream.isatty():
         bar_class = tqdm
         layout = "{percentage:.0f}%|{bar}| about {remaining} left{postfix}"
         interval = _INTERVAL_ON_A_TERMINAL
@@ -51,6 +54,8 @@ def progress_bar(label: str, total: float, shown: bool, done: int = 0) -> Progre
         layout = "{percentage:.0f}%, about {remaining} left{postfix}"
         interval = _INTERVAL_IN_A_LOG
     return bar_class(
+        file=stream,
+        dynamic_ncols=stream.isatty(),
         total=total,
         initial=done,
         disable=not (shown and is_first_rank()),

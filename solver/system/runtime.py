@@ -6,10 +6,13 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 from ..errors import DendriteError, FiredrakeMissingError, InputError
-from . import signals
+from . import caches, launcher, processors, signals, streams
+from .launcher import is_first_rank as is_first_rank
+from .launcher import launched_ranks as launched_ranks
 
 T = TypeVar("T")
 Communicator = Any  # of mpi4py
@@ -19,41 +22,18 @@ HOW_TO_GET_FIREDRAKE = (
     "builds it on Debian 12. Elsewhere, follow https://www.firedrakeproject.org/install.html "
     "and install dendrite-verify into that environment."
 )
-# A single process needs neither Open MPI's daemon nor its search for network hardware.
-_OPEN_MPI_FOR_ONE_PROCESS = {
-    "OMPI_MCA_ess_singleton_isolated": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self",
-}
 
 
-def _from_launcher(*variables: str, default: int) -> int:
-    """The value of the first of these environment variables that holds a whole number."""
-    for variable in variables:
-        value = os.environ.get(variable, "")
-        if value.isdecimal():
-            return int(value)
-    return default
+def prepare_process() -> None:
+    """Mend closed streams and unwritable caches, before any library meets them.
 
-
-def launched_ranks() -> int:
-    """Count the ranks that mpiexec or srun started, from the environment and without starting MPI.
+    This runs when the package is imported. It changes nothing where both are in order.
 
     Example:
-        >>> launched_ranks()
-        1
+        >>> prepare_process()
     """
-    return _from_launcher("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", default=1)
-
-
-def is_first_rank() -> bool:
-    """Whether this process is rank 0 or has no launcher, found without starting MPI.
-
-    Example:
-        >>> is_first_rank()
-        True
-    """
-    return _from_launcher("OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID", default=0) == 0
+    streams.open_missing()
+    caches.replace_unwritable(with_firedrake=has_firedrake())
 
 
 def limit_threads() -> None:
@@ -83,23 +63,59 @@ def has_firedrake() -> bool:
 
 
 def start_firedrake() -> None:
-    """Import Firedrake, which also starts PETSc and MPI. Later calls do nothing.
+    """Import Firedrake, which also starts PETSc and MPI. Later calls only check the launcher.
 
     Raises:
         FiredrakeMissingError: If it is not installed, or cannot be imported.
+        InputError: If MPI and the launcher disagree on the number of ranks.
+        OutputError: If one of its caches can be neither written nor replaced.
 
     Example:
         >>> start_firedrake()
         >>> "firedrake" in sys.modules
         True
     """
-    if "firedrake" in sys.modules:
-        return
+    imported_by_us = _import_firedrake()
+    from mpi4py import MPI
+
+    launcher.require_same_count(MPI.COMM_WORLD.size)
+    # All ranks import Firedrake together. If a program did that earlier, this rank may be the only
+    # one to come here, and must not wait for the others.
+    _prepare_kernels(with_all_ranks=imported_by_us)
+
+
+def require_working_launcher() -> None:
+    """Refuse a job whose processes MPI has not connected. Call this before anything is written.
+
+    `launched_ranks` and `is_first_rank` can be trusted afterwards. For a process that was started
+    by itself this does nothing, and for the others it starts Firedrake.
+
+    Raises:
+        InputError: On every process, if MPI and the launcher disagree on the number of ranks.
+
+    Example:
+        >>> require_working_launcher()
+    """
+    if launcher.may_have_other_ranks() and has_firedrake():
+        start_firedrake()
+
+
+@cache
+def _import_firedrake() -> bool:
+    """Import it once, and return False if the program that uses us has done so already."""
     if not has_firedrake():
         raise FiredrakeMissingError(HOW_TO_GET_FIREDRAKE)
+    caches.require_usable()
+    if "firedrake" in sys.modules:
+        signals.reclaim()
+        return False
     limit_threads()
     try:
-        with _environment_for_mpi(), _command_line_hidden(), _garbage_collection_paused():
+        with (
+            launcher.environment_for_mpi(),
+            _command_line_for_petsc(),
+            _garbage_collection_paused(),
+        ):
             importlib.import_module("firedrake")
             # Keeps later collections from scanning what the import has made.
             gc.freeze()
@@ -107,34 +123,27 @@ def start_firedrake() -> None:
         # An interrupt during the import of an extension module can surface as an ImportError.
         signals.check()
         raise FiredrakeMissingError(f"Firedrake cannot be imported: {error}") from error
-    finally:
-        signals.reclaim()
+    return True
+
+
+@cache
+def _prepare_kernels(with_all_ranks: bool) -> None:
+    """Settle, once, where the kernels are kept and for which processors they are compiled."""
+    from mpi4py import MPI
+
+    types = [processors.processor_type()]
+    if with_all_ranks and MPI.COMM_WORLD.size > 1:
+        types = MPI.COMM_WORLD.allgather(types[0])
+        caches.share_among(MPI.COMM_WORLD)
+    processors.compile_for(types)
+    caches.announce()
 
 
 @contextmanager
-def _environment_for_mpi() -> Iterator[None]:
-    """Let a single process start Open MPI by itself. Several ranks keep their environment."""
-    if launched_ranks() > 1:
-        yield
-        return
-    added = [name for name in _OPEN_MPI_FOR_ONE_PROCESS if name not in os.environ]
-    for name in added:
-        os.environ[name] = _OPEN_MPI_FOR_ONE_PROCESS[name]
-    # Within a Slurm step Open MPI expects srun to connect the ranks, and aborts where srun cannot.
-    hidden = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("SLURM_")}
-    try:
-        yield
-    finally:
-        for name in added:
-            del os.environ[name]
-        os.environ.update(hidden)
-
-
-@contextmanager
-def _command_line_hidden() -> Iterator[None]:
-    """PETSc would read our arguments as its own options."""
+def _command_line_for_petsc() -> Iterator[None]:
+    """PETSc would read our arguments as its own options, and take a closed pipe for a crash."""
     arguments = sys.argv
-    sys.argv = arguments[:1]
+    sys.argv = [*(arguments[:1] or [""]), "-no_signal_handler"]
     try:
         yield
     finally:

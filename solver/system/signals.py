@@ -1,4 +1,4 @@
-"""Turning Ctrl-C and SIGTERM into a KeyboardInterrupt, at a point where nothing is lost by it.
+"""Turning a signal to stop into a KeyboardInterrupt, at a point where nothing is lost by it.
 
 Inside `listening`, a signal interrupts the work at once. Work that must not be cut short, such as
 writing a checkpoint, runs inside `patience`. There the signal is only recorded, and the work asks
@@ -13,7 +13,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-SIGNALS = (signal.SIGINT, signal.SIGTERM)
+# SIGHUP comes from a terminal that is closed. SIGUSR1 is the one that Open MPI's mpiexec passes on
+# without killing its ranks. We leave either alone if it is ignored, as under nohup, or is handled
+# by the program that uses us.
+_TAKEN_ONLY_IF_FREE = (signal.SIGHUP, signal.SIGUSR1)
+SIGNALS = (signal.SIGINT, signal.SIGTERM, *_TAKEN_ONLY_IF_FREE)
+# PETSc reports these as crashes, though they are none. It takes SIGTERM only with some MPIs.
+_TAKEN_BY_PETSC = (signal.SIGHUP, signal.SIGPIPE, signal.SIGQUIT, signal.SIGTERM, signal.SIGURG)
 # A signal sent to a whole process group can arrive twice, because the launcher passes it on too.
 # A second signal within this time is taken for such a duplicate, and is ignored.
 _DUPLICATE_SECONDS = 1.0
@@ -63,7 +69,7 @@ def check() -> None:
 
 
 def _on_signal(*_: object) -> None:
-    """Handle Ctrl-C, SIGTERM, and the alarm that marks the end of a limited patience."""
+    """Handle a signal to stop, and the alarm that marks the end of a limited patience."""
     now = time.monotonic()
     delay = max(_state.patience, _DUPLICATE_SECONDS)
     if _state.requested_at is not None:
@@ -83,14 +89,22 @@ def _in_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 
 
+def _signals_to_take() -> list[signal.Signals]:
+    return [
+        number
+        for number in SIGNALS
+        if number not in _TAKEN_ONLY_IF_FREE or signal.getsignal(number) == signal.SIG_DFL
+    ]
+
+
 def _install_handlers() -> None:
     _state.listening = True
-    for number in SIGNALS:
+    for number in _signals_to_take():
         signal.signal(number, _on_signal)
 
 
 def listen_patiently() -> None:
-    """For the rest of this process, record both signals and let the work choose where to stop.
+    """For the rest of this process, record the signals and let the work choose where to stop.
 
     This is for a worker process. It starts with the signals blocked, and they are unblocked here.
 
@@ -105,24 +119,25 @@ def listen_patiently() -> None:
 
 
 def reclaim() -> None:
-    """Install the handlers again, if we are listening and a library may have replaced them.
+    """Take back the signals that PETSc took, if a program imported Firedrake before we could.
 
-    With some MPIs, PETSc takes SIGTERM for itself as it starts, and would abort on it.
+    Python does not notice PETSc's handlers, and so still knows those that they replaced.
 
     Example:
-        >>> with listening():
-        ...     ours = signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        ...     reclaim()
-        ...     signal.getsignal(signal.SIGTERM) is ours
-        True
+        >>> reclaim()
+        >>> signal.raise_signal(signal.SIGPIPE)
     """
-    if _state.listening and _in_main_thread():
-        _install_handlers()
+    if not _in_main_thread():
+        return
+    for number in _TAKEN_BY_PETSC:
+        handler = signal.getsignal(number)
+        if handler is not None:
+            signal.signal(number, handler)
 
 
 @contextmanager
 def listening() -> Iterator[None]:
-    """Handle both signals inside the block, and restore the earlier handlers afterwards.
+    """Handle the signals to stop inside the block, and restore the earlier handlers afterwards.
 
     It does nothing inside another such block, or outside the main thread.
 
@@ -137,7 +152,8 @@ def listening() -> Iterator[None]:
     if _state.listening or not _in_main_thread():
         yield
         return
-    previous = {number: signal.getsignal(number) for number in (*SIGNALS, signal.SIGALRM)}
+    taken = (*_signals_to_take(), signal.SIGALRM)
+    previous = {number: signal.getsignal(number) for number in taken}
     try:
         _install_handlers()
         yield
