@@ -11,7 +11,7 @@ from ..theory_checks.runner import paper
 from ..theory_checks.runner.results import VERDICTS, Result, Results
 from .document import COLOURS
 from .figures import new_figure, save
-from .graph_layout import layout
+from .graph_layout import layout, leads_to
 from .statements import by_statement, is_sound, leading_claim, unsound_beneath
 
 if TYPE_CHECKING:
@@ -77,18 +77,11 @@ def arrows(results: Results) -> list[Arrow]:
             arrow = Arrow(used=statement_of[used_id], user=statement_of[result.id])
             if arrow.used != arrow.user and arrow not in found:
                 found.append(arrow)
-    return [arrow for arrow in found if not _is_implied(arrow, found)]
-
-
-def _is_implied(arrow: Arrow, all_arrows: list[Arrow]) -> bool:
-    """Say whether the other arrows also lead from this one's tail to its head."""
-    import igraph
-
-    others = igraph.Graph(directed=True)
-    others.add_vertices(list(paper.STATEMENTS))
-    others.add_edges([other for other in all_arrows if other != arrow])
-    reachable = others.subcomponent(arrow.used, mode="out")
-    return others.vs.find(arrow.user).index in reachable
+    # They go one at a time, since two arrows into a cycle each imply the other.
+    for arrow in found.copy():
+        if leads_to(arrow.used, arrow.user, [other for other in found if other != arrow]):
+            found.remove(arrow)
+    return found
 
 
 def alternative_text(results: Results) -> str:
@@ -114,10 +107,9 @@ def alternative_text(results: Results) -> str:
     groups = by_statement(results)
     claims = {name: leading_claim(group) for name, group in groups.items() if name in drawn}
     ends = [name for name in claims if name not in used]
-    sentences = [
-        f"Graph of how {len(claims)} of the paper's statements rest on one another.",
-        f"The arrows lead down to {', '.join(ends)}.",
-    ]
+    sentences = [f"Graph of how {len(claims)} of the paper's statements rest on one another."]
+    if ends:
+        sentences.append(f"The arrows lead down to {', '.join(ends)}.")
     # VERDICTS has the failures last, and a listener should hear them first.
     for verdict in reversed(VERDICTS):
         names = [name for name, claim in claims.items() if claim.verdict == verdict]
@@ -170,8 +162,10 @@ def draw(results: Results, path: Path) -> None:
 
 def _draw_arrow(axes: Axes, route: np.ndarray) -> None:
     """Draw an arrow that is vertical within each row and slants only between rows."""
-    half_box = np.array([0, _BOX_HEIGHT / 2])
     start, *waypoints, end = route
+    # An arrow that closes a cycle points up.
+    direction = np.sign(end[1] - start[1])
+    half_box = np.array([0, direction * _BOX_HEIGHT / 2])
     corners = [start + half_box]
     for waypoint in waypoints:
         corners += [waypoint - half_box, waypoint + half_box]

@@ -49,11 +49,11 @@ print([main(command) for command in commands], "firedrake" in sys.modules, "mpi4
     assert python(source).stdout.endswith("[0, 0, 2, 0] False False\n")
 
 
-def test_the_list_loads_neither_z3_nor_the_layout_library():
+def test_the_list_loads_neither_z3_nor_matplotlib():
     source = """
 import sys
 from dendrite_verify.cli import main
-print(main(["list"]), sorted({"z3", "igraph", "matplotlib"} & {*sys.modules}))
+print(main(["list"]), sorted({"z3", "matplotlib"} & {*sys.modules}))
 """
     assert python(source).stdout.endswith("0 []\n")
 
