@@ -1,5 +1,9 @@
-"""Results as JUnit XML, which CI services display. Each claim is a test case."""
+"""Results as JUnit XML, which CI services display. Each claim is a test case.
 
+The file keeps to junit-10.xsd, the schema by which Jenkins' xUnit plugin accepts or refuses it.
+"""
+
+import math
 import re
 from collections import Counter
 from xml.etree import ElementTree
@@ -13,8 +17,9 @@ _OUTCOMES = {
     "not-applicable": "skipped",
     "withdrawn": "skipped",
 }
-# XML has no way to write these control characters.
-_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f]")
+# Most control characters, the surrogates and two non-characters. XML cannot hold them, and it does
+# not keep a carriage return.
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def render(results: Results) -> str:
@@ -34,29 +39,36 @@ def render(results: Results) -> str:
     """
     counts = Counter(_OUTCOMES.get(result.verdict) for result in results.claims)
     # This is summed over the processes, so it can be more than the time on the clock.
-    seconds = sum(result.seconds for result in results.claims)
+    seconds = sum(_seconds(result) for result in results.claims)
     totals = {
         "tests": str(len(results.claims)),
         "failures": str(counts["failure"]),
         "errors": str(counts["error"]),
-        "skipped": str(counts["skipped"]),
         "time": f"{seconds:.3f}",
     }
     root = ElementTree.Element("testsuites", totals)
-    suite = ElementTree.SubElement(root, "testsuite", {"name": "dendrite-verify", **totals})
+    # The schema allows `skipped` on a suite, but not on the root.
+    suite = ElementTree.SubElement(
+        root, "testsuite", {"name": "dendrite-verify", **totals, "skipped": str(counts["skipped"])}
+    )
     suite.extend([_test_case(result) for result in results.claims])
     ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
+    text = ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
+    return _UNWRITABLE.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def _seconds(result: Result) -> float:
+    """Give the claim's time, or 0 if its record holds none. The schema allows only digits."""
+    return result.seconds if 0 < result.seconds < math.inf else 0.0
 
 
 def _test_case(result: Result) -> ElementTree.Element:
     family, _, _ = result.id.partition(".")
     case = ElementTree.Element(
-        "testcase", classname=family, name=result.id, time=f"{result.seconds:.3f}"
+        "testcase", classname=family, name=result.id, time=f"{_seconds(result):.3f}"
     )
-    headline = _UNWRITABLE.sub("\N{REPLACEMENT CHARACTER}", result.headline)
     if result.verdict in _OUTCOMES:
         outcome = _OUTCOMES[result.verdict]
-        ElementTree.SubElement(case, outcome, type=result.verdict, message=headline)
-    ElementTree.SubElement(case, "system-out").text = f"{result.verdict}: {headline}"
+        ElementTree.SubElement(case, outcome, type=result.verdict, message=result.headline)
+    ElementTree.SubElement(case, "system-out").text = f"{result.verdict}: {result.headline}"
     return case
