@@ -282,7 +282,7 @@ def _cell_loop(form: ufl.Form, output: _LoopArgument) -> Callable[[], None]:
     mesh = form.ufl_domain()
     # A form of cell integrals on one space compiles to exactly one kernel.
     (indexed_kernel,) = compile_form(form, "form")
-    _, compiled = indexed_kernel
+    compiled = indexed_kernel.kinfo
     functions = [mesh.coordinates]
     functions += [form.coefficients()[number] for number, _ in compiled.coefficient_numbers]
     return op2.LegacyParloop(
