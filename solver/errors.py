@@ -104,10 +104,11 @@ class SolveFailedError(Exception):
 
 
 class ResolutionWarning(UserWarning):
-    """The mesh is too coarse for the interface, so the front slows and can grow false branches.
+    """The mesh is too coarse for the interface, or for a feature of the initial data.
 
     It is given as a simulation starts, if the finest spacing of the nodes exceeds 1.25 interface
-    widths, a₀√(2/γ). Raise `domain.cells` or lower `domain.finest`.
+    widths, a₀√(2/γ). The front then slows and can grow false branches. It is also given if the
+    first mesh misses a small seed, or may miss one. Raise `domain.cells` or lower `domain.finest`.
 
     Example:
         To run on a coarse mesh on purpose:

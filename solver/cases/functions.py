@@ -1,4 +1,4 @@
-"""The operators and functions that a formula may use, on NumPy values.
+"""The operators and functions that a formula may use, on NumPy values and on intervals.
 
 A condition is 1 where it holds, 0 where it does not, and NaN where it is undefined, so that the
 root of a negative number cannot hide in a comparison.
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from . import intervals
+from . import intervals, piecewise_intervals
 from .intervals import Interval, Values
 
 MAX_EXPONENT = 1_000
@@ -25,7 +25,8 @@ class Function(NamedTuple):
     Attributes:
         arity: How many arguments it takes.
         on_values: The function on NumPy values.
-        on_intervals: The function on intervals, or None if it makes a jump or a kink.
+        on_intervals: The function on intervals.
+        is_piecewise: Whether it makes a jump or a kink.
 
     Example:
         >>> print(FUNCTIONS["max"].arity, FUNCTIONS["max"].on_values(2, 3))
@@ -34,7 +35,8 @@ class Function(NamedTuple):
 
     arity: int
     on_values: Callable[..., Values]
-    on_intervals: Callable[..., Interval] | None = None
+    on_intervals: Callable[..., Interval]
+    is_piecewise: bool = False
 
 
 def _power(base: Values, exponent: Values) -> Values:
@@ -79,7 +81,9 @@ def connective(operator: ast.boolop, count: int) -> Function:
         >>> print(connective(ast.Or(), 3).on_values(0.0, np.nan, 1.0))
         1.0
     """
-    return Function(count, _all if isinstance(operator, ast.And) else _any)
+    if isinstance(operator, ast.And):
+        return Function(count, _all, piecewise_intervals.all_of, is_piecewise=True)
+    return Function(count, _any, piecewise_intervals.any_of, is_piecewise=True)
 
 
 def comparison(operators: Sequence[ast.cmpop]) -> Function:
@@ -104,7 +108,14 @@ def comparison(operators: Sequence[ast.cmpop]) -> Function:
         ]
         return _all(*conditions)
 
-    return Function(len(tests) + 1, compare)
+    def compare_intervals(*terms: Interval) -> Interval:
+        conditions = [
+            piecewise_intervals.compare(operator, left, right)
+            for operator, (left, right) in zip(operators, pairwise(terms), strict=True)
+        ]
+        return piecewise_intervals.all_of(*conditions)
+
+    return Function(len(tests) + 1, compare, compare_intervals, is_piecewise=True)
 
 
 def _from_scipy(name: str) -> Callable[[Values], Values]:
@@ -128,6 +139,16 @@ def _monotone(
     return Function(1, function, intervals.monotone(function, above, below))
 
 
+def _staircase(function: Callable[[Values], Values]) -> Function:
+    """A function that rises by jumps."""
+    return Function(1, function, intervals.monotone(function), is_piecewise=True)
+
+
+def _extreme(function: Callable[[Values, Values], Values]) -> Function:
+    """The lesser or the greater of two numbers."""
+    return Function(2, function, piecewise_intervals.rising_in_each(function), is_piecewise=True)
+
+
 OPERATORS: dict[type[ast.operator | ast.unaryop], Function] = {
     ast.Add: Function(2, np.add, intervals.add),
     ast.Sub: Function(2, np.subtract, intervals.subtract),
@@ -136,7 +157,7 @@ OPERATORS: dict[type[ast.operator | ast.unaryop], Function] = {
     ast.Pow: Function(2, _power, intervals.power),
     ast.UAdd: _monotone(np.positive),
     ast.USub: _monotone(np.negative),
-    ast.Not: Function(1, _negate),
+    ast.Not: Function(1, _negate, piecewise_intervals.negate, is_piecewise=True),
 }
 COMPARISONS: dict[type[ast.cmpop], np.ufunc] = {
     ast.Lt: np.less,
@@ -156,6 +177,7 @@ _INVERSES = {
     "cosh": _monotone(np.arccosh, above=1),
     "tanh": _monotone(np.arctanh, above=-1, below=1),
 }
+_CHOICE = Function(3, _choose, piecewise_intervals.choose, is_piecewise=True)
 FUNCTIONS: dict[str, Function] = {
     "sin": Function(1, np.sin, intervals.sin),
     "cos": Function(1, np.cos, intervals.cos),
@@ -178,15 +200,14 @@ FUNCTIONS: dict[str, Function] = {
     "sech": Function(1, _sech, intervals.even(_sech)),
     "hypot": Function(2, np.hypot, intervals.hypot),
     "pow": OPERATORS[ast.Pow],
-    # The rest make a jump or a kink.
-    "abs": Function(1, np.abs),
-    "sign": Function(1, np.sign),
-    "floor": Function(1, np.floor),
-    "ceil": Function(1, np.ceil),
-    "heaviside": Function(1, lambda x: np.heaviside(x, 0.5)),
-    "min": Function(2, np.minimum),
-    "max": Function(2, np.maximum),
-    "if": Function(3, _choose),
-    "where": Function(3, _choose),
-    "conditional": Function(3, _choose),
+    "abs": Function(1, np.abs, intervals.even(np.abs), is_piecewise=True),
+    "sign": _staircase(np.sign),
+    "floor": _staircase(np.floor),
+    "ceil": _staircase(np.ceil),
+    "heaviside": _staircase(lambda x: np.heaviside(x, 0.5)),
+    "min": _extreme(np.minimum),
+    "max": _extreme(np.maximum),
+    "if": _CHOICE,
+    "where": _CHOICE,
+    "conditional": _CHOICE,
 }

@@ -1,4 +1,4 @@
-"""Interval arithmetic that shows where a smooth function stays away from its singular points.
+"""Interval arithmetic, which bounds a function and shows where it avoids its singular points.
 
 Each function takes bounds on its arguments and returns bounds on its value. Where the arguments may
 reach a point at which the function is not smooth, the bounds are NaN, and so are all that are
@@ -77,7 +77,7 @@ def monotone(
 
 
 def even(function: Callable[[Values], Values]) -> Callable[[Interval], Interval]:
-    """Extend to intervals a smooth even function that is monotone on each side of 0.
+    """Extend to intervals an even function that is monotone on each side of 0.
 
     Args:
         function: The function, on NumPy values.

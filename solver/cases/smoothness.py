@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .formula import Constant, Coordinate, Instruction, RandomField, instructions
+from .formula import RandomField, instructions
+from .formula_bounds import bounds
 from .functions import Function
 from .intervals import Interval
 
@@ -36,11 +37,15 @@ def is_smooth_on_box(text: str, size: tuple[float, ...]) -> bool:
         >>> is_smooth_on_box("sqrt(1 + x)", (1, 1)), is_smooth_on_box("x^0.6", (1, 1))
         (True, False)
     """
-    program = instructions(text, len(size))
+    for instruction in instructions(text, len(size)):
+        match instruction:
+            case RandomField() | Function(is_piecewise=True):
+                return False
     for cells_per_axis in (1, round(_CELLS ** (1 / len(size)))):
-        with np.errstate(all="ignore"):
-            if _is_smooth_on_cells(program, _cells(size, cells_per_axis)):
-                return True
+        # The bounds are NaN wherever a part of the formula may be singular.
+        low, high = bounds(text, _cells(size, cells_per_axis))
+        if not (np.isnan(low).any() or np.isnan(high).any()):
+            return True
     return False
 
 
@@ -50,29 +55,3 @@ def _cells(size: tuple[float, ...], cells_per_axis: int) -> list[Interval]:
     lows = np.meshgrid(*[side * edges[:-1] for side in size], indexing="ij", sparse=True)
     highs = np.meshgrid(*[side * edges[1:] for side in size], indexing="ij", sparse=True)
     return [Interval(low, high) for low, high in zip(lows, highs, strict=True)]
-
-
-def _is_smooth_on_cells(program: tuple[Instruction, ...], coordinates: list[Interval]) -> bool:
-    stack: list[Interval] = []
-    for instruction in program:
-        match instruction:
-            case Constant(value):
-                stack.append(Interval(value, value))
-            case Coordinate(axis):
-                stack.append(coordinates[axis])
-            case RandomField():
-                return False
-            case Function(arity, on_values, on_intervals):
-                if on_intervals is None:
-                    return False
-                arguments = stack[-arity:]
-                if all(np.ndim(argument.low) == 0 for argument in arguments):
-                    # A constant is smooth even at a singular point, as acos(-1) is.
-                    constant = on_values(*[argument.low for argument in arguments])
-                    bounds = Interval(constant, constant)
-                else:
-                    bounds = on_intervals(*arguments)
-                if np.isnan(bounds.low).any() or np.isnan(bounds.high).any():
-                    return False
-                stack[-arity:] = [bounds]
-    return True

@@ -19,7 +19,6 @@ import numpy as np
 from mpi4py import MPI
 from scipy.spatial import KDTree
 
-from ..cases.case import Case
 from ..cases.sections import Domain
 from ..mesh.geometry import Simplices
 from ..mesh.snapshot import Snapshot
@@ -28,15 +27,13 @@ from .space import Space
 # A margin m stands for the band m < u < 1 − m. A mesh needs refinement once a coarse cell meets
 # the first band. The next mesh is finest in the second, which is wider, so that it lasts a while.
 _CHECKED_MARGIN = 0.1
-_REFINED_MARGIN = 0.04
+REFINED_MARGIN = 0.04
 # The front's velocity is taken in this narrow band, and only where (|∇u| · cell side)² is above
 # the bound, since the velocity has |∇u|² as its denominator.
 _FRONT_MARGIN = 0.4
 _MIN_SQUARED_RISE = 1e-6
 # By dimension, how many finest cells the refinement reaches ahead of the front's fastest point.
 _CELLS_AHEAD = {2: 20, 3: 4}
-# The initial data are sampled on a lattice of at most this many points.
-_MAX_SAMPLES = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -137,41 +134,25 @@ def cell_levels(domain: Domain, simplices: Simplices) -> np.ndarray:
     return np.round(np.log2(base / simplices.volumes) / domain.dimension, 6)
 
 
-def initial_targets(case: Case) -> TargetLevels:
-    """Find where the first mesh must be fine.
-
-    The initial data are sampled on a lattice finer than the base mesh, so that a seed which lies
-    between the base nodes is not missed.
+def required_levels(domain: Domain, eta: np.ndarray, in_interface: np.ndarray) -> np.ndarray:
+    """Give the finest level in the interface, and elsewhere the least with η·h ≤ refine_above/2.
 
     Args:
-        case: An adaptive case.
+        domain: Gives the base mesh, the finest level and the threshold.
+        eta: The indicator η at some places.
+        in_interface: True for those of them that lie in the interface.
 
     Returns:
-        The lattice points that need more than the base mesh, with their levels.
+        The level that each place needs.
 
     Example:
-        >>> from dendrite_verify import load_case
-        >>> case = load_case("smooth_2d", {"domain.cells": [2, 2], "domain.finest": 0.25})
-        >>> targets = initial_targets(case)
-        >>> len(targets.points), int(targets.levels.max())
-        (25, 1)
+        >>> domain = Domain(size=[1, 1], cells=[2, 2], finest=1 / 16)
+        >>> required_levels(domain, np.array([0, 0.3, 0]), np.array([False, False, True])).tolist()
+        [0.0, 2.0, 3.0]
     """
-    domain = case.domain
-    max_subdivisions = (_MAX_SAMPLES / math.prod(domain.cells)) ** (1 / domain.dimension)
-    lattice_level = min(domain.levels, max(0, int(math.log2(max_subdivisions))))
-    grid = domain.grid(2**lattice_level)
-    axes = [coordinates.ravel() for coordinates in grid]
-
-    u = case.initial_values("u", grid)
-    c = case.initial_values("c", grid)
-    derivatives = [*np.gradient(u, *axes), *np.gradient(c, *axes)]
-    eta = np.sqrt(sum(derivative**2 for derivative in derivatives))
-    in_interface = (u > _REFINED_MARGIN) & (u < 1 - _REFINED_MARGIN)
-    levels = _required_levels(domain, eta, in_interface)
-
-    indices = np.nonzero(levels)
-    points = np.column_stack([axis[index] for axis, index in zip(axes, indices, strict=True)])
-    return TargetLevels(points, levels[indices])
+    base_ratio = eta * domain.cell_side / domain.degree / (domain.refine_above / 2)
+    halvings = np.ceil(np.log2(np.maximum(1, base_ratio)))
+    return np.where(in_interface, domain.levels, np.minimum(halvings, domain.levels))
 
 
 def targets_for_step(domain: Domain, before: Snapshot, after: Snapshot) -> TargetLevels:
@@ -197,8 +178,8 @@ def targets_for_step(domain: Domain, before: Snapshot, after: Snapshot) -> Targe
     u_old, c_old = before.fields["u"][vertices], before.fields["c"][vertices]
     u, c = after.fields["u"][vertices], after.fields["c"][vertices]
     eta = np.maximum(_eta(simplices, u, c), _eta(simplices, u_old, c_old))
-    in_interface = _meets_band(np.hstack([u, u_old]), _REFINED_MARGIN)
-    levels = _required_levels(domain, eta, in_interface)
+    in_interface = _meets_band(np.hstack([u, u_old]), REFINED_MARGIN)
+    levels = required_levels(domain, eta, in_interface)
 
     at_centroids = TargetLevels(simplices.centroids[levels > 0], levels[levels > 0])
     near_corners = _targets_near_corners(domain, simplices, levels)
@@ -263,10 +244,3 @@ def _meets_band(u: np.ndarray, margin: float) -> np.ndarray:
     """Tell which cells, given as rows of nodal values, reach into margin < u < 1 − margin."""
     # Column by column is five times as fast as NumPy's reduction along a short row.
     return (reduce(np.maximum, u.T) > margin) & (reduce(np.minimum, u.T) < 1 - margin)
-
-
-def _required_levels(domain: Domain, eta: np.ndarray, in_interface: np.ndarray) -> np.ndarray:
-    """Give the finest level in the interface, and elsewhere the least with η·h ≤ refine_above/2."""
-    base_ratio = eta * domain.cell_side / domain.degree / (domain.refine_above / 2)
-    halvings = np.ceil(np.log2(np.maximum(1, base_ratio)))
-    return np.where(in_interface, domain.levels, np.minimum(halvings, domain.levels))

@@ -11,7 +11,8 @@ from mpi4py import MPI
 from ..cases.case import Case
 from ..mesh.snapshot import Snapshot
 from ..stability.summary import StateSummary
-from .adaptivity import RefinementCheck, TargetLevels, initial_targets
+from .adaptivity import RefinementCheck, TargetLevels
+from .first_mesh import initial_targets
 from .front import Front
 from .refined_mesh import refined_mesh
 from .rollback import LocalFields, RemeshTotals, SavedState
@@ -20,12 +21,12 @@ from .stepper import Stepper
 
 
 class Discretisation:
-    """Holds all that depends on the mesh, and builds it again when the mesh changes.
+    """Holds all that depends on one mesh. A change of mesh gives a new `Discretisation`.
 
     All ranks must call each method together.
 
     Attributes:
-        stepper: The scheme and the fields on the present mesh. A change of mesh replaces it.
+        stepper: The scheme and the fields on the mesh.
         remesh_totals: What the changes of mesh add up to so far.
 
     Example:
@@ -51,7 +52,11 @@ class Discretisation:
         self._comm = comm
         self._start_time = start_time
         self.remesh_totals = RemeshTotals()
-        self._use_mesh(mesh)
+        space = Space(case.domain, mesh)
+        self.stepper = Stepper(case, space)
+        self._refinement_check = RefinementCheck(case.domain, space) if case.domain.levels else None
+        self._dofs = comm.allreduce(len(space.points))
+        self._front = Front(space)
 
     @classmethod
     def of_initial_data(cls, case: Case, comm: MPI.Comm) -> Discretisation:
@@ -124,33 +129,47 @@ class Discretisation:
         """
         self.stepper.assign(snapshot.at(self.stepper.space.points), step)
 
-    def restore(self, state: SavedState) -> None:
-        """Go back to a saved state, and to its mesh if that has since been replaced.
+    def restored(self, state: SavedState) -> Discretisation:
+        """Go back to a saved state.
 
         Args:
             state: An earlier state of this run.
+
+        Returns:
+            This discretisation if the state is on its mesh, and otherwise one on the state's mesh.
         """
         fields = state.fields
-        if isinstance(fields, LocalFields):
+        if isinstance(fields, LocalFields) and fields.space is self.stepper.space:
             self.stepper.assign(fields.values, state.summary.step)
-            return
-        self._use_mesh(mesh_from_cells(fields.points, fields.vertices, self._comm))
-        self.load(fields, state.summary.step)
-        self.remesh_totals = state.remesh_totals
+            return self
+        snapshot = state.snapshot()
+        earlier = self._on(mesh_from_cells(snapshot.points, snapshot.vertices, self._comm))
+        earlier.load(snapshot, state.summary.step)
+        earlier.remesh_totals = state.remesh_totals
+        return earlier
 
-    def remesh(self, targets: TargetLevels, snapshot: Snapshot) -> None:
-        """Move the fields to a new mesh, keeping ∫(c + μu), and free the old mesh.
+    def remeshed(self, targets: TargetLevels, snapshot: Snapshot) -> Discretisation:
+        """Carry the fields to a new mesh, keeping ∫(c + μu).
 
         Args:
             targets: Where the new mesh must be fine.
             snapshot: The present fields, which the caller has already gathered.
+
+        Returns:
+            The discretisation on the new mesh. This one keeps its fields, but frees its solvers.
         """
         before = self.summary()
-        self._use_mesh(refined_mesh(self._case.domain, targets, self._comm))
-        self.load(snapshot, before.step)
-        self.conserve_lithium(before)
+        self.stepper.drop_solvers()
+        self.collect_garbage()
+        new = self._on(refined_mesh(self._case.domain, targets, self._comm))
+        new.load(snapshot, before.step)
         remeshes, transfer_drift = self.remesh_totals
-        self.remesh_totals = RemeshTotals(remeshes + 1, transfer_drift)
+        new.remesh_totals = RemeshTotals(remeshes + 1, transfer_drift)
+        new.conserve_lithium(before)
+        return new
+
+    def collect_garbage(self) -> None:
+        """Free the meshes and the solvers that are no longer in use."""
         # Meshes sit in reference cycles, and in parallel PETSc frees nothing until it is told.
         gc.collect()
         PETSc.garbage_cleanup(self._comm)
@@ -169,10 +188,5 @@ class Discretisation:
         remeshes, transfer_drift = self.remesh_totals
         self.remesh_totals = RemeshTotals(remeshes, transfer_drift + abs(drift))
 
-    def _use_mesh(self, mesh: fd.MeshGeometry) -> None:
-        domain = self._case.domain
-        space = Space(domain, mesh)
-        self.stepper = Stepper(self._case, space)
-        self._refinement_check = RefinementCheck(domain, space) if domain.levels else None
-        self._dofs = self._comm.allreduce(len(space.points))
-        self._front = Front(space)
+    def _on(self, mesh: fd.MeshGeometry) -> Discretisation:
+        return Discretisation(self._case, mesh, self._comm, self._start_time)

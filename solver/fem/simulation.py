@@ -1,6 +1,9 @@
 """The time loop: take a step, repeat it on a finer mesh if need be, and roll back a breakdown."""
 
+from typing import NamedTuple
+
 import firedrake as fd
+import numpy as np
 from mpi4py import MPI
 
 from ..cases.case import Case, settings_of
@@ -13,11 +16,20 @@ from ..stability.summary import StateSummary, regime_of
 from ..system.runtime import require_agreement
 from .adaptivity import TargetLevels, targets_for_step
 from .discretisation import Discretisation
+from .first_mesh import sampled_level
 from .rollback import RollbackBuffer, SavedState
 from .stepper import StepFailedError, Stepper, describe
 
 # A mesh that never needs refinement is still rebuilt after so many steps, so that it also coarsens.
 _COARSEN_EVERY = 500
+
+
+class _StartOfStep(NamedTuple):
+    """What is needed to undo a step. The step's mesh is kept until the step is whole."""
+
+    discretisation: Discretisation
+    summary: StateSummary
+    values: dict[str, np.ndarray]
 
 
 class Simulation:
@@ -41,6 +53,8 @@ class Simulation:
 
     # The state as the last step left it, which shows whether the caller has changed the fields.
     _last_summary: StateSummary
+    # Set for as long as the fields may hold a part of a step.
+    _unfinished: _StartOfStep | None = None
 
     def __init__(self, case: CaseSource, *, comm: MPI.Comm | None = None) -> None:
         """Build the mesh and the solvers, and interpolate the initial data."""
@@ -48,6 +62,7 @@ class Simulation:
         comm = fd.COMM_WORLD if comm is None else comm
         self._accept_case(case, comm)
         self._discretisation = Discretisation.of_initial_data(case, comm)
+        self._check_initial_data()
         self._begin(self._discretisation.summary())
 
     @property
@@ -88,20 +103,25 @@ class Simulation:
     def step(self) -> None:
         """Advance by τ.
 
+        After Ctrl-C, or any other exception but a breakdown, the simulation holds its last whole
+        step and can go on.
+
         Raises:
             BreakdownError: A solve failed or the run diverged. The fields then hold the last good
                 state, which may be many steps back.
         """
+        # A second interrupt may have cut short the undoing of the last step.
+        self._undo_unfinished_step()
         present = self._discretisation.summary()
         if present != self._last_summary:
             # The caller has written to the fields, so the old limits and saved states do not apply.
             self._begin(present)
         elif present.step > self._rollback.latest.summary.step:
             self._rollback.add(self._save(present))
-        if self.case.domain.levels:
-            self._last_summary = self._advance_and_adapt()
-        else:
-            self._last_summary = self._advance()
+        remeshes = self._discretisation.remesh_totals.remeshes
+        self._take_whole_step_or_none(present)
+        if self._discretisation.remesh_totals.remeshes > remeshes:
+            self._discretisation.collect_garbage()
         self._warnings.check_state(self._last_summary, self._divergence_check)
 
     def measure(self) -> dict[str, float]:
@@ -119,6 +139,11 @@ class Simulation:
         self._warnings = RunWarnings(case, silent=comm.rank != 0)
         self._warnings.check_resolution()
 
+    def _check_initial_data(self) -> None:
+        """Warn of any part of the initial data that the first mesh misses, or may miss."""
+        self._warnings.check_sampling(sampled_level(self.case))
+        self._warnings.check_small_features()
+
     def _begin(self, first: StateSummary) -> None:
         """Set the limits by the run's `first` state, and warn of what can be seen already."""
         self._divergence_check = DivergenceCheck(self.case, first)
@@ -127,8 +152,9 @@ class Simulation:
         self._warnings.check_state(self._last_summary, self._divergence_check)
 
     def _take_present_state_as_good(self) -> None:
-        self._last_summary = self._discretisation.summary()
-        self._rollback = RollbackBuffer(self._save(self._last_summary))
+        present = self._discretisation.summary()
+        self._rollback = RollbackBuffer(self._save(present))
+        self._last_summary = present
 
     def _save(self, present: StateSummary) -> SavedState:
         return SavedState(
@@ -137,6 +163,29 @@ class Simulation:
             indicator=self._divergence_check.indicator(present),
             fields=self._discretisation.local_fields(),
         )
+
+    def _take_whole_step_or_none(self, present: StateSummary) -> None:
+        try:
+            self._unfinished = _StartOfStep(self._discretisation, present, self._stepper.state())
+            if self.case.domain.levels:
+                self._last_summary = self._advance_and_adapt()
+            else:
+                self._last_summary = self._advance()
+            self._unfinished = None
+        finally:
+            self._undo_unfinished_step()
+
+    def _undo_unfinished_step(self) -> None:
+        """Go back to the start of the step. No rank waits here, since only one may have failed."""
+        start = self._unfinished
+        if start is None:
+            return
+        # An exception leaves PETSc's vectors locked, and its preconditioners half built.
+        start.discretisation.stepper.drop_solvers()
+        start.discretisation.stepper.assign(start.values, start.summary.step)
+        self._discretisation = start.discretisation
+        self._last_summary = start.summary
+        self._unfinished = None
 
     def _advance(self) -> StateSummary:
         """Take one step on the present mesh, and roll back if it fails or diverges."""
@@ -158,7 +207,7 @@ class Simulation:
 
     def _advance_and_adapt(self) -> StateSummary:
         """Take one step, and take it again on a new mesh until the mesh resolves its result."""
-        discretisation, domain = self._discretisation, self.case.domain
+        domain = self.case.domain
         step = self.steps_taken
         coarsening_is_due = (step + 1) % _COARSEN_EVERY == 0
         targets: list[TargetLevels] = []
@@ -167,14 +216,15 @@ class Simulation:
         for _ in range(max_attempts):
             old_values = self._stepper.state()
             summary = self._advance()
-            if not (coarsening_is_due or discretisation.needs_refinement()):
+            if not (coarsening_is_due or self._discretisation.needs_refinement()):
                 return summary
-            after = discretisation.snapshot()
+            after = self._discretisation.snapshot()
             self._stepper.assign(old_values, step)
-            before = discretisation.snapshot()
+            before = self._discretisation.snapshot()
             targets.append(targets_for_step(domain, before, after))
             self._rollback.release_mesh()
-            discretisation.remesh(TargetLevels.joined(targets), before)
+            all_targets = TargetLevels.joined(targets)
+            self._discretisation = self._discretisation.remeshed(all_targets, before)
             coarsening_is_due = False
         raise self._roll_back(
             "u", "the front outran every mesh, by crossing many cells in one step"
@@ -185,8 +235,10 @@ class Simulation:
         failed_step = self._rollback.latest.summary.step + 1
         what_happened = describe(unknown, failed_step, self.case.time.step, symptom)
         regime = self._regime_before_breakdown()
-        self._discretisation.restore(self._rollback.good)
+        self._discretisation = self._discretisation.restored(self._rollback.good)
         self._take_present_state_as_good()
+        # The rollback takes the place of undoing this one step.
+        self._unfinished = None
         cause = step_limits.stiffness(self.case) if loses_lithium else ""
         if not cause:
             cause = step_limits.diagnosis(self.case, unknown, regime)

@@ -94,7 +94,6 @@ class Stepper:
         parameters: The coefficients as UFL constants, for writing forms.
         fields: The Firedrake functions that the forms are written in.
         functions: Those of u, φ and c at the present step, by name.
-        equations: The solver for each of them, by name.
 
     Example:
         >>> from dendrite_verify import load_case
@@ -131,8 +130,20 @@ class Stepper:
         self.functions = {name: functions[name] for name in FIELDS}
         self._left = space.on_plane(0, 0)
         self._right = space.on_plane(0, case.domain.size[0])
-        self.equations = self._build_equations(tolerance, fixed_phase)
+        self._tolerance = tolerance
+        self._fixed_phase = fixed_phase
         self.set()
+
+    @cached_property
+    def equations(self) -> dict[str, Equation]:
+        """The solver for each of u, φ and c, by name."""
+        equations = self._build_equations(self._tolerance, self._fixed_phase)
+        self._reset(equations)
+        return equations
+
+    def drop_solvers(self) -> None:
+        """Let go of the solvers and their matrices. They are built again when next needed."""
+        vars(self).pop("equations", None)
 
     def _build_equations(
         self, tolerance: float | None, fixed_phase: np.ndarray | None
@@ -181,13 +192,17 @@ class Stepper:
         unknown = values.keys() - self.values.keys()
         if unknown:
             raise KeyError(f"not parameters: {sorted(unknown)}")
+        # The constants come first, so that an interrupt cannot leave `values` ahead of them.
+        self._constants.dat.data[:] = list((self.values | values).values())
         self.values |= values
-        self._constants.dat.data[:] = list(self.values.values())
-        # Each solver is told the factor of the mass matrix in its Jacobian, and the step.
+        self._reset(self.equations)
+
+    def _reset(self, equations: dict[str, Equation]) -> None:
+        """Tell each solver the factor of the mass matrix in its Jacobian, and the step."""
         tau = self.values["tau"]
-        self.equations["u"].reset(self.values["epsilon2"] / tau, tau)
-        self.equations["phi"].reset(0.0, tau)
-        self.equations["c"].reset(1 / tau, tau)
+        equations["u"].reset(self.values["epsilon2"] / tau, tau)
+        equations["phi"].reset(0.0, tau)
+        equations["c"].reset(1 / tau, tau)
 
     def assign(self, state: dict[str, np.ndarray], step: int) -> None:
         """Continue from given nodal values.

@@ -94,21 +94,6 @@ class StorableSimulation(Simulation):
         """Gather the whole mesh and its fields on every rank."""
         return self._discretisation.snapshot()
 
-    def snapshot_before(self, step: int) -> Snapshot:
-        """Recover the state from which an interrupted step set out, however far that step got.
-
-        Args:
-            step: The number of the step that was interrupted.
-
-        Returns:
-            The mesh and the fields of the step before it.
-        """
-        latest = self._rollback.latest
-        if latest.summary.step == step - 1:
-            return latest.snapshot()
-        # A step saves its starting state before it changes the fields, so they are untouched.
-        return self.snapshot()
-
 
 def _on_stored_mesh(
     case: Case, source: Snapshot, step: int, start_time: float, comm: MPI.Comm

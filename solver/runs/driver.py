@@ -215,13 +215,15 @@ class _RecordedRun:
             # A library may have turned the interrupt into an error of its own.
             if not (can_give_up and signals.requested()):
                 raise
-            self._store(simulation.snapshot_before(last_step + 1))
-            raise self._interrupt() from None
+            # The interrupt may also have come just after the step was whole. It is then recorded.
+            if simulation.steps_taken <= last_step:
+                self._roll_back(last_step)
+                raise self._interrupt() from None
         self.row = simulation.measure()
         on_first_rank(self._comm, partial(history.append, self._out / HISTORY, self.row))
 
     def _roll_back(self, last_step: int) -> None:
-        """Take the folder back to the last good state, to which the simulation has returned."""
+        """End the folder at the state to which the simulation has gone back."""
         self.row = self._simulation.measure()
         good = Checkpoint(self._case, self.row, self._simulation.snapshot(), self._origin)
         on_first_rank(self._comm, partial(recording.roll_back, good, self._out, last_step))

@@ -1,10 +1,13 @@
 """The warnings about a run that can go on, but whose results may be poor."""
 
+import math
+import operator
 import warnings
 from enum import Enum, auto
 
 from ..cases.case import Case
 from ..errors import ResolutionWarning, StabilityWarning
+from ..mesh.small_features import unresolved_feature
 from . import step_limits
 from .divergence import DivergenceCheck
 from .summary import StateSummary, regime_of
@@ -15,6 +18,8 @@ _STACK_LEVEL = 5
 
 class _Topic(Enum):
     RESOLUTION = auto()
+    SAMPLING = auto()
+    SMALL_FEATURE = auto()
     STEP = auto()
     LITHIUM = auto()
     OVERSHOOT = auto()
@@ -58,6 +63,41 @@ class RunWarnings:
                 f"Set domain.finest to {max_spacing * domain.degree:.3g} or less.",
                 ResolutionWarning,
             )
+
+    def check_sampling(self, sampled_level: int) -> None:
+        """Warn if the first mesh may have missed a feature that its finest cells could resolve.
+
+        Args:
+            sampled_level: The level of the cells at whose vertices the initial data were sampled.
+        """
+        domain = self._case.domain
+        if sampled_level < domain.levels:
+            # A ball that is wider than a cell's diagonal holds a vertex, wherever it lies.
+            diagonal = math.hypot(*map(operator.truediv, domain.size, domain.cells))
+            self._warn(
+                _Topic.SAMPLING,
+                "the initial data could not be searched as finely as domain.finest, so the first "
+                f"mesh can miss a seed that is less than {diagonal / 2**sampled_level:.3g} across. "
+                "Use a smaller domain.size, or a formula that is plainly constant far from its "
+                "features.",
+                ResolutionWarning,
+            )
+
+    def check_small_features(self) -> None:
+        """Warn of a feature of the initial data that fits between the finest cells' vertices."""
+        feature = unresolved_feature(self._case, "u") or unresolved_feature(self._case, "c")
+        if feature is None:
+            return
+        domain = self._case.domain
+        point = ", ".join(f"{coordinate:.4g}" for coordinate in feature.point)
+        remedy = "Lower domain.finest" if domain.levels else "Raise domain.cells"
+        self._warn(
+            _Topic.SMALL_FEATURE,
+            f"initial.{feature.field} is {feature.value:.3g} at ({point}), in a feature that is "
+            f"too small for cells of side {domain.cell_side / 2**domain.levels:.3g}. The mesh "
+            f"misses it, or most of it. {remedy}.",
+            ResolutionWarning,
+        )
 
     def check_step(self, first: StateSummary) -> None:
         """Warn if τ is too long for one of the explicit terms.
@@ -118,6 +158,8 @@ class RunWarnings:
         )
 
     def _warn(self, topic: _Topic, message: str, kind: type[Warning] = StabilityWarning) -> None:
-        if topic not in self._given and not self._silent:
-            warnings.warn(message, kind, stacklevel=_STACK_LEVEL)
+        is_new = topic not in self._given
+        # This is noted first, since the caller's filter may turn the warning into an exception.
         self._given.add(topic)
+        if is_new and not self._silent:
+            warnings.warn(message, kind, stacklevel=_STACK_LEVEL)

@@ -7,7 +7,7 @@ import pytest
 from support import small, small_dendrite
 
 from dendrite_verify import Simulation, simulate
-from dendrite_verify.solver.fem import adaptivity, stepper
+from dendrite_verify.solver.fem import adaptivity, first_mesh, stepper
 from dendrite_verify.solver.fem.refined_mesh import refined_mesh
 from dendrite_verify.solver.fem.storable import StorableSimulation
 from dendrite_verify.solver.mesh.geometry import Simplices
@@ -66,7 +66,7 @@ def test_the_level_that_a_state_asks_for(u, slope, degree, level):
     c = f"{slope * degree}*(0.6*x + 0.8*y)"
     steep, flat = on_base_mesh(u, c, degree=degree), on_base_mesh(round(u), 0, degree=degree)
     box = domain(2, degree)
-    first = adaptivity.initial_targets(steep.case.updated({"domain.finest": box.finest}))
+    first = first_mesh.initial_targets(steep.case.updated({"domain.finest": box.finest}))
     assert list(first.levels) == [level] * (65 * 33 * (level > 0))
     for states in ((steep, flat), (flat, steep)):
         later = adaptivity.targets_for_step(box, *(state.snapshot() for state in states))

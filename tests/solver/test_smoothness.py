@@ -68,16 +68,14 @@ def test_only_smooth_data_are_interpolated(text, interpolated):
     assert bool(at_origin[0] == 0) is interpolated
 
 
-SMOOTH_FUNCTIONS = {
-    getattr(key, "__name__", key): function
-    for key, function in (FUNCTIONS | OPERATORS).items()
-    if function.on_intervals
+ALL_FUNCTIONS = {
+    getattr(key, "__name__", key): function for key, function in (FUNCTIONS | OPERATORS).items()
 }
 
 
-@pytest.mark.parametrize("name", SMOOTH_FUNCTIONS)
+@pytest.mark.parametrize("name", ALL_FUNCTIONS)
 def test_the_bounds_enclose_the_values(name):
-    function = SMOOTH_FUNCTIONS[name]
+    function = ALL_FUNCTIONS[name]
     low, inside, high = np.sort(np.random.default_rng(0).normal(0, 3, (3, function.arity, 2000)), 0)
     with np.errstate(all="ignore"):
         bounds = function.on_intervals(*map(Interval, low, high))

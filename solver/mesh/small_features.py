@@ -1,0 +1,263 @@
+"""Searching the initial data for features that lie between the points at which they are sampled.
+
+No sampling can show that a small seed is absent, but interval arithmetic can. Both searches here
+start from the cells of the base mesh. They drop each box on which the bounds of the data rule out a
+feature, and halve the others. So their cost follows the size of the features, and not the domain's.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..cases import formula
+from ..cases.case import Case
+from ..cases.formula_bounds import bounds
+from ..cases.intervals import Interval
+from ..cases.sections import Domain
+
+# A search gives up once it would have to examine more boxes of one size than this.
+MAX_BOXES = 4_000_000
+# The bounds are computed for so many boxes at a time, which limits the memory.
+_BOXES_AT_A_TIME = 2**16
+# A feature within a finest cell counts if it stands out by this share of its field's size,
+# which is the greater of 1 and the field's largest magnitude.
+_SHARE_OF_SIZE = 0.25
+# The search within the finest cells halves them so often, and examines at most so many boxes.
+_HALVINGS_WITHIN_A_CELL = 10
+_MAX_BOXES_WITHIN_CELLS = 2**18
+
+
+@dataclass(frozen=True)
+class Boxes:
+    """Some boxes of the lattice that comes from halving the base mesh's cells `level` times.
+
+    Attributes:
+        domain: Gives the base mesh.
+        level: The number of halvings.
+        indices: [box, axis] position in the lattice of each box's corner nearest to the origin.
+
+    Example:
+        >>> boxes = Boxes.of_base_mesh(Domain(size=[2, 1], cells=[2, 1]))
+        >>> len(boxes), len(boxes.halved()), boxes.halved().sides.tolist()
+        (2, 8, [0.5, 0.5])
+    """
+
+    domain: Domain
+    level: int
+    indices: np.ndarray
+
+    @classmethod
+    def of_base_mesh(cls, domain: Domain) -> Boxes:
+        """Take all the cells of the unrefined mesh.
+
+        Args:
+            domain: Gives that mesh.
+
+        Returns:
+            The boxes of level 0.
+        """
+        return cls(domain, 0, np.indices(domain.cells).reshape(domain.dimension, -1).T)
+
+    def __len__(self) -> int:
+        """The number of boxes."""
+        return len(self.indices)
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The number of boxes of the whole lattice along each axis."""
+        return np.array(self.domain.cells) * 2**self.level
+
+    @property
+    def sides(self) -> np.ndarray:
+        """The lengths of a box's sides."""
+        return np.array(self.domain.size) / self.counts
+
+    @property
+    def count_after_halving(self) -> int:
+        """The number of boxes that `halved` gives."""
+        return len(self) * 2**self.domain.dimension
+
+    def where(self, is_kept: np.ndarray) -> Boxes:
+        """Select some of the boxes.
+
+        Args:
+            is_kept: True for each box to keep.
+
+        Returns:
+            Those boxes.
+        """
+        return Boxes(self.domain, self.level, self.indices[is_kept])
+
+    def halved(self) -> Boxes:
+        """Halve each box along every axis. The parts of one box follow one another."""
+        parts = 2 * self.indices[:, None] + self._offsets((0, 1))
+        return Boxes(self.domain, self.level + 1, parts.reshape(-1, self.domain.dimension))
+
+    def corners(self) -> np.ndarray:
+        """List the positions in the lattice of the boxes' corners, each once."""
+        corners = self.indices
+        # Repeats are dropped after each axis, so that there are never many more than are needed.
+        for shift in np.eye(self.domain.dimension, dtype=int):
+            corners = _distinct_rows(np.vstack([corners, corners + shift]))
+        return corners
+
+    def points(self, positions: np.ndarray) -> np.ndarray:
+        """Turn positions in the lattice into coordinates.
+
+        Args:
+            positions: [point, axis] positions, which need not be whole numbers.
+
+        Returns:
+            Their coordinates. A point outside the domain is moved onto its wall.
+        """
+        return np.clip(positions / self.counts, 0, 1) * self.domain.size
+
+    def surroundings(self) -> Iterator[np.ndarray]:
+        """Go through the corners of each box and of its neighbours, with a point for each box."""
+        for offset in self._offsets((-1, 0, 1, 2)):
+            yield self.points(self.indices + offset)
+
+    def bounds_of(self, text: str) -> Interval:
+        """Bound a formula on each box.
+
+        Args:
+            text: The formula.
+
+        Returns:
+            The bounds, which are infinite where nothing is known.
+        """
+        low, high = np.empty(len(self)), np.empty(len(self))
+        for first in range(0, len(self), _BOXES_AT_A_TIME):
+            part = slice(first, first + _BOXES_AT_A_TIME)
+            near, far = self.points(self.indices[part]), self.points(self.indices[part] + 1)
+            low[part], high[part] = bounds(text, list(map(Interval, near.T, far.T)))
+        is_known = np.isfinite(low) & np.isfinite(high)
+        return Interval(np.where(is_known, low, -np.inf), np.where(is_known, high, np.inf))
+
+    def _offsets(self, along_an_axis: tuple[int, ...]) -> np.ndarray:
+        return np.array(list(itertools.product(along_an_axis, repeat=self.domain.dimension)))
+
+
+def _distinct_rows(rows: np.ndarray) -> np.ndarray:
+    """This is many times as fast as `np.unique` along an axis."""
+    rows = rows[np.lexsort(rows.T)]
+    is_first = np.ones(len(rows), dtype=bool)
+    is_first[1:] = (rows[1:] != rows[:-1]).any(axis=1)
+    return rows[is_first]
+
+
+def boxes_with_features(case: Case, variation: float, margin: float) -> Iterator[Boxes]:
+    """Narrow down where the initial data may have a feature, one level at a time.
+
+    Args:
+        case: Gives the data, the base mesh and the finest level.
+        variation: A box may have a feature if u or c may vary over it by more than this.
+        margin: It also may if margin < u < 1 − margin may hold somewhere in it.
+
+    Yields:
+        For each level from 0 to the finest, boxes that hold every feature. The levels end early if
+        there would be more than `MAX_BOXES`.
+
+    Example:
+        >>> from dendrite_verify import load_case
+        >>> seed = {"initial.u": "hypot(x - 0.3, y - 0.3) < 0.01", "initial.c": "1"}
+        >>> case = load_case("smooth_2d", seed | {"domain.cells": [2, 2], "domain.finest": 1 / 8})
+        >>> [len(boxes) for boxes in boxes_with_features(case, variation=0.05, margin=0.04)]
+        [4, 4, 4]
+    """
+    boxes = Boxes.of_base_mesh(case.domain)
+    yield boxes
+    for _ in range(case.domain.levels):
+        u, c = boxes.bounds_of(case.initial.u), boxes.bounds_of(case.initial.c)
+        may_vary = np.maximum(u.high - u.low, c.high - c.low) > variation
+        boxes = boxes.where(may_vary | ((u.high > margin) & (u.low < 1 - margin)))
+        if boxes.count_after_halving > MAX_BOXES:
+            return
+        boxes = boxes.halved()
+        yield boxes
+
+
+class UnresolvedFeature(NamedTuple):
+    """A point at which the initial data have a value that no vertex around it comes near.
+
+    Attributes:
+        field: "u" or "c".
+        point: Its coordinates.
+        value: The field's value there.
+
+    Example:
+        >>> UnresolvedFeature("u", (0.3, 0.3), 1.0).field
+        'u'
+    """
+
+    field: str
+    point: tuple[float, ...]
+    value: float
+
+
+def unresolved_feature(case: Case, field: str) -> UnresolvedFeature | None:
+    """Look for a feature of the initial data that fits between the vertices of the finest cells.
+
+    Args:
+        case: Gives the data and the mesh, which may be fixed or adaptive.
+        field: "u" or "c".
+
+    Returns:
+        A point of such a feature, if one is found. Data with a random field are not searched, since
+        they differ between any two points.
+
+    Example:
+        >>> from dendrite_verify import load_case
+        >>> seed = {"initial.u": "hypot(x - 0.25, y - 0.75) < 0.01", "domain.cells": [2, 2]}
+        >>> unresolved_feature(load_case("smooth_2d", seed), "u")
+        UnresolvedFeature(field='u', point=(0.25, 0.75), value=1.0)
+    """
+    domain, text = case.domain, getattr(case.initial, field)
+    program = formula.instructions(text, domain.dimension)
+    if any(isinstance(instruction, formula.RandomField) for instruction in program):
+        return None
+    at_vertices = np.abs(formula.evaluate(text, domain.grid(1)))
+    height = _SHARE_OF_SIZE * at_vertices.max(initial=1.0, where=np.isfinite(at_vertices))
+
+    boxes = _finest_cells_that_may_vary(domain, text, height)
+    # A value counts if it lies outside this range, which each part of a cell inherits.
+    floor, ceiling = np.full(len(boxes), math.inf), np.full(len(boxes), -math.inf)
+    for points in boxes.surroundings():
+        values = formula.evaluate(text, list(points.T))
+        floor, ceiling = np.fmin(floor, values - height), np.fmax(ceiling, values + height)
+
+    for _ in range(_HALVINGS_WITHIN_A_CELL + 1):
+        centres = boxes.points(boxes.indices + 0.5)
+        values = formula.evaluate(text, list(centres.T))
+        found = np.flatnonzero((values < floor) | (values > ceiling))
+        if len(found):
+            point = tuple(centres[found[0]].tolist())
+            return UnresolvedFeature(field, point, float(values[found[0]]))
+        low, high = boxes.bounds_of(text)
+        may_stand_out = (low < floor) | (high > ceiling)
+        boxes = boxes.where(may_stand_out)
+        if not 0 < boxes.count_after_halving <= _MAX_BOXES_WITHIN_CELLS:
+            break
+        boxes = boxes.halved()
+        floor = np.repeat(floor[may_stand_out], 2**domain.dimension)
+        ceiling = np.repeat(ceiling[may_stand_out], 2**domain.dimension)
+    return None
+
+
+def _finest_cells_that_may_vary(domain: Domain, text: str, height: float) -> Boxes:
+    """Find those on which a formula may vary by over `height`, or none if they are too many."""
+    boxes = Boxes.of_base_mesh(domain)
+    while True:
+        low, high = boxes.bounds_of(text)
+        boxes = boxes.where(np.subtract(high, low) > height)
+        if boxes.level == domain.levels:
+            return boxes
+        if boxes.count_after_halving > MAX_BOXES:
+            return boxes.where(np.zeros(len(boxes), dtype=bool))
+        boxes = boxes.halved()
