@@ -10,9 +10,11 @@ import numbers
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import pandas as pd
+
+from .formulas.parser import parse
+from .formulas.splitting import Span, lines, split
 
 # A background for each verdict and kind of step. The word always stands beside the colour.
 COLOURS = {
@@ -35,7 +37,7 @@ _ROUND_OFF = 1e-10
 
 
 class Prose(str):
-    """Text in which $…$ is mathematics.
+    """Text with LaTeX in it: formulas such as $…$, and commands for emphasis and accents.
 
     Example:
         >>> [span.text for span in split_mathematics(Prose("if $u > 0$"))]
@@ -111,7 +113,7 @@ class Heading:
 
     Attributes:
         level: 1 for the title and for that of the audit, 2 for a section, and 3 for a part of one.
-        text: The heading, as plain text.
+        text: The heading.
         anchor: The name by which a `Reference` links here.
 
     Example:
@@ -149,6 +151,7 @@ class Formula:
 
     Attributes:
         latex: Its source, without $ signs.
+        is_large: Whether its sums and fractions have the size that they have between $$ signs.
 
     Example:
         >>> Formula("u^2 - u").latex
@@ -156,6 +159,12 @@ class Formula:
     """
 
     latex: str
+    is_large: bool = False
+
+    @property
+    def span(self) -> Span:
+        """The formula, or its source if it cannot be typeset."""
+        return _checked(Span(self.latex, "display" if self.is_large else "formula", self.latex))
 
 
 @dataclass(frozen=True)
@@ -344,20 +353,32 @@ def prose(text: str) -> Iterator[Block]:
     r"""Turn a statement of several lines into blocks.
 
     Args:
-        text: Lines in which $…$ is mathematics.
+        text: Lines with LaTeX in them. A formula may run over several.
 
     Yields:
-        A paragraph for each line. A line after the first that is a single formula is displayed.
+        A `Formula` for each display, and for each line after the first that is a single formula.
+        Any other line is a paragraph, unless it continues a sentence from the line before.
 
     Example:
         >>> [type(block).__name__ for block in prose("At every step\n$u^k > 0$")]
         ['Paragraph', 'Formula']
     """
-    for index, line in enumerate(text.splitlines()):
-        if index > 0 and re.fullmatch(r"\$[^$]+\$", line):
-            yield Formula(line.strip("$"))
-        else:
-            yield Paragraph(Prose(line))
+    blocks: list[Block] = []
+    is_mid_sentence = False
+    for line in lines(text):
+        match split_mathematics(Prose(line)), blocks:
+            case [], _:
+                pass
+            case [Span(latex, "display")], _:
+                blocks.append(Formula(latex, is_large=True))
+            case [Span(latex, "formula")], [_, *_]:
+                blocks.append(Formula(latex))
+            case _, [*_, Paragraph(beginning)] if is_mid_sentence:
+                blocks[-1] = Paragraph(Prose(f"{beginning}\n{line}"))
+            case _:
+                blocks.append(Paragraph(Prose(line)))
+        is_mid_sentence = bool(line) and not line.endswith((".", ":", "?", "!"))
+    yield from blocks
 
 
 def _cell_text(value: object) -> str:
@@ -378,34 +399,28 @@ def _cell_text(value: object) -> str:
     return str(value)
 
 
-class Span(NamedTuple):
-    """A stretch of a string that is either all mathematics or all words.
-
-    Attributes:
-        text: The words, or the LaTeX without its $ signs.
-        is_mathematics: Which of the two it is.
-    """
-
-    text: str
-    is_mathematics: bool
-
-
 def split_mathematics(text: str) -> list[Span]:
-    """Split a string at its $ signs, if it is `Prose` and they come in pairs.
+    r"""Split a string into words and formulas, if it is `Prose`.
 
     Args:
         text: One piece of a text.
 
     Returns:
-        Its spans, in order. Any other string is a single span of words.
+        Its spans, in order. A formula that cannot be typeset is a span of code, which holds its
+        source. Any other string is a single span of words.
 
     Example:
-        >>> split_mathematics(Prose("$u$ is bounded"))
-        [Span(text='u', is_mathematics=True), Span(text=' is bounded', is_mathematics=False)]
-        >>> split_mathematics("$u$ is bounded")
-        [Span(text='$u$ is bounded', is_mathematics=False)]
+        >>> [(span.kind, span.text) for span in split_mathematics(Prose(r"$u$ or $\mine$"))]
+        [('formula', 'u'), ('words', ' or '), ('code', '$\\mine$')]
+        >>> [span.text for span in split_mathematics("$u$ is bounded")]
+        ['$u$ is bounded']
     """
-    if not isinstance(text, Prose) or text.count("$") % 2 == 1:
-        return [Span(text, is_mathematics=False)]
-    parts = text.split("$")
-    return [Span(part, is_mathematics=index % 2 == 1) for index, part in enumerate(parts) if part]
+    if not isinstance(text, Prose):
+        return [Span(text)]
+    return [_checked(span) for span in split(text)]
+
+
+def _checked(span: Span) -> Span:
+    if span.is_mathematics and parse(span.text) is None:
+        return Span(span.source, "code")
+    return span

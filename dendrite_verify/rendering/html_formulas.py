@@ -1,4 +1,4 @@
-"""Short formulas as ordinary HTML, for a viewer that removes MathML.
+"""Short formulas as ordinary HTML, for a viewer that removes MathML or rations formulas.
 
 Jupyter removes it from any notebook that the reader has not run, and a₀² would then read "a02".
 """
@@ -8,7 +8,9 @@ from html import escape
 from xml.etree import ElementTree
 
 _FORMULA = re.compile(r"<math>.*?</math>")
-_SPACED_OPERATORS = set("=<>≠≤≥→+−")
+_RELATIONS = set("=<>≠≤≥→⇀↦∈∉⊂⊆≈∼≡≔")
+# These are signs at the start of a formula, and after a relation or an opening bracket.
+_BINARY_OPERATORS = set("+−±∓×∩∪")
 # The tags of the scripts that follow the base of each element.
 _SCRIPTS = {"msub": ["sub"], "msup": ["sup"], "msubsup": ["sub", "sup"]}
 
@@ -32,21 +34,38 @@ def without_mathml(markup: str) -> str:
 def _formula(match: re.Match[str]) -> str:
     root = ElementTree.fromstring(match[0])
     simple_tags = {"math", "mrow", "mi", "mn", "mo", *_SCRIPTS}
-    is_simple = all(node.tag in simple_tags for node in root.iter())
+    is_simple = all(node.tag in simple_tags and not node.get("style") for node in root.iter())
     return _element(root) if is_simple else match[0]
 
 
-def _element(node: ElementTree.Element) -> str:
-    children = [_element(child) for child in node]
+def _element(node: ElementTree.Element, is_script: bool = False) -> str:
     if node.tag in _SCRIPTS:
-        base, *scripts = children
+        base, *scripts = node
         tagged = zip(_SCRIPTS[node.tag], scripts, strict=True)
-        return base + "".join(f"<{tag}>{script}</{tag}>" for tag, script in tagged)
+        return _element(base, is_script) + "".join(
+            f"<{tag}>{_element(script, is_script=True)}</{tag}>" for tag, script in tagged
+        )
+    if len(node):
+        return _row(node, is_script)
     text = node.text or ""
-    if text in _SPACED_OPERATORS:
-        return f" {escape(text)} "
-    if text == ",":
-        return ", "
-    if node.tag == "mi" and len(text) == 1 and text.isalpha():
-        return f"<i>{text}</i>"
-    return escape(text) + "".join(children)
+    is_letter = node.tag == "mi" and len(text) == 1 and text.isalpha()
+    return f"<i>{text}</i>" if is_letter and not node.get("mathvariant") else escape(text)
+
+
+def _row(node: ElementTree.Element, is_script: bool) -> str:
+    """Write elements side by side, with spaces where TeX has them. It has none in a script."""
+    markup = ""
+    follows_operand = False
+    for child in node:
+        text = child.text or ""
+        part = _element(child, is_script)
+        if is_script:
+            markup += part
+        elif text in _RELATIONS or (text in _BINARY_OPERATORS and follows_operand):
+            markup += f" {part} "
+        elif text in (",", ";") or (child.tag == "mo" and text.isalpha()):
+            markup += f"{part} "
+        else:
+            markup += part
+        follows_operand = text not in _RELATIONS | _BINARY_OPERATORS | set("([,;")
+    return markup

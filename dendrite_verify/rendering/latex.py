@@ -5,6 +5,7 @@ Its tables need only the packages booktabs and array, so they can be pasted into
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 from typing import assert_never
@@ -27,12 +28,17 @@ from .document import (
     pieces,
     split_mathematics,
 )
-from .latex_symbols import escape, mathematics
+from .formulas.splitting import Span
+from .latex_formulas import for_pdflatex
+from .latex_symbols import escape
 
+# The script letters are Euler's, as the fonts of mathrsfs are not in a small installation of TeX.
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[T1]{fontenc}
-\usepackage{lmodern,amsmath,amssymb,array,booktabs,graphicx}
+\usepackage{lmodern,amsmath,amssymb,mathtools,array,booktabs,graphicx}
+\usepackage[mathscr]{euscript}
 \usepackage[a4paper,hmargin=2cm,top=1.5cm,bottom=1.8cm,footskip=0.8cm]{geometry}
+\setcounter{MaxMatrixCols}{100}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \setlength{\emergencystretch}{3em}
@@ -55,6 +61,8 @@ _COLUMN_SPACING = 3
 _LEAST_WRAPPED_WIDTH = 5
 # A longer table is cut into parts, so that a page can break between them.
 _MOST_ROWS = 36
+# In characters. TeX stops at a line of source that does not fit its buffer.
+_LONGEST_LINE = 10_000
 
 
 def render(blocks: Sequence[Block]) -> str:
@@ -79,7 +87,14 @@ def render(blocks: Sequence[Block]) -> str:
         body.append(_APPENDIX_HEADING)
     for number, details in enumerate(appendix, start=1):
         body += _appendix_entry(number, details, appendix)
-    return _PREAMBLE + "\n\n".join(body) + "\n\\end{document}\n"
+    source = "\n".join(_folded(line) for line in "\n\n".join(body).split("\n"))
+    return _PREAMBLE + source + "\n\\end{document}\n"
+
+
+def _folded(line: str) -> str:
+    if len(line) <= _LONGEST_LINE:
+        return line
+    return textwrap.fill(line, _LONGEST_LINE, break_long_words=False, break_on_hyphens=False)
 
 
 def _appendix_entry(number: int, details: Details, appendix: list[Details]) -> list[str]:
@@ -107,15 +122,15 @@ def _block(block: Block, appendix: list[Details]) -> str:
     """Render one block. `Details` are added to `appendix`, and leave a pointer to it."""
     match block:
         case Heading(level=1, text=text):
-            return rf"{{\Large\bfseries {escape(text)}\par}}\medskip"
+            return rf"{{\Large\bfseries {_inline(text)}\par}}\medskip"
         case Heading(level=2, text=text):
-            return rf"\subsection*{{{escape(text)}}}"
+            return rf"\subsection*{{{_inline(text)}}}"
         case Heading(text=text):
-            return rf"\emph{{{escape(text)}}}\nopagebreak"
+            return rf"\emph{{{_inline(text)}}}\nopagebreak"
         case Paragraph():
             return _paragraph(block)
-        case Formula(latex):
-            return rf"{{\centering${mathematics(latex)}$\par}}"
+        case Formula():
+            return rf"{{\centering{_span(block.span)}\par}}"
         case Items():
             return _items(block)
         case Details():
@@ -135,7 +150,7 @@ def _block(block: Block, appendix: list[Details]) -> str:
 
 
 def _paragraph(paragraph: Paragraph) -> str:
-    source = _inline(paragraph.text)
+    source = _inline(paragraph.text, has_room=True)
     if paragraph.label:
         source = rf"\textbf{{{paragraph.label}.}} {source}"
     if isinstance(paragraph.text, Aside):
@@ -161,26 +176,40 @@ def _items(block: Items) -> str:
     environment = "enumerate" if block.numbered else "itemize"
     source = [rf"\begin{{{environment}}}\raggedright"]
     for lines in block.items:
-        # \relax keeps \item from taking an opening bracket for its argument.
-        source.append(r"\item\relax " + r"\newline ".join(_inline(line) for line in lines))
+        # \leavevmode keeps \item from taking a bracket for its argument, and starts an empty line.
+        source.append(r"\item\leavevmode " + r"\newline ".join(_inline(line) for line in lines))
     source.append(rf"\end{{{environment}}}")
     return "\n".join(source)
 
 
-def _inline(text: Text) -> str:
-    return "".join(_piece(piece) for piece in pieces(text))
+def _inline(text: Text, has_room: bool = False) -> str:
+    """Render a text. A display gets a line of its own only where there is room for one."""
+    return "".join(_piece(piece, has_room) for piece in pieces(text))
 
 
-def _piece(text: str) -> str:
+def _piece(text: str, has_room: bool) -> str:
     if isinstance(text, Verdict):
         return rf"\textsc{{{text}}}"
     if isinstance(text, Strong):
         return rf"\textbf{{{escape(text)}}}"
-    source = "".join(
-        f"${mathematics(span.text)}$" if span.is_mathematics else escape(span.text)
-        for span in split_mathematics(text)
-    )
+    source = "".join(_span(span, has_room) for span in split_mathematics(text))
     return rf"{{\footnotesize {source}}}" if isinstance(text, Aside) else source
+
+
+def _span(span: Span, has_room: bool = False) -> str:
+    if span.kind == "formula":
+        # An empty pair of $ signs would open a display.
+        return f"${for_pdflatex(span.text) or '{}'}$"
+    if span.kind == "display":
+        latex = for_pdflatex(span.text)
+        return rf"\[{latex}\]" if has_room else rf"$\displaystyle {latex}$"
+    if span.kind == "code":
+        # One character at a time, so that u_k gets no subscript and a long source can be broken.
+        return r"\texttt{" + r"\allowbreak{}".join(map(escape, span.text)) + "}"
+    source = escape(span.text)
+    if span.is_italic:
+        source = rf"\emph{{{source}}}"
+    return rf"\textbf{{{source}}}" if span.is_bold else source
 
 
 def _table(table: Table) -> str:

@@ -136,8 +136,6 @@ def mathematics(latex: str) -> str:
         \delta \ensuremath{\le} 1/15
     """
     latex = unicodedata.normalize("NFC", latex)
-    # A ^ or _ takes one token or one group, so a symbol after one is put in braces.
-    latex = re.sub(r"(?<=[_^])[^\x00-\x7f]", r"{\g<0>}", latex)
     return _UNFIT_FOR_MATH_MODE.sub(_in_math_mode, latex)
 
 

@@ -1,13 +1,13 @@
 """Numbers and lists, as a paper would print them. All are Unicode, so a terminal can show them."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from .document import Number, split_mathematics
+from .formulas.parser import parse
+from .formulas.plain_text import plain_text
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # What stands for a number that is missing, or is not finite.
 _MISSING = Number("–")
 
@@ -127,13 +127,13 @@ def listed(names: Sequence[str], last_link: str = "and") -> str:
 
 
 def plain(text: str) -> str:
-    r"""Write the short formulas of a text in Unicode, for a terminal or for alternative text.
+    r"""Write the formulas of a text in Unicode, for a terminal or for alternative text.
 
     Args:
         text: `Prose`, or any other string, which is returned as it is.
 
     Returns:
-        The same words, with no LaTeX.
+        The same words, with no LaTeX but the source of a formula that cannot be typeset.
 
     Example:
         >>> from dendrite_verify.rendering.document import Prose
@@ -142,18 +142,7 @@ def plain(text: str) -> str:
         >>> plain(Prose(r"$p \ne 0$"))
         'p ≠ 0'
     """
-    spans = split_mathematics(text)
-    return "".join(_unicode(span.text) if span.is_mathematics else span.text for span in spans)
-
-
-def _unicode(latex: str) -> str:
-    from pylatexenc.latex2text import LatexNodes2Text
-
-    # The converter knows only \neq, and would drop \ne without a word.
-    latex = re.sub(r"\\ne(?![A-Za-z])", r"\\neq", latex)
-    # As in TeX, the space after a command would be swallowed, unless an empty group precedes it.
-    latex = re.sub(r"(\\[A-Za-z]+) ", r"\1{} ", latex)
-    text = LatexNodes2Text(strict_latex_spaces=True).latex_to_text(latex)
-    text = re.sub(r"_(\d)", lambda match: match[1].translate(_SUBSCRIPTS), text)
-    text = re.sub(r"\^(.)", lambda match: match[1].translate(_SUPERSCRIPTS), text)
-    return text.replace("-", "−").replace("\N{GREEK PHI SYMBOL}", "φ")
+    return "".join(
+        plain_text(parse(span.text) or span.source) if span.is_mathematics else span.text
+        for span in split_mathematics(text)
+    )

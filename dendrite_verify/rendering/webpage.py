@@ -28,6 +28,7 @@ from .document import (
     pieces,
     split_mathematics,
 )
+from .formulas.splitting import Span
 from .html_formulas import without_mathml
 from .mathml import mathml
 
@@ -93,12 +94,12 @@ def fragment(blocks: Sequence[Block]) -> str:
 def _block(block: Block, folder: Path) -> str:
     match block:
         case Heading(level, text, anchor):
-            return f"<h{level}{_id_attribute(anchor)}>{escape(text)}</h{level}>"
+            return f"<h{level}{_id_attribute(anchor)}>{_spans(text)}</h{level}>"
         case Paragraph(text, label, anchor):
             opening = f"<b>{label}.</b> " if label else ""
             return f"<p{_id_attribute(anchor)}>{opening}{_inline(text)}</p>"
-        case Formula(latex):
-            return f'<p class="formula">{mathml(latex)}</p>'
+        case Formula():
+            return f'<p class="formula">{_span(block.span)}</p>'
         case Items(items, numbered):
             tag = "ol" if numbered else "ul"
             inside = "\n".join(_item(lines) for lines in items)
@@ -159,11 +160,23 @@ def _piece(text: str) -> str:
         return f'<a href="#{_id(text.anchor)}">{escape(text)}</a>'
     if isinstance(text, Strong):
         return f"<b>{escape(text)}</b>"
-    markup = "".join(
-        mathml(span.text) if span.is_mathematics else escape(span.text)
-        for span in split_mathematics(text)
-    )
+    markup = _spans(text)
     return f'<span class="aside">{markup}</span>' if isinstance(text, Aside) else markup
+
+
+def _spans(text: str) -> str:
+    return "".join(_span(span) for span in split_mathematics(text))
+
+
+def _span(span: Span) -> str:
+    if span.is_mathematics:
+        return mathml(span.text, is_display=span.kind == "display")
+    markup = escape(span.text)
+    if span.kind == "code":
+        return f"<code>{markup}</code>"
+    if span.is_italic:
+        markup = f"<em>{markup}</em>"
+    return f"<b>{markup}</b>" if span.is_bold else markup
 
 
 def _id(anchor: str) -> str:
