@@ -42,14 +42,18 @@ def _element(node: ElementTree.Element, is_script: bool = False) -> str:
     if node.tag in _SCRIPTS:
         base, *scripts = node
         tagged = zip(_SCRIPTS[node.tag], scripts, strict=True)
-        return _element(base, is_script) + "".join(
+        markup = _element(base, is_script) + "".join(
             f"<{tag}>{_element(script, is_script=True)}</{tag}>" for tag, script in tagged
         )
+        # A prime's glyph is raised already.
+        return markup.replace("<sup>′</sup>", "′")
     if len(node):
         return _row(node, is_script)
     text = node.text or ""
     is_letter = node.tag == "mi" and len(text) == 1 and text.isalpha()
-    return f"<i>{text}</i>" if is_letter and not node.get("mathvariant") else escape(text)
+    # TeX sets the Greek capitals upright.
+    is_upright = node.get("mathvariant") == "normal" or "Γ" <= text <= "Ω"
+    return f"<i>{text}</i>" if is_letter and not is_upright else escape(text)
 
 
 def _row(node: ElementTree.Element, is_script: bool) -> str:

@@ -52,8 +52,11 @@ def test_a_formula_has_nothing_that_a_table_or_html_would_take_for_its_own():
 
 
 def test_only_a_crowded_page_has_its_short_formulas_as_text():
-    line = Paragraph(Prose(r"$u^{k-1} \in [-1,1]$, $|\tau|$, $\frac{1}{2}$ and $a_0^2$"))
-    assert len(formulas_of([line])) == 4
+    line = Paragraph(
+        Prose(r"$u^{k-1} \in [-1,1]$, $|\tau|$, $L^2(\Omega)'$, $\frac{1}{2}$ and $a_0^2$")
+    )
+    assert len(formulas_of([line])) == 5
     assert markdown.render([line] * 400).splitlines()[0] == (
-        r"*u*<sup>*k*−1</sup> ∈ \[−1, 1\], \|*τ*\|, $`\frac12`$ and $`a_0^2`$"
+        r"*u*<sup>*k*−1</sup> ∈ \[−1, 1\], \|*τ*\|, *L*<sup>2</sup>(Ω)′, "
+        r"$`\frac12`$ and $`a_0^2`$"
     )
