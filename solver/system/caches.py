@@ -157,8 +157,8 @@ def share_among(world: Any) -> None:
     Args:
         world: MPI's COMM_WORLD, once Firedrake is imported and before it has compiled anything.
     """
+    from firedrake import parameters
     from mpi4py import MPI
-    from pyop2.configuration import configuration
 
     for problems in world.allgather(_state.problems):
         _state.problems = problems | _state.problems
@@ -166,7 +166,7 @@ def share_among(world: Any) -> None:
         return
     node = world.Split_type(MPI.COMM_TYPE_SHARED)
     own = str(_temporary_folder() / _COMPILED_KERNELS.lower()) if node.rank == 0 else None
-    configuration["cache_dir"] = node.bcast(own)
+    parameters["pyop2_options"]["cache_dir"] = node.bcast(own)
     # The folder goes when its owner ends, so the owner waits for the others.
     atexit.register(lambda: MPI.Is_finalized() or node.Barrier())
 

@@ -78,11 +78,13 @@ def compile_for(types: list[str]) -> None:
     Args:
         types: The type of each rank's processor.
     """
+    from firedrake import parameters
     from pyop2.configuration import configuration
 
     for key in ("cflags", "cxxflags"):
-        # The user's own flags stay last, and so prevail.
-        configuration[key] = f"{flags_for(types)} {configuration[key]}"
+        # Firedrake overwrites PyOP2's configuration with these parameters at its first mesh. The
+        # user's own flags stay last, and so prevail.
+        parameters["pyop2_options"][key] = f"{flags_for(types)} {configuration[key]}"
     if len(set(types)) > 1 and is_first_rank():
         warnings.warn(
             f"the ranks have {len(set(types))} types of processor, so the kernels use only the "
