@@ -5,26 +5,21 @@ Each joins several layers of the package: it reads the input, runs the work and 
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from .finding import Finding
-from .rendering.studies import write_study
-from .rendering.writing import write_reports
+from .output.folder import claimed
+from .rendering.studies import REPORT_FILE, write_study
+from .rendering.writing import MAIN_FILES, write_reports
 from .solver.cases.case import settings_of
 from .solver.cases.reading import CaseSource, load_case
 from .solver.errors import InputError
-from .solver.system.files import prepare_folder
 from .solver.system.pool import carry_out
-from .solver.system.runtime import (
-    communicator,
-    has_firedrake,
-    is_first_rank,
-    launched_ranks,
-    require_agreement,
-)
+from .solver.system.runtime import communicator, has_firedrake, launched_ranks, require_agreement
 from .studies.analysis.study import Request, load
 from .studies.problems.scope import Scope
 from .studies.problems.suite_cases import default_case
@@ -59,7 +54,7 @@ def verify(
             "phase.*", or a printed number such as "Lemma 3.6". By default all are checked.
             `dendrite-verify list` shows them.
         out: The folder for results.json and for the report in HTML, Markdown and LaTeX. An earlier
-            report there is replaced. None writes nothing.
+            report there is replaced, and no other file is. None writes nothing.
         full: Whether to refine further, which takes longer.
         workers: The number of processes that share the runs. None means one for each core.
         progress: Whether to show a progress bar.
@@ -69,7 +64,8 @@ def verify(
         `table()` lists them.
 
     Raises:
-        InputError: The case is not valid, or a pattern matches no claim.
+        InputError: The case is not valid, or a pattern matches no claim. Or `out` is in use by
+            another run, or holds a file of yours that the report would replace.
         OutputError: `out` cannot be written.
 
     Example:
@@ -81,8 +77,6 @@ def verify(
     """
     patterns = [only] if isinstance(only, str) else only
     claims = catalogue.select(patterns)
-    if out is not None:
-        prepare_folder(Path(out))
     scope = Scope(
         default_case() if case is None else load_case(case),
         builtin=case is None,
@@ -93,9 +87,9 @@ def verify(
         chosen = [claim.id for claim in claims] if only else "unset"
         options = {"--only": chosen, "--full": full}
         require_agreement(communicator(), settings_of(scope.case) | options)
-    results = check_claims(claims, scope, workers, progress)
-    if out is not None and is_first_rank():
-        write_reports(results, out)
+    with claimed(None if out is None else Path(out), MAIN_FILES) as folder:
+        results = check_claims(claims, scope, workers, progress)
+        folder.replace_output(partial(write_reports, results))
     return results
 
 
@@ -179,7 +173,8 @@ def study(
         No error is raised if one of the study's conditions is not met: its report says so.
 
     Raises:
-        InputError: There is no such study, or it does not take this case or these changes.
+        InputError: There is no such study, or it does not take this case or these changes. Or
+            `out` is in use by another run, or holds a file of yours that the study would replace.
         OutputError: `out` cannot be written.
         FiredrakeMissingError: Firedrake is not installed.
 
@@ -222,12 +217,10 @@ def run_study(name: str, request: Request) -> Finding:
     if request.changes and not chosen.takes_changes:
         raise InputError(f"the study {name} has fixed cases, and takes no changes")
     plan = chosen.plan(request)
-    if request.out is not None:
-        prepare_folder(request.out)
-    evidence = carry_out(plan, request.workers, request.progress)
-    finding = chosen.assess(evidence)
-    if request.out is not None and is_first_rank():
-        write_study(name, chosen, request, evidence, finding, request.out)
+    with claimed(request.out, [REPORT_FILE]) as folder:
+        evidence = carry_out(plan, request.workers, request.progress)
+        finding = chosen.assess(evidence)
+        folder.replace_output(partial(write_study, name, chosen, request, evidence, finding))
     return finding
 
 

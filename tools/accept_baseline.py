@@ -4,6 +4,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from dendrite_verify.output.folder import claimed
 from dendrite_verify.rendering.writing import write_markdown
 from dendrite_verify.theory_checks.runner.storage import load_results, save
 
@@ -27,8 +28,13 @@ def accept(source: Path, baseline: Path) -> None:
     # The times differ from run to run, and would clutter every diff of the baseline.
     untimed = tuple(replace(result, seconds=0.0) for result in results.claims)
     results = replace(results, claims=untimed)
-    save(results, baseline)
-    write_markdown(results, baseline)
+
+    def write(new: Path) -> None:
+        save(results, new)
+        write_markdown(results, new)
+
+    with claimed(baseline) as folder:
+        folder.replace_output(write)
     print(f"Accepted {source} as the baseline, in {baseline}. Review the change, and commit it.")
 
 

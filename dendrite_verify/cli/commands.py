@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 
 from ..solver.cases.reading import TEMPLATE, builtin_names, load_case, parse_assignments
 from ..solver.errors import InputError
-from ..solver.system.files import prepare_folder, write_text
+from ..solver.system.files import write_text
 from ..solver.system.runtime import is_first_rank
 from ..studies import summaries
 from ..studies.problems.suite_cases import default_case
@@ -51,7 +51,10 @@ def run_verify(options: Namespace) -> bool:
     from ..rendering import writing
     from ..theory_checks.runner.storage import load_results
 
-    baseline = load_results(options.baseline) if options.baseline else None
+    baseline = None
+    if options.baseline:
+        baseline = load_results(options.baseline)
+        _require_baseline_is_spared(options.baseline, options.out)
     results = api.verify(
         case,
         only=options.only,
@@ -68,6 +71,19 @@ def run_verify(options: Namespace) -> bool:
     if job_summary and is_first_rank():
         writing.append_opening(results, Path(job_summary), comparison)
     return results.ok and (comparison is None or comparison.ok)
+
+
+def _require_baseline_is_spared(baseline: Path, out: Path) -> None:
+    """Refuse to write over the baseline, under whatever name or link either is given."""
+    from ..theory_checks.runner.storage import FILE, results_file
+
+    # The folder is resolved, since a path such as new/../b leads nowhere until new/ is made.
+    replaced = Path(os.path.realpath(out)) / FILE
+    if replaced.exists() and replaced.samefile(results_file(baseline)):
+        raise InputError(
+            f"the report in {out} would replace the baseline {baseline}, with which it is to be "
+            "compared. Choose another folder with --out."
+        )
 
 
 def _print_verification(
@@ -174,22 +190,20 @@ def run_search(options: Namespace) -> bool:
         Whether no counterexample was found.
     """
     changes = parse_assignments(options.set)
-    prepare_folder(options.out)
+    from ..output.folder import claimed
     from ..solver.system.pool import carry_out
     from ..theory_checks.numerics import search
 
-    plan = search.plan(options.examples, options.seed, changes)
-    result = carry_out(plan)
-    found = result.counterexample
-    if found is None:
-        print(f"No counterexample among {result.passed} drawn cases.")
-        return True
-    text = found.case.to_toml()
-    # The file is named by its content, so that one counterexample never replaces another.
-    digest = hashlib.sha256(text.encode()).hexdigest()[:8]
-    path = options.out / f"counterexample-{digest}.toml"
-    if is_first_rank():
-        write_text(path, f"# {found.witness}\n{text}")
+    with claimed(options.out) as folder:
+        result = carry_out(search.plan(options.examples, options.seed, changes))
+        found = result.counterexample
+        if found is None:
+            print(f"No counterexample among {result.passed} drawn cases.")
+            return True
+        text = found.case.to_toml()
+        # The file is named by its case, so that finding the same one again adds no file.
+        digest = hashlib.sha256(text.encode()).hexdigest()[:8]
+        path = folder.add_file(f"counterexample-{digest}.toml", f"# {found.witness}\n{text}")
     print(f"{found.witness}\nTo reproduce it: dendrite-verify verify {path}")
     return False
 

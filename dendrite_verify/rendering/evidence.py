@@ -4,56 +4,23 @@ The files are called attachments. Their names begin with a prefix, which is the 
 empty for a study, since that has a folder to itself.
 """
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from ..finding import Finding, Plot
+from ..finding import Finding
 from ..solver.system.files import write_csv
 from ..theory_checks.runner.table_meanings import table_meaning
 from . import captions, figures
 from .document import Block, Image, Listing, Paragraph, Table
+from .file_names import plot_files, table_files
 
 # A table with more rows than this is folded away.
 _MOST_UNFOLDED_ROWS = 20
 # A plotted table with more rows than this is left to its plot and its CSV file.
 _MOST_ROWS_BESIDE_A_PLOT = 60
 _STATES = {True: "met", False: "violated", None: "undecided"}
-
-
-def _file_stem(prefix: str, table: str) -> str:
-    """Replace each character that is unsafe in a file name, since a user may name a table."""
-    name = f"{prefix}.{table}" if prefix else table
-    return re.sub(r"[^A-Za-z0-9.-]+", "-", name)
-
-
-def _table_file(prefix: str, table: str) -> str:
-    return f"tables/{_file_stem(prefix, table)}.csv"
-
-
-def _plot_file(prefix: str, plot: Plot) -> str:
-    return f"figures/{_file_stem(prefix, plot.table)}.png"
-
-
-def attachments(prefix: str, finding: Finding) -> list[str]:
-    """List the files that `write_attachments` writes.
-
-    Args:
-        prefix: What their names begin with.
-        finding: The finding whose tables and plots they hold.
-
-    Returns:
-        Their paths, relative to the report.
-
-    Example:
-        >>> attachments("rate.time", Finding(tables={"errors": pd.DataFrame()}))
-        ['tables/rate.time.errors.csv']
-    """
-    tables = [_table_file(prefix, name) for name in finding.tables]
-    plots = [_plot_file(prefix, plot) for plot in finding.plots]
-    return tables + plots
 
 
 def write_attachments(prefix: str, finding: Finding, folder: Path) -> None:
@@ -70,10 +37,10 @@ def write_attachments(prefix: str, finding: Finding, folder: Path) -> None:
         >>> Path("report/tables/rate.time.errors.csv").read_text().split()
         ['error', '0.5']
     """
-    for name, table in finding.tables.items():
-        write_csv(folder / _table_file(prefix, name), table)
-    for plot in finding.plots:
-        figures.draw(plot, finding.tables[plot.table], folder / _plot_file(prefix, plot))
+    for name, file in table_files(prefix, finding).items():
+        write_csv(folder / file, finding.tables[name])
+    for plot, file in zip(finding.plots, plot_files(prefix, finding), strict=True):
+        figures.draw(plot, finding.tables[plot.table], folder / file)
 
 
 def _conditions_table(owner: str, finding: Finding) -> Table:
@@ -124,16 +91,17 @@ def evidence_blocks(prefix: str, finding: Finding, study: str = "") -> Iterator[
         yield Paragraph(first_line)
         if other_lines:
             yield Listing(other_lines)
-    for plot in finding.plots:
+    csv_files = table_files(prefix, finding)
+    for plot, picture in zip(finding.plots, plot_files(prefix, finding), strict=True):
         meaning, table = table_meaning(owner, plot.table), finding.tables[plot.table]
         yield Image(
-            _plot_file(prefix, plot),
-            captions.plot_caption(meaning, plot, table, _table_file(prefix, plot.table)),
+            picture,
+            captions.plot_caption(meaning, plot, table, csv_files[plot.table]),
             captions.plot_alternative(meaning, plot, table),
         )
     plotted = {plot.table for plot in finding.plots}
     for name, table in finding.tables.items():
         if name not in plotted or len(table) <= _MOST_ROWS_BESIDE_A_PLOT:
-            file = _table_file(prefix, name)
+            file = csv_files[name]
             caption = captions.table_caption(table_meaning(owner, name), table, file)
             yield Table(table, caption, folded=len(table) > _MOST_UNFOLDED_ROWS, file=file)

@@ -10,6 +10,7 @@ from . import figures, markdown
 from .document import Block, Heading, Image, Listing, Paragraph
 from .evidence import evidence_blocks, write_attachments
 
+REPORT_FILE = "report.md"
 _DPI = 80
 # A study has a folder to itself, so the names of its files need no prefix.
 _NO_PREFIX = ""
@@ -31,7 +32,7 @@ def write_study(
         request: What the user asked of it. The report shows this as a command that repeats the run.
         evidence: What its runs returned, from which it draws its pictures.
         finding: What it made of that evidence.
-        out: The folder.
+        out: A new folder. The user's gets the files through `OutputFolder.replace_output`.
 
     Example:
         >>> from dendrite_verify.studies.analysis.study import load
@@ -53,7 +54,7 @@ def write_study(
         figures.save(picture.draw(evidence), out / file, _DPI)
         blocks.append(Image(file, picture.caption, picture.alternative))
     blocks += evidence_blocks(_NO_PREFIX, finding, study=name)
-    write_text(out / "report.md", markdown.render(blocks))
+    write_text(out / REPORT_FILE, markdown.render(blocks))
 
 
 def _opening(name: str, study: Study[Evidence], request: Request) -> Iterator[Block]:

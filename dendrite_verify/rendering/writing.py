@@ -1,34 +1,35 @@
-"""Writing the folder of a verification: the results, and the report in every format."""
+"""Writing the files of a verification: the results, and the report in every format."""
 
 import os
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ..solver.errors import InputError
 from ..solver.system.files import write_text, writing
 from ..theory_checks.runner.baseline import Comparison
 from ..theory_checks.runner.results import Results
-from ..theory_checks.runner.storage import load_results, save
+from ..theory_checks.runner.storage import FILE as RESULTS_FILE
+from ..theory_checks.runner.storage import save
 from . import graph, junit, latex, markdown, opening, webpage
 from .document import Block, Details, Heading, Image, Listing
-from .evidence import attachments, write_attachments
+from .evidence import write_attachments
 from .four_checks import plots
 from .four_checks.answers import answers
 from .outline import report_blocks
+
+# Every verification writes these.
+MAIN_FILES = (RESULTS_FILE, "report.html", "report.md", "report.tex", "junit.xml")
 
 
 def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
     """Write results.json, report.html, report.md, report.tex and junit.xml into a folder.
 
-    The tables, figures and certificates go into folders of those names. An earlier report in the
-    same folder is replaced, and those of its files that the new one lacks are deleted. Any other
-    file is left alone.
+    The tables, figures and certificates go into folders of those names.
 
     Args:
         results: What `verify` or `load_results` returned. results.json does not keep the scripts of
             the certificates, so results that were loaded write none.
-        out: The folder, which is made if it is missing.
+        out: A new folder. A user's folder gets the files through `OutputFolder.replace_output`.
 
     Raises:
         OutputError: A file cannot be written.
@@ -41,8 +42,6 @@ def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
         ['junit.xml', 'report.html', 'report.md', 'report.tex', 'results.json']
     """
     folder = Path(out)
-    # A file of the earlier report must not be mistaken for one of this report.
-    stale = _files_of_earlier_report(folder) - _supporting_files(results)
     save(results, folder)
     for result in results.claims:
         write_attachments(result.id, result.finding, folder)
@@ -55,9 +54,6 @@ def write_reports(results: Results, out: str | os.PathLike[str]) -> None:
     write_text(folder / "report.html", webpage.render(blocks, opening.TITLE, folder))
     write_text(folder / "report.tex", latex.render(blocks))
     write_text(folder / "junit.xml", junit.render(results))
-    with writing(folder):
-        for name in stale:
-            (folder / name).unlink(missing_ok=True)
 
 
 def write_markdown(results: Results, folder: Path) -> None:
@@ -113,27 +109,6 @@ def _main_figures(results: Results) -> set[str]:
     if graph.arrows(results):
         files.add(graph.FILE)
     return files
-
-
-def _supporting_files(results: Results) -> set[str]:
-    """List a report's tables, figures and certificates, by their paths in its folder."""
-    files = _main_figures(results)
-    for result in results.claims:
-        files.update(attachments(result.id, result.finding))
-        for opinion in result.certificates:
-            # The path may come from a results.json that someone has edited, and the file may be
-            # deleted. So only a .smt2 file directly inside certificates/ is accepted.
-            name = Path(opinion.file).name
-            if name.endswith(".smt2"):
-                files.add(f"certificates/{name}")
-    return files
-
-
-def _files_of_earlier_report(folder: Path) -> set[str]:
-    try:
-        return _supporting_files(load_results(folder))
-    except InputError:
-        return set()  # The folder holds no results that can be read.
 
 
 def _with_images(blocks: Iterable[Block], kept: Collection[str]) -> list[Block]:

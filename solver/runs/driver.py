@@ -13,6 +13,7 @@ from ..cases.case import Case, settings_of
 from ..errors import BreakdownError
 from ..mesh.snapshot import Snapshot
 from ..system import signals
+from ..system.files import locked
 from ..system.progress import progress_bar
 from ..system.runtime import (
     Communicator,
@@ -23,7 +24,7 @@ from ..system.runtime import (
 )
 from . import history, recording
 from .checkpoint import CHECKPOINT, Checkpoint, Origin
-from .folder import HISTORY, locked, snapshot_steps
+from .folder import HISTORY, snapshot_steps
 from .start import (
     FromAnotherRun,
     FromCheckpoint,

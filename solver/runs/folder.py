@@ -1,15 +1,9 @@
-"""The folder of a run: the names of its files, which snapshots it gets, and its lock."""
+"""The folder of a run: the names of its files, and which snapshots it gets."""
 
-import fcntl
 import math
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from ..cases.case import Case
-from ..errors import InputError
-from ..system.files import prepare_folder
 
 HISTORY = "history.csv"
 SNAPSHOTS = "snapshots"
@@ -79,7 +73,7 @@ def paraview_files(out: Path) -> dict[int, Path]:
         The files by their steps, in rising order.
 
     Example:
-        >>> prepare_folder(Path("run", SNAPSHOTS))
+        >>> Path("run", SNAPSHOTS).mkdir(parents=True)
         >>> snapshot_path(Path("run"), 16).with_suffix(".vtu").touch()
         >>> list(paraview_files(Path("run")))
         [16]
@@ -87,36 +81,3 @@ def paraview_files(out: Path) -> dict[int, Path]:
     eight_digits = "[0-9]" * 8
     paths = sorted((out / SNAPSHOTS).glob(f"step_{eight_digits}.vtu"))
     return {int(path.stem.removeprefix("step_")): path for path in paths}
-
-
-@contextmanager
-def locked(out: Path) -> Iterator[None]:
-    """Keep other runs out of a folder for the length of the block.
-
-    Args:
-        out: The run's folder. It is made if need be.
-
-    Raises:
-        InputError: If another run holds the lock.
-
-    Example:
-        >>> try:
-        ...     with locked(Path("run")), locked(Path("run")):
-        ...         pass
-        ... except InputError as error:
-        ...     print(error)
-        another run is writing to run
-    """
-    prepare_folder(out)
-    descriptor = os.open(out, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another run is writing to {out}") from None
-        except OSError:
-            # Some cluster file systems have no locks. The run then goes ahead without one.
-            pass
-        yield
-    finally:
-        os.close(descriptor)

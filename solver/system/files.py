@@ -1,7 +1,8 @@
-"""Stored files: writing them whole or not at all, and checking the number of their format."""
+"""Stored files: writing them whole or not at all, locking their folder, checking their format."""
 
 from __future__ import annotations
 
+import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -73,20 +74,42 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
-def prepare_folder(folder: Path) -> None:
-    """Make a folder and try writing to it, so that a failure comes before the work and not after.
+@contextmanager
+def locked(out: Path) -> Iterator[None]:
+    """Keep other runs out of a folder for the length of the block.
 
     Args:
-        folder: The folder, which may exist already.
+        out: The folder. It is made if need be.
 
     Raises:
-        OutputError: If it cannot take files.
+        InputError: If another run holds the lock.
+        OutputError: If the folder cannot take files.
 
     Example:
-        >>> prepare_folder(Path("out/tables"))
-        >>> list(Path("out/tables").iterdir())
-        []
+        >>> try:
+        ...     with locked(Path("run")), locked(Path("run")):
+        ...         pass
+        ... except InputError as error:
+        ...     print(error)
+        another run is writing to run
     """
+    _prepare_folder(out)
+    descriptor = os.open(out, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another run is writing to {out}") from None
+        except OSError:
+            # Some cluster file systems have no locks. The run then goes ahead without one.
+            pass
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _prepare_folder(folder: Path) -> None:
+    """Make a folder and try writing to it, so that a failure comes before the work."""
     probe = folder / f".partial-probe-{os.getpid()}"
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)

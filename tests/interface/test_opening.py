@@ -313,12 +313,6 @@ def test_every_picture_has_a_caption_and_other_alternative_text():
     assert all(len(alt) > 40 and len(caption) > 40 and alt != caption for alt, caption in figures)
 
 
-def test_a_new_report_removes_the_plots_of_checks_that_it_left_out():
-    write_reports(only("phase.max-principle", "anisotropy.hessian"), "out")
-    write_reports(only("phase.max-principle"), "out")
-    assert [path.name for path in Path("out/figures").iterdir()] == ["maximum-principle.png"]
-
-
 @pytest.mark.parametrize("release", ["format-1", "format-2"])
 def test_the_four_checks_of_an_earlier_release_are_shown(release):
     results = load_results(FIXTURES / release / "four-checks.json")

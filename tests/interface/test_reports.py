@@ -260,18 +260,6 @@ def test_results_are_strict_json_and_read_back_whole(report):
     assert compare(BASELINE, stored).regressions == ("mine: a new claim, fails",)
 
 
-def test_a_new_report_removes_the_old_ones_tables_and_no_others():
-    write_reports(results_of(BASELINE["phase.unique"]), "out")
-    Path("out/tables/notes.csv").write_text("mine")
-    write_reports(results_of(BASELINE["splitting.signs"]), "out")
-    assert [path.name for path in Path("out/tables").iterdir()] == ["notes.csv"]
-    for name in ("splitting.signs", "splitting.consistent"):
-        verify(only=name, out="out")
-        # A certificate's file is named CLAIM.NUMBER.smt2.
-        claims = {path.name.rsplit(".", 2)[0] for path in Path("out/certificates").iterdir()}
-        assert claims == {name}
-
-
 def with_first_error_scaled(result, factor):
     errors = result.finding.tables["errors"].copy()
     errors.loc[0, "error"] *= factor

@@ -58,7 +58,7 @@ def _as_json(value: object) -> Json:
         rows = value.to_dict("split", index=False)["data"]
         return {"columns": list(map(str, value.columns)), "rows": _as_json(rows)}
     if isinstance(value, dict):
-        return {key: _as_json(entry) for key, entry in value.items()}
+        return {str(key): _as_json(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_as_json(entry) for entry in value]
     if isinstance(value, np.generic):
@@ -94,6 +94,22 @@ def _is_nested(value: Json) -> bool:
     return isinstance(value, list) and any(isinstance(entry, dict | list) for entry in value)
 
 
+def results_file(given: Path) -> Path:
+    """Find the file of results that a user means.
+
+    Args:
+        given: A folder, or the file itself.
+
+    Returns:
+        The file's path, whether or not it exists.
+
+    Example:
+        >>> print(results_file(Path("baseline")))
+        baseline/results.json
+    """
+    return given if given.is_file() else given / FILE
+
+
 def load_results(folder: str | os.PathLike[str]) -> Results:
     """Read back the results that `verify` wrote, or a baseline.
 
@@ -115,7 +131,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         >>> dv.load_results("report")["splitting.signs"].verdict
         'proved'
     """
-    path = Path(folder) if Path(folder).is_file() else Path(folder) / FILE
+    path = results_file(Path(folder))
     try:
         stored = json.loads(path.read_text(encoding="utf-8-sig"))
         require_format(stored["format"], FORMAT, str(path))
