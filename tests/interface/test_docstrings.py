@@ -33,7 +33,7 @@ MODULES_WITH_EXAMPLES = sorted(
 @pytest.fixture(autouse=True)
 def forget_registered_claims():
     yield
-    catalogue._claims_by_id.cache_clear()
+    catalogue._users_claims.clear()
 
 
 @pytest.mark.parametrize("name", MODULES_WITH_EXAMPLES)

@@ -19,13 +19,16 @@ from .claims import Claim, Erratum, Withdrawn
 
 # The printed number of a formula, such as (3.22) or (3.1a).
 _FORMULA_NUMBER = re.compile(r"\(\d+\.\d+[a-z]?\)")
+# What `register` has added, by id.
+_users_claims: dict[str, Claim] = {}
 
 
 def register(claim: Claim) -> Claim:
     """Add a claim of your own to those that `verify` checks, for as long as this process runs.
 
     It then gets a verdict and a place in the report as the suite's claims do, and `only` can
-    choose it.
+    choose it. It replaces any claim of yours that has the same id, so a notebook's cell can be run
+    again.
 
     Args:
         claim: The claim. Whatever it rests on must be in the suite, or registered already.
@@ -34,7 +37,8 @@ def register(claim: Claim) -> Claim:
         The same claim.
 
     Raises:
-        InputError: If its id is taken, or it rests on an id that is not a claim's.
+        InputError: If its id is that of one of the suite's claims, or if it rests on itself or on
+            an id that is not a claim's.
 
     Example:
         >>> import dendrite_verify as dv
@@ -56,13 +60,29 @@ def register(claim: Claim) -> Claim:
         ('holds', 'caught')
     """
     claims = _claims_by_id()
-    if claim.id in claims:
-        raise InputError(f"there is already a claim {claim.id}")
+    if claim.id in _suite_claims():
+        raise InputError(
+            f"there is already a claim {claim.id} in the suite. Give yours another id, such as "
+            f"mine.{claim.id}."
+        )
     for name in claim.rests_on:
         if name not in claims:
             raise InputError(f"claim {claim.id} rests on {name}, which is not a claim")
-    claims[claim.id] = claim
+        if claim.id in _with_foundations(name, claims):
+            raise InputError(f"claim {claim.id} would rest on itself, by resting on {name}")
+    _users_claims[claim.id] = claim
     return claim
+
+
+def _with_foundations(name: str, claims: dict[str, Claim]) -> set[str]:
+    """A claim's id, and those of all that it rests on, directly or through others."""
+    found, pending = set(), [name]
+    while pending:
+        current = pending.pop()
+        if current not in found:
+            found.add(current)
+            pending += claims[current].rests_on
+    return found
 
 
 def select(patterns: Sequence[str] = ()) -> list[Claim]:
@@ -145,9 +165,13 @@ def _errata_last(claim: Claim) -> int:
     return 1 if isinstance(claim, Erratum) else 0
 
 
-@cache
 def _claims_by_id() -> dict[str, Claim]:
-    """The suite's claims, found on first use. `register` adds the user's to this same dict."""
+    return _suite_claims() | _users_claims
+
+
+@cache
+def _suite_claims() -> dict[str, Claim]:
+    """The suite's claims by their ids, found on first use."""
     claims: dict[str, Claim] = {}
     # A file may import the claim of a later one, so the order of the files is not enough.
     for claim in sorted(_declared(), key=_position_in_paper):
