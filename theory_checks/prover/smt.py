@@ -78,6 +78,8 @@ class _Query:
         self.names: dict[Symbol, str] = {}
         self._long_terms: dict[str, str] = {}
         self._translated: dict[Expression, _Quotient] = {}
+        # Every term that is divided by, also inside a cut-off or another denominator.
+        self._divisors: list[str] = []
 
     def relation(self, operator: str, left: Expression, right: Expression) -> str:
         """Write that left `operator` right, and that no denominator is zero."""
@@ -89,7 +91,8 @@ class _Query:
             odd = Counter(factor for factor, power in common.items() if power % 2 == 1)
             difference = _times(f"(- {left_term} {right_term})", odd)
             compared = f"({operator} {difference} 0)"
-        defined = [f"(distinct {factor} 0)" for factor in common]
+        # SMT-LIB lets x/0 be any number, which could make a true relation false.
+        defined = [f"(distinct {divisor} 0)" for divisor in dict.fromkeys(self._divisors)]
         return _apply("and", [*defined, compared])
 
     def within(self, box: Box) -> list[str]:
@@ -146,6 +149,7 @@ class _Query:
     def _power(self, base: Expression, exponent: int) -> _Quotient:
         numerator, denominator = self._quotient(base)
         if exponent < 0:
+            self._divisors.append(numerator)
             numerator, denominator = _product(denominator.elements()), Counter([numerator])
         count = abs(exponent)
         powers = Counter({factor: power * count for factor, power in denominator.items()})
@@ -211,6 +215,8 @@ def _solver(query: str) -> Solver:
 
     solver = z3.Tactic("qfnra-nlsat").solver()
     solver.set("rlimit", _EFFORT)
+    # Z3 would otherwise take Ctrl-C for itself, and merely answer "unknown".
+    solver.set("ctrl_c", False)
     solver.from_string(query)
     return solver
 

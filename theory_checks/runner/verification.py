@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.errors import BreakdownError, DendriteError, FiredrakeMissingError
-from dendrite_verify.solver.system import pool
+from dendrite_verify.solver.system import pool, signals
 from dendrite_verify.solver.system.jobs import Job, Outcomes, Plan
 from dendrite_verify.solver.system.runtime import HOW_TO_GET_FIREDRAKE, has_firedrake
 from dendrite_verify.studies.problems.scope import Scope
@@ -121,9 +121,14 @@ def _gather(claim: Claim, source: Claim | Control, scope: Scope) -> _Trial:
 def _check(trial: _Trial, outcomes: Outcomes) -> None:
     """Fill in the trial's finding. Z3 confirms the certificates of the claim itself."""
     started = time.perf_counter()
-    trial.finding = _finding(trial, outcomes)
-    if not trial.is_control:
-        trial.finding, trial.z3_opinions = confirmed(trial.claim.id, trial.finding)
+    with signals.listening():
+        try:
+            trial.finding = _finding(trial, outcomes)
+            if not trial.is_control:
+                trial.finding, trial.z3_opinions = confirmed(trial.claim.id, trial.finding)
+        finally:
+            # A library may swallow an interrupt, or turn it into an error of its own.
+            signals.check()
     trial.seconds += time.perf_counter() - started
 
 
