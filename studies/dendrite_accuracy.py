@@ -160,9 +160,14 @@ def _convergence(results: AccuracyResults, measure: Measure, scheme: Scheme) -> 
 
 def _series(results: SequenceResults[Shape], measure: Measure) -> Series:
     sequence = results.sequence
+    if sequence.direction is Direction.TIME:
+        order = sequence.case.time_scheme.order
+    else:
+        # The measures are positions and areas of a level set, which err as u itself does.
+        order = sequence.case.domain.degree + 1
     return Series(
         run=sequence.name,
-        quantity=Quantity(measure.name),
+        quantity=Quantity(measure.name, expected_order=order),
         sizes=np.array(sequence.factors),
         values=np.array([measure.of(shape) for shape in results.levels]),
         size_symbol=sequence.direction.size_symbol,

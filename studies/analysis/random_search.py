@@ -3,6 +3,9 @@
 The library Hypothesis does the drawing. Once a case fails, it "shrinks" it: it looks for a simpler
 case that still fails. Simpler means that each drawn integer is nearer 0, and each choice from a
 list is nearer the list's start.
+
+Every draw is an integer strictly between −100 and 100. Hypothesis mixes other numbers from the
+source of imported modules into its draws, and a seed would then not fix the cases.
 """
 
 import tempfile
@@ -96,7 +99,7 @@ def _admissible_cases(draw: st.DrawFn) -> Case:
     settings: dict[str, object] = {
         "model.a0": draw(_log_spaced(0.005, 2, simplest=0.02)),
         # This goes up to 0.0666, which is just below 1/15.
-        "model.delta": draw(st.integers(0, 666)) / 10_000,
+        "model.delta": 9 * draw(st.integers(0, 74)) / 10_000,
     }
     for name in ("C1", "C2"):
         settings[f"model.{name}"] = draw(_log_spaced(0.01, 10, simplest=1))

@@ -21,7 +21,7 @@ class Quantity:
 
     Attributes:
         name: What the reports call it. Nothing is decided by the name.
-        expected_order: The order at which it should fall, if one is claimed.
+        expected_order: The order at which it should fall or converge, if one is claimed.
         needs_smooth_data: Whether it is asked to converge only if the initial data are smooth.
 
     Example:
@@ -73,7 +73,8 @@ class Extrapolation(NamedTuple):
         finest: The value on the finest level.
         order: The order at which the three values converge.
         limit: The extrapolated value.
-        gci: Roache's grid convergence index, 1.25·|limit − finest|/|finest|.
+        gci: Roache's grid convergence index, 1.25·|limit − finest|/|finest|. Where the order is
+            above the expected one, the limit in this formula is that for the expected order.
     """
 
     finest: float
@@ -162,7 +163,11 @@ class Series:
         contraction = (middle - coarse) / (fine - middle)
         if not contraction > 1:
             return impossible
-        order = float(np.log(contraction) / np.log(self.sizes[-2] / self.sizes[-1]))
-        remainder = (fine - middle) / (contraction - 1)
-        gci = _SAFETY * abs(remainder / fine) if fine else np.nan
-        return Extrapolation(fine, order, fine + remainder, gci)
+        ratio = float(self.sizes[-2] / self.sizes[-1])
+        order = float(np.log(contraction) / np.log(ratio))
+        limit = fine + (fine - middle) / (contraction - 1)
+        # An order above the method's own comes from error terms that cancel, and will not last.
+        if self.quantity.expected_order is not None:
+            contraction = min(contraction, ratio**self.quantity.expected_order)
+        gci = _SAFETY * abs((fine - middle) / (contraction - 1) / fine) if fine else np.nan
+        return Extrapolation(fine, order, limit, gci)

@@ -62,21 +62,23 @@ def compare_on_one_mesh(
     substeps = other.time.steps // case.time.steps
     for pair in step_pairs(states(run), states(other_run, perturbation), substeps):
         distances.add(pair.new, pair.fine[-1], case.time.step)
+    order = case.time_scheme.order
     errors = [
-        distances.measured(field, norm, expected_order=case.time_scheme.order)
+        distances.measured(field, norm, expected_order=order)
         for field in SYMBOLS
         for norm in (Norm.MAX_L2, Norm.L2_H1)
     ]
-    return TimeComparison(errors, final_values(rules, units, run.state()))
+    return TimeComparison(errors, final_values(rules, units, run.state(), order))
 
 
-def final_values(rules: Rules, units: Units, state: State) -> list[Measurement]:
+def final_values(rules: Rules, units: Units, state: State, order: int = 1) -> list[Measurement]:
     """Measure the last state of a run.
 
     Args:
         rules: The scheme's quadrature rules.
         units: The scales of the problem.
         state: The state at the final time T.
+        order: The time scheme's order, at which the values are expected to converge.
 
     Returns:
         ‖u(T)‖, ‖c(T)‖, ‖φ(T)‖ and J(u(T)), in box units.
@@ -92,8 +94,9 @@ def final_values(rules: Rules, units: Units, state: State) -> list[Measurement]:
     for field, symbol in SYMBOLS.items():
         norm = rules.norm2(state[field]) ** 0.5
         scale = units.sizes[field] * units.volume**0.5
-        values.append(Measurement(Quantity(f"‖{symbol}(T)‖"), norm, scale))
+        values.append(Measurement(Quantity(f"‖{symbol}(T)‖", order), norm, scale))
     density = anisotropy.energy_density(rules.gauss.grad(state["u"]), units.model)
     energy = rules.gauss.integral(density)
-    values.append(Measurement(Quantity("J(u(T))"), energy, units.model.a0**2 * units.volume))
+    scale = units.model.a0**2 * units.volume
+    values.append(Measurement(Quantity("J(u(T))", order), energy, scale))
     return values

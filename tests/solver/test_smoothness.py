@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import small
 
+from dendrite_verify import verify
 from dendrite_verify.solver.cases.functions import FUNCTIONS, OPERATORS
 from dendrite_verify.solver.cases.intervals import Interval
 from dendrite_verify.solver.cases.smoothness import is_smooth_on_box
@@ -83,3 +84,11 @@ def test_the_bounds_enclose_the_values(name):
     regular = ~np.isnan(bounds.low)
     assert regular.any()
     assert ((bounds.low - 1e-12 <= values) & (values <= bounds.high + 1e-12))[regular].all()
+
+
+@pytest.mark.parametrize("text", ["x^0.6", "sqrt((x - 0.5)^2)"])
+def test_the_rate_and_the_limits_agree_that_a_root_is_rough(text):
+    case = small({"domain.cells": [2, 2], "time.end": 1 / 32, "initial.u": text})
+    rate = verify(case, only="rate.time", workers=1)["rate.time"]
+    assert rate.verdict == "not-applicable" and "not smooth" in rate.witness
+    assert not initial_data.has_smooth_data(case)

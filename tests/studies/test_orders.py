@@ -1,12 +1,13 @@
 """Refinement sequences, their observed orders, and the rules that judge them."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import small
 
-from dendrite_verify import Finding, load_case
+from dendrite_verify import Finding, load_case, study
 from dendrite_verify.studies.analysis import order_rules
 from dendrite_verify.studies.analysis.order_tables import add_convergence_tables
 from dendrite_verify.studies.analysis.refinement import (
@@ -60,7 +61,26 @@ def test_a_power_law_gives_its_order_and_its_limit(order, constant):
     assert errors.fitted_order() == pytest.approx((order, 0), abs=1e-9)
     found = series(2 + constant * SIZES**order).extrapolation()
     assert (found.order, found.limit) == pytest.approx((order, 2))
-    assert found.gci == pytest.approx(1.25 * (1 - 2 / found.finest))
+    if order <= 1:
+        assert found.gci == pytest.approx(1.25 * (1 - 2 / found.finest))
+
+
+@given(st.floats(1, 5))
+def test_an_order_above_the_expected_one_does_not_shrink_the_convergence_index(order):
+    values = 2 + 1e3 * TAUS**order
+    found = series(values, TAUS, floor=0).extrapolation()
+    # At the expected order 1, the error after a halving is as large as the last change.
+    assert found.gci == pytest.approx(1.25 * (values[-2] - values[-1]) / values[-1])
+    assert found.order == pytest.approx(order)
+
+
+def test_a_norm_whose_error_terms_cancel_keeps_the_index_of_order_1():
+    changes = {"domain.cells": [4, 4], "time.step": 0.01354, "time.end": 0.10832}
+    study("time", "smooth_2d", changes=changes, out="out", workers=1)
+    row = pd.read_csv("out/tables/richardson.csv").set_index("quantity").loc["‖c(T)‖"]
+    assert row["order"] == pytest.approx(4.17, abs=0.01)
+    # With the observed order, the index would be 7.9e-9.
+    assert row["GCI"] == pytest.approx(7.9e-9 * (2**4.17 - 1), rel=0.02)
 
 
 def test_the_fit_is_numpys():

@@ -33,7 +33,7 @@ _MANUFACTURED = (
 
 in_time = Claim(
     id="rate.time",
-    revision=2,
+    revision=3,
     paper="observed",
     statement=r"On smooth data $u$, $c$ and $\phi$ converge at order 1 in $\tau$, in "
     r"$L^\infty(L^2)$ and $L^2(H^1)$.",

@@ -115,9 +115,8 @@ class Comparison:
         Returns:
             Its value on each mesh.
         """
-        [series] = self.computed.series(
-            lambda level: [Measurement(Quantity(column), level[column])]
-        )
+        quantity = Quantity(column, expected_order=_ORDER)
+        [series] = self.computed.series(lambda level: [Measurement(quantity, level[column])])
         return series
 
 
@@ -161,6 +160,7 @@ def _extrapolations(comparisons: list[Comparison]) -> pd.DataFrame:
     method="Six integrals at the final time are compared with NGSolve's for P3 elements, on a "
     "smooth case in 2D and one in 3D. They are the integrals of $u$ and $c$ (“mass”), the $L^2$ "
     r"norms of $u$, $c$ and $\phi$ (“l2”), and $J(u)$ (“dirichlet_energy”).",
+    revision=2,
     rests_on=("step.unique", "instrument.orders"),
     evidence=_plan,
     # The negative control solves a slightly different problem from the one that NGSolve did.
