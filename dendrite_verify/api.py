@@ -15,11 +15,18 @@ from .finding import Finding
 from .output.folder import claimed
 from .rendering.studies import REPORT_FILE, write_study
 from .rendering.writing import MAIN_FILES, write_reports
-from .solver.cases.case import settings_of
+from .solver.cases.case import Case, settings_of
 from .solver.cases.reading import CaseSource, load_case
 from .solver.errors import InputError
+from .solver.stability.run_warnings import RunWarnings
 from .solver.system.pool import carry_out
-from .solver.system.runtime import communicator, has_firedrake, launched_ranks, require_agreement
+from .solver.system.runtime import (
+    communicator,
+    has_firedrake,
+    is_first_rank,
+    launched_ranks,
+    require_agreement,
+)
 from .studies.analysis.study import Request, load
 from .studies.problems.scope import Scope
 from .studies.problems.suite_cases import default_case
@@ -87,10 +94,18 @@ def verify(
         chosen = [claim.id for claim in claims] if only else "unset"
         options = {"--only": chosen, "--full": full}
         require_agreement(communicator(), settings_of(scope.case) | options)
+    if case is not None and any(claim.kind == "observed" for claim in claims):
+        _warn_of_small_features(scope.case)
     with claimed(None if out is None else Path(out), MAIN_FILES) as folder:
         results = check_claims(claims, scope, workers, progress)
         folder.replace_output(partial(write_reports, results))
     return results
+
+
+def _warn_of_small_features(case: Case) -> None:
+    """The checks and the convergence studies run a user's case on its unrefined mesh."""
+    unrefined = case.updated({"domain.finest": None})
+    RunWarnings(unrefined, silent=not is_first_rank()).check_small_features()
 
 
 def simulate(
@@ -217,6 +232,9 @@ def run_study(name: str, request: Request) -> Finding:
     if request.changes and not chosen.takes_changes:
         raise InputError(f"the study {name} has fixed cases, and takes no changes")
     plan = chosen.plan(request)
+    own_case = request.own_case() if chosen.takes_case else None
+    if own_case is not None:
+        _warn_of_small_features(own_case)
     with claimed(request.out, [REPORT_FILE]) as folder:
         evidence = carry_out(plan, request.workers, request.progress)
         finding = chosen.assess(evidence)

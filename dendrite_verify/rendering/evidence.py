@@ -13,7 +13,7 @@ from ..finding import Finding
 from ..solver.system.files import write_csv
 from ..theory_checks.runner.table_meanings import table_meaning
 from . import captions, figures
-from .document import Block, Image, Listing, Paragraph, Table
+from .document import Block, Image, Listing, Paragraph, Prose, Table
 from .file_names import plot_files, table_files
 
 # A table with more rows than this is folded away.
@@ -46,7 +46,7 @@ def write_attachments(prefix: str, finding: Finding, folder: Path) -> None:
 def _conditions_table(owner: str, finding: Finding) -> Table:
     rows = [
         {
-            "condition": condition.name,
+            "condition": Prose(condition.name),
             "observed": condition.observed,
             "required": condition.required,
             "margin": condition.margin,
@@ -88,7 +88,7 @@ def evidence_blocks(prefix: str, finding: Finding, study: str = "") -> Iterator[
         yield _conditions_table(owner, finding)
     for note in finding.notes:
         first_line, _, other_lines = note.partition("\n")
-        yield Paragraph(first_line)
+        yield Paragraph(Prose(first_line))
         if other_lines:
             yield Listing(other_lines)
     csv_files = table_files(prefix, finding)

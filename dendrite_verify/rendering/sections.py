@@ -146,7 +146,8 @@ def _claim(result: Result) -> Iterator[Block]:
     if result.correction:
         yield from _erratum(result)
     else:
-        yield _first_paragraph(result, (": ", _in_style_of(result, result.headline), "."))
+        headline = _in_style_of(result, result.witness) or Prose(result.finding.summary)
+        yield _first_paragraph(result, (": ", headline, "."))
         yield from prose(result.statement)
         if result.steps:
             yield from _proof(result)
@@ -238,7 +239,7 @@ def _details(result: Result) -> Iterator[Block]:
     is_place_shown = result.paper in paper.TITLES or bool(result.correction)
     paragraphs: dict[str, Text] = {
         "In the paper": "" if is_place_shown else _place_in_paper(result),
-        "Hypotheses on the case": "; ".join(result.hypotheses),
+        "Hypotheses on the case": Prose("; ".join(result.hypotheses)),
         "Rests on": ", ".join(result.rests_on),
         "Method": Prose(result.method),
         "Negative control": _negative_control(result),
@@ -260,14 +261,14 @@ def _place_in_paper(result: Result) -> str:
 def _negative_control(result: Result) -> Text:
     if not result.control_description:
         return ""
-    change = f"The check must fail if {result.control_description}. "
+    change = Prose(f"The check must fail if {result.control_description}. ")
     if result.control is None:
-        return f"{change}This was not run."
+        return (change, "This was not run.")
     if result.control != "caught":
-        return f"{change}It did not fail."
+        return (change, "It did not fail.")
     if result.correction:
         return "Given the correction as if it were printed, the same check finds nothing to refute."
-    return (f"{change}It does fail (", _in_style_of(result, result.control_witness), ").")
+    return (change, "It does fail (", _in_style_of(result, result.control_witness), ").")
 
 
 def _second_opinion(result: Result) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from dendrite_verify import Result, Results
+from dendrite_verify import Finding, Result, Results
 from dendrite_verify.rendering import latex, markdown, webpage
 from dendrite_verify.rendering.document import Heading, Items, Paragraph, Prose, Table, prose
 from dendrite_verify.rendering.formulas import vocabulary
@@ -233,3 +233,20 @@ def test_no_formula_that_is_accepted_stops_pdflatex():
     blocks = [Paragraph(Prose(rf"\({formula}\)")) for formula in accepted]
     compile_latex(latex.render(blocks))
     assert "<code>" not in page_of(blocks)
+
+
+def test_each_text_of_a_claim_is_typeset():
+    finding = Finding(r"$a_1$", notes=["So $$a_2$$\nA listing keeps $a_8$ as it is."])
+    finding.at_most(r"$a_3$", 0, 1)
+    texts = {"statement": "$a_4$", "method": "$a_5$", "control_description": "$a_6$"}
+    claim = Result(
+        id="mine",
+        verdict="holds",
+        control="caught",
+        finding=finding,
+        hypotheses=("$a_7$",),
+        **texts,
+    )
+    write_reports(Results(claims=(claim,), case={}, versions={}), ".")
+    page = Path("report.html").read_text()
+    assert set(re.findall(r"<msub><mi>a</mi><mn>([1-9])</mn>", page)) == set("1234567")

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import cli, small, small_dendrite
 
-from dendrite_verify import ResolutionWarning, Simulation, load_case
+from dendrite_verify import ResolutionWarning, Simulation, load_case, study, verify
 from dendrite_verify.solver.cases import formula
 from dendrite_verify.solver.cases.formula_bounds import bounds
 from dendrite_verify.solver.cases.intervals import Interval
@@ -32,7 +32,7 @@ def started(case):
 def test_a_half_ball_on_the_wall_of_a_large_box_has_its_volume():
     seed = "if(x^2 + (y - 4.55)^2 + (z - 4.55)^2 <= 0.06^2, 1, 0)"
     simulation, messages = started(load_case("dendrite_3d", LARGE_BOX | {"initial.u": seed}))
-    # Its radius is five cells. Counting its nodes errs by 4% when it is centred on one.
+    # Its radius is five cells, so its volume on the mesh errs by a few per cent.
     assert simulation.measure()["u_mass"] == pytest.approx(2 / 3 * math.pi * 0.06**3, rel=0.05)
     assert not messages
 
@@ -96,6 +96,15 @@ def test_the_command_prints_the_warning():
     finished = cli("simulate", "smooth_2d", "--out", "out", *settings)
     assert finished.returncode == 0
     assert "warning: initial.u is 1 at (0." in finished.stderr
+
+
+def test_the_checks_and_the_studies_say_that_their_unrefined_mesh_misses_a_seed():
+    seed = {"initial.u": "hypot(x - 0.25, y - 0.25) < 0.1", "time.end": 1 / 16}
+    case = small(seed | {"domain.cells": [2, 2]})
+    with pytest.warns(ResolutionWarning, match=r"initial.u is 1 at \(0.25, 0.25\).*domain.cells"):
+        verify(case.updated({"domain.finest": 1 / 64}), only="concentration.conserved", workers=1)
+    with pytest.warns(ResolutionWarning, match=r"initial.u is 1 at \(0.25, 0.25\)"):
+        study("time", case, workers=1)
 
 
 @pytest.mark.parametrize("name", ["smooth_2d", "smooth_3d", "dendrite", "dendrite_3d"])
