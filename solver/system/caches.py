@@ -183,7 +183,7 @@ def announce() -> None:
     warnings.warn(
         f"cannot write to {', '.join(_state.problems.values())}. A temporary cache is used, and "
         "is removed at the end, so each start is slower. To keep the cache, name a folder that "
-        f"can be written in {' and '.join(_state.problems)}.",
+        f"can be written in {', '.join(_state.problems)}.",
         RuntimeWarning,
         stacklevel=2,
     )
