@@ -11,6 +11,7 @@ import time
 from dendrite_verify.solver.cases.case import Case
 from dendrite_verify.solver.cases.reading import load_case, parse_assignments
 from dendrite_verify.solver.model import forms
+from dendrite_verify.solver.system.runtime import start_firedrake
 
 # isort: split
 import firedrake as fd
@@ -93,4 +94,6 @@ def main(case: Case) -> None:
 
 
 if __name__ == "__main__":
+    # This keeps its kernels apart from those of other processors, in a cache that they share.
+    start_firedrake()
     main(load_case(sys.argv[1], parse_assignments(sys.argv[2:])))

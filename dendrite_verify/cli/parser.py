@@ -10,7 +10,7 @@ _DESCRIPTION = "Check an existence proof for a lithium dendrite model, statement
 _EXIT_STATUS = (
     "Exit status: 0 for success; 1 for a claim that failed or was inconclusive, a regression, a "
     "run that broke down or a file that could not be written; 2 for bad input; 130 after Ctrl-C "
-    "or SIGTERM."
+    "or another signal to stop."
 )
 _CASE_HELP = "a case file, or the name of a built-in case"
 _SHOW_DEFAULT = "default: %(default)s"

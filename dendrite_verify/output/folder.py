@@ -22,6 +22,7 @@ from ..solver.system.runtime import (
     is_first_rank,
     launched_ranks,
     on_first_rank,
+    require_working_launcher,
 )
 from ..theory_checks.runner import storage
 from . import manifest
@@ -57,6 +58,7 @@ def claimed(path: Path | None, main_files: Iterable[str] = ()) -> Iterator["Outp
         ...     print(error)
         this run would replace paper/report.tex, which dendrite-verify did not write, ...
     """
+    require_working_launcher()
     with ExitStack() as until_the_end:
 
         def claim(folder: Path) -> None:

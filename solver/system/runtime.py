@@ -81,7 +81,14 @@ def start_firedrake() -> None:
     launcher.require_same_count(MPI.COMM_WORLD.size)
     # All ranks import Firedrake together. If a program did that earlier, this rank may be the only
     # one to come here, and must not wait for the others.
-    _prepare_kernels(with_all_ranks=imported_by_us)
+    try:
+        _prepare_kernels(with_all_ranks=imported_by_us)
+    except ImportError as error:
+        # This comes before the check of all that the solver takes from Firedrake.
+        raise FiredrakeMissingError(
+            f"this Firedrake has no {error.name}, which is needed. In a checkout of "
+            "dendrite-verify, `make setup` builds the version that is tested."
+        ) from None
 
 
 def require_working_launcher() -> None:

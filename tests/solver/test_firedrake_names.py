@@ -170,3 +170,15 @@ sys.exit(main(["simulate", {saved(small())!r}, "--out", "out"]))
     done = python(source)
     assert done.returncode == 1 and "Traceback" not in done.stderr, done.stderr
     assert re.search(rf"Firedrake \S+ has no \S*{name}.*make setup", done.stderr)
+
+
+def test_a_module_that_is_needed_before_the_check_is_named_too():
+    source = """
+import sys, firedrake
+sys.modules["pyop2.configuration"] = None
+from dendrite_verify.cli import main
+sys.exit(main(["simulate", "smooth_2d", "--out", "out"]))
+"""
+    done = python(source)
+    assert done.returncode == 1 and "Traceback" not in done.stderr, done.stderr
+    assert "has no pyop2.configuration" in done.stderr

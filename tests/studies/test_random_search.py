@@ -1,8 +1,8 @@
-"""A seed fixes the cases that `search` draws."""
+"""The command `search`, whose library Hypothesis has habits of its own."""
 
 from pathlib import Path
 
-from support import python
+from support import cli, python
 
 DRAW = """
 from dendrite_verify.studies.analysis import random_search
@@ -17,3 +17,8 @@ def test_the_cases_do_not_depend_on_which_other_modules_are_imported():
     plain, with_module = python(DRAW), python(f"import numbers_of_mine\n{DRAW}")
     assert len(set(plain.stdout.splitlines())) > 150, plain.stderr
     assert with_module.stdout == plain.stdout
+
+
+def test_a_search_prints_no_warning():
+    done = cli("search", "--examples", "2", "--out", "out")
+    assert (done.returncode, done.stderr) == (0, "")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.system.jobs import Plan
+from dendrite_verify.solver.system.runtime import start_firedrake
 from dendrite_verify.studies.analysis.step_norms import RunNorms
 from dendrite_verify.studies.problems.scope import Scope
 from dendrite_verify.studies.problems.suite_cases import Changes
@@ -55,6 +56,8 @@ def _search(
     # Importing Hypothesis would slow every command down.
     from dendrite_verify.studies.analysis.random_search import find_counterexample
 
+    # Firedrake's import raises the recursion limit. Hypothesis warns if that happens in a trial.
+    start_firedrake()
     return find_counterexample(_first_violation, examples, seed, dict(changes), shrink)
 
 
