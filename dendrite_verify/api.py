@@ -15,23 +15,18 @@ from .finding import Finding
 from .output.folder import claimed
 from .rendering.studies import REPORT_FILE, write_study
 from .rendering.writing import MAIN_FILES, write_reports
-from .solver.cases.case import Case, settings_of
+from .solver.cases.case import settings_of
 from .solver.cases.reading import CaseSource, load_case
 from .solver.errors import InputError
-from .solver.stability.run_warnings import RunWarnings
 from .solver.system.pool import carry_out
-from .solver.system.runtime import (
-    communicator,
-    has_firedrake,
-    is_first_rank,
-    launched_ranks,
-    require_agreement,
-)
+from .solver.system.runtime import communicator, has_firedrake, launched_ranks, require_agreement
 from .studies.analysis.study import Request, load
+from .studies.problems.missed_features import note_on_missed_feature, warn_of_missed_feature
 from .studies.problems.scope import Scope
 from .studies.problems.suite_cases import default_case
 from .theory_checks.runner import catalogue
 from .theory_checks.runner.baseline import Comparison, compare_results
+from .theory_checks.runner.plain_tables import with_plain_tables
 from .theory_checks.runner.results import Results
 from .theory_checks.runner.storage import load_results
 from .theory_checks.runner.verification import check_claims
@@ -94,18 +89,10 @@ def verify(
         chosen = [claim.id for claim in claims] if only else "unset"
         options = {"--only": chosen, "--full": full}
         require_agreement(communicator(), settings_of(scope.case) | options)
-    if case is not None and any(claim.kind == "observed" for claim in claims):
-        _warn_of_small_features(scope.case)
     with claimed(None if out is None else Path(out), MAIN_FILES) as folder:
         results = check_claims(claims, scope, workers, progress)
-        folder.replace_output(partial(write_reports, results))
+        folder.replace_output(partial(write_reports, with_plain_tables(results)))
     return results
-
-
-def _warn_of_small_features(case: Case) -> None:
-    """The checks and the convergence studies run a user's case on its unrefined mesh."""
-    unrefined = case.updated({"domain.finest": None})
-    RunWarnings(unrefined, silent=not is_first_rank()).check_small_features()
 
 
 def simulate(
@@ -232,12 +219,14 @@ def run_study(name: str, request: Request) -> Finding:
     if request.changes and not chosen.takes_changes:
         raise InputError(f"the study {name} has fixed cases, and takes no changes")
     plan = chosen.plan(request)
-    own_case = request.own_case() if chosen.takes_case else None
-    if own_case is not None:
-        _warn_of_small_features(own_case)
+    is_users_case = chosen.takes_case and request.own_case() is not None
+    missed_feature = note_on_missed_feature(plan.jobs) if is_users_case else ""
+    warn_of_missed_feature(missed_feature)
     with claimed(request.out, [REPORT_FILE]) as folder:
         evidence = carry_out(plan, request.workers, request.progress)
         finding = chosen.assess(evidence)
+        if missed_feature:
+            finding.notes.append(missed_feature)
         folder.replace_output(partial(write_study, name, chosen, request, evidence, finding))
     return finding
 
@@ -270,4 +259,4 @@ def compare(old: Results | Folder, new: Results | Folder) -> Comparison:
 
 
 def _as_results(source: Results | Folder) -> Results:
-    return source if isinstance(source, Results) else load_results(source)
+    return with_plain_tables(source if isinstance(source, Results) else load_results(source))

@@ -6,12 +6,14 @@ files are moved out, and then all the new ones are moved in. Until the last has 
 can be undone, even by a later process if this one is killed.
 """
 
+import errno
 import os
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from ..solver.system.files import replacing
 from . import manifest
 
 
@@ -90,4 +92,12 @@ class Exchange:
 def _move(names: Iterable[str], source: Path, target: Path) -> None:
     for name in names:
         (target / name).parent.mkdir(parents=True, exist_ok=True)
-        (source / name).replace(target / name)
+        try:
+            (source / name).replace(target / name)
+        except OSError as error:
+            if error.errno != errno.EXDEV:
+                raise
+            # A subfolder may be a link to another file system.
+            with replacing(target / name) as scratch:
+                shutil.copy2(source / name, scratch)
+            (source / name).unlink()

@@ -7,23 +7,43 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..rendering.file_names import plot_files, table_files
 from ..solver.errors import InputError
 from ..theory_checks.runner import storage
 from .manifest import is_plain_file
 
 _TITLE = "(Report on|Verification of) an existence proof for a lithium dendrite model"
+_STUDY_MARK = r"\A# Study \S+\n\n    dendrite-verify study "
 # What each main file has had near its start, in every release.
 _MARKS = {
     storage.FILE: r'\A\{\s*"format": \d+,\s*"case": \{',
-    "report.md": rf"\A# ({_TITLE}\n|Study \S+\n\n    dendrite-verify study )",
+    "report.md": rf"\A# {_TITLE}\n|{_STUDY_MARK}",
     "report.html": f"<title>{_TITLE}</title>",
     "report.tex": rf"(?m)^\{{\\(LARGE|Large)\\bfseries {_TITLE}\\par\}}",
     "junit.xml": '<testsuite name="dendrite-verify"',
 }
 _CERTIFICATE_MARK = r"(?m)^; The certificate stands if every answer is unsat\.$"
 _CHARACTERS_TO_READ = 2**15
-# A report names each of its tables and figures.
-_ATTACHMENT = re.compile(r"(?:tables|figures)/[A-Za-z0-9._-]+\.(?:csv|png)")
+# What the studies of earlier releases called their tables and figures. A report that the user has
+# added to may name files of their own, so being named there is not enough.
+_STUDY_STEMS = (
+    *("agreement", "cells", "coarser", "delta", "distances", "distances-orders", "errors"),
+    *("errors-orders", "ladders", "limit", "limits", "orders", "panels", "printed", "richardson"),
+    *("ripples", "rungs", "runs", "shapes", "slack", "space", "step", "steps", "surface", "terms"),
+    "time",
+)
+# Every table of a convergence study begins so.
+_CONVERGENCE_TABLE_MARK = r"\Arun,"
+# What the suite's own claims have called their tables and figures, as in rate.time.errors.csv.
+_OF_THE_SUITE = re.compile(
+    r"""
+    figures/ (dependencies | maximum-principle | energy-bounds | hessian | convergence) \.png
+    | (tables|figures) / [a-z]+ \. [a-z-]+ \.
+      ( (distances|errors)(-orders)? | drift | eigenvalues | growth | polar | quadratics | range
+      | readings | richardson | rungs | slack | spectra | starts | terms ) \. (csv|png)
+    """,
+    re.VERBOSE,
+)
 # Earlier releases wrote each file under such a name first, and left it there if they were killed.
 _HALF_WRITTEN = (
     ".partial-*.*",
@@ -58,8 +78,8 @@ def recognised_files(folder: Path) -> set[str]:
         folder: The folder.
 
     Returns:
-        The main files and certificates that have our marks, and the tables and figures that those
-        main files name. The paths are relative to the folder.
+        The main files and certificates that have our marks, and the tables and figures that go
+        with those main files. The paths are relative to the folder.
 
     Example:
         >>> import dendrite_verify as dv
@@ -68,8 +88,12 @@ def recognised_files(folder: Path) -> set[str]:
         True
     """
     names = {name for name in _MARKS if has_our_mark(folder, name)}
-    for report in names & {"report.md", "report.tex"}:
-        names.update(_ATTACHMENT.findall((folder / report).read_text("utf-8", errors="replace")))
+    if names:
+        # results.json may be damaged, or may be newer than some of the tables.
+        attachments = _matching(folder, "tables/*") + _matching(folder, "figures/*")
+        names.update(name for name in attachments if _OF_THE_SUITE.fullmatch(name))
+    if _begins_with(folder, "report.md", _STUDY_MARK):
+        names.update(_attachments_of_studies(folder))
     if storage.FILE in names:
         names.update(_attachments_of_results(folder))
     for name in _matching(folder, "certificates/*.smt2"):
@@ -91,17 +115,27 @@ def _matching(folder: Path, pattern: str) -> list[str]:
     return [path.relative_to(folder).as_posix() for path in folder.glob(pattern)]
 
 
+def _attachments_of_studies(folder: Path) -> Iterator[str]:
+    """Name those of the last study, and any that an earlier convergence study has left."""
+    report = (folder / "report.md").read_text(encoding="utf-8", errors="replace")
+    for stem in _STUDY_STEMS:
+        files = f"tables/{stem}.csv", f"figures/{stem}.png"
+        is_of_convergence = _begins_with(folder, files[0], _CONVERGENCE_TABLE_MARK)
+        yield from (name for name in files if is_of_convergence or name in report)
+
+
 def _attachments_of_results(folder: Path) -> Iterator[str]:
-    """Name the tables and figures as earlier releases did, in case the reports are gone."""
+    """Name the tables and figures of results.json, both as we do and as earlier releases did."""
     try:
         results = storage.load_results(folder)
     except InputError:
         return
-    yield "figures/dependencies.png"
     for result in results.claims:
+        yield from table_files(result.id, result.finding).values()
+        yield from plot_files(result.id, result.finding)
         plotted = {plot.table for plot in result.finding.plots}
         for table in result.finding.tables:
-            stem = re.sub(r"[^A-Za-z0-9.-]+", "-", f"{result.id}.{table}")
-            yield f"tables/{stem}.csv"
+            earlier_stem = re.sub(r"[^A-Za-z0-9.-]+", "-", f"{result.id}.{table}")
+            yield f"tables/{earlier_stem}.csv"
             if table in plotted:
-                yield f"figures/{stem}.png"
+                yield f"figures/{earlier_stem}.png"

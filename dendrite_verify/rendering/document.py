@@ -247,7 +247,7 @@ class Table:
 
     def rows(self) -> list[list[str]]:
         """Return the header and then each row, with every cell as text."""
-        rows = [[name if isinstance(name, str) else str(name) for name in self.frame.columns]]
+        rows = [[_heading_text(name) for name in self.frame.columns]]
         for values in self.frame.to_numpy(dtype=object):
             rows.append([_cell_text(value) for value in values])
         return rows
@@ -379,6 +379,13 @@ def prose(text: str) -> Iterator[Block]:
                 blocks.append(Paragraph(Prose(line)))
         is_mid_sentence = bool(line) and not line.endswith((".", ":", "?", "!"))
     yield from blocks
+
+
+def _heading_text(name: object) -> str:
+    """A user may put a formula in the name of a column."""
+    text = name if isinstance(name, str) else str(name)
+    has_formula = any(span.is_mathematics for span in split_mathematics(Prose(text)))
+    return Prose(text) if has_formula else text
 
 
 def _cell_text(value: object) -> str:

@@ -141,6 +141,8 @@ class _ConverterSpelling(Spelling):
         if node.environment in ("gathered", "dcases"):
             rows = [[Group((r"\displaystyle", cell)) for cell in row] for row in node.rows]
             node = replace(node, rows=tuple(map(tuple, rows)))
+        # The converter would draw a rule at the top or the bottom between the rows instead.
+        node = replace(node, rules=tuple(rule for rule in node.rules if 0 < rule < len(node.rows)))
         columns = node.columns or ("ll" if node.environment.endswith("cases") else "c")
         array = rf"\begin{{array}}{{{columns}}}{self.rows(node)}\end{{array}}"
         left, right = vocabulary.MATRICES.get(node.environment, (".", "."))
@@ -171,6 +173,8 @@ def _mend(node: ElementTree.Element) -> None:
         node.attrib = {"style": f"border-{_RULED_SIDES[node.tag]}:.05em solid;padding-block:.1em"}
         node.tag = "mrow"
         del node[-1]
+    elif node.tag == "mtable":
+        _draw_rules(node)
     elif node.get("width") == "negativethinmathspace":
         node.attrib = {"style": "margin-left:-.167em"}
     elif node.tag in ("mi", "mo") and len(node):
@@ -187,6 +191,17 @@ def _mend(node: ElementTree.Element) -> None:
             node.set("style", _TEXT_STYLES.get(alphabet, ""))
         else:
             node.text = in_alphabet(text, alphabet)
+
+
+def _draw_rules(table: ElementTree.Element) -> None:
+    """Turn the rules between a table's rows and columns into borders of its cells."""
+    below, after = table.attrib.pop("rowlines", ""), table.attrib.pop("columnlines", "")
+    for row, row_line in zip(table, [*below.split(), *["none"] * len(table)], strict=False):
+        for cell, column_line in zip(row, [*after.split(), *["none"] * len(row)], strict=False):
+            lines = {"bottom": row_line, "right": column_line}
+            borders = [f"border-{side}:1px solid" for side in lines if lines[side] == "solid"]
+            if borders:
+                cell.set("style", ";".join(borders))
 
 
 def _is_operator(character: str) -> bool:

@@ -38,6 +38,7 @@ _NAMES_BY_MODULE = {
         "dot",
         "ds",
         "dx",
+        "parameters",
     ),
     "firedrake.assemble": ("get_assembler",),
     "firedrake.mesh": ("plex_from_cell_list",),

@@ -11,7 +11,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 
@@ -95,8 +95,9 @@ class Boxes:
         return Boxes(self.domain, self.level, self.indices[is_kept])
 
     def halved(self) -> Boxes:
-        """Halve each box along every axis. The parts of one box follow one another."""
-        parts = 2 * self.indices[:, None] + self._offsets((0, 1))
+        """Halve each box along every axis."""
+        offsets = np.array(list(itertools.product((0, 1), repeat=self.domain.dimension)))
+        parts = 2 * self.indices[:, None] + offsets
         return Boxes(self.domain, self.level + 1, parts.reshape(-1, self.domain.dimension))
 
     def corners(self) -> np.ndarray:
@@ -118,11 +119,6 @@ class Boxes:
         """
         return np.clip(positions / self.counts, 0, 1) * self.domain.size
 
-    def surroundings(self) -> Iterator[np.ndarray]:
-        """Go through the corners of each box and of its neighbours, with a point for each box."""
-        for offset in self._offsets((-1, 0, 1, 2)):
-            yield self.points(self.indices + offset)
-
     def bounds_of(self, text: str) -> Interval:
         """Bound a formula on each box.
 
@@ -139,9 +135,6 @@ class Boxes:
             low[part], high[part] = bounds(text, list(map(Interval, near.T, far.T)))
         is_known = np.isfinite(low) & np.isfinite(high)
         return Interval(np.where(is_known, low, -np.inf), np.where(is_known, high, np.inf))
-
-    def _offsets(self, along_an_axis: tuple[int, ...]) -> np.ndarray:
-        return np.array(list(itertools.product(along_an_axis, repeat=self.domain.dimension)))
 
 
 def _distinct_rows(rows: np.ndarray) -> np.ndarray:
@@ -183,41 +176,56 @@ def boxes_with_features(case: Case, variation: float, margin: float) -> Iterator
         yield boxes
 
 
-class UnresolvedFeature(NamedTuple):
-    """A point at which the initial data have a value that no vertex around it comes near.
+@dataclass(frozen=True)
+class UnresolvedFeature:
+    """A point at which the initial data have a value that no vertex nearby comes close to.
 
     Attributes:
         field: "u" or "c".
         point: Its coordinates.
         value: The field's value there.
+        cell_side: The longest side of the finest cells.
 
     Example:
-        >>> UnresolvedFeature("u", (0.3, 0.3), 1.0).field
-        'u'
+        >>> print(UnresolvedFeature("u", (0.3, 0.3), 1.0, 0.5))
+        initial.u is 1 at (0.3, 0.3), in a feature that is too small for cells of side 0.5
     """
 
     field: str
     point: tuple[float, ...]
     value: float
+    cell_side: float
+
+    def __str__(self) -> str:
+        """Say where the feature is, as the start of a warning."""
+        point = ", ".join(f"{coordinate:.4g}" for coordinate in self.point)
+        return (
+            f"initial.{self.field} is {self.value:.3g} at ({point}), in a feature that is too "
+            f"small for cells of side {self.cell_side:.3g}"
+        )
 
 
-def unresolved_feature(case: Case, field: str) -> UnresolvedFeature | None:
+@lru_cache(maxsize=16)
+def first_unresolved_feature(case: Case) -> UnresolvedFeature | None:
     """Look for a feature of the initial data that fits between the vertices of the finest cells.
 
     Args:
         case: Gives the data and the mesh, which may be fixed or adaptive.
-        field: "u" or "c".
 
     Returns:
-        A point of such a feature, if one is found. Data with a random field are not searched, since
-        they differ between any two points.
+        A point of such a feature of u, or else of c, if one is found. A formula with a random field
+        is not searched, since it differs between any two points.
 
     Example:
         >>> from dendrite_verify import load_case
         >>> seed = {"initial.u": "hypot(x - 0.25, y - 0.75) < 0.01", "domain.cells": [2, 2]}
-        >>> unresolved_feature(load_case("smooth_2d", seed), "u")
-        UnresolvedFeature(field='u', point=(0.25, 0.75), value=1.0)
+        >>> first_unresolved_feature(load_case("smooth_2d", seed)).point
+        (0.25, 0.75)
     """
+    return _unresolved_feature(case, "u") or _unresolved_feature(case, "c")
+
+
+def _unresolved_feature(case: Case, field: str) -> UnresolvedFeature | None:
     domain, text = case.domain, getattr(case.initial, field)
     program = formula.instructions(text, domain.dimension)
     if any(isinstance(instruction, formula.RandomField) for instruction in program):
@@ -226,28 +234,47 @@ def unresolved_feature(case: Case, field: str) -> UnresolvedFeature | None:
     height = _SHARE_OF_SIZE * at_vertices.max(initial=1.0, where=np.isfinite(at_vertices))
 
     boxes = _finest_cells_that_may_vary(domain, text, height)
-    # A value counts if it lies outside this range, which each part of a cell inherits.
-    floor, ceiling = np.full(len(boxes), math.inf), np.full(len(boxes), -math.inf)
-    for points in boxes.surroundings():
-        values = formula.evaluate(text, list(points.T))
-        floor, ceiling = np.fmin(floor, values - height), np.fmax(ceiling, values + height)
-
     for _ in range(_HALVINGS_WITHIN_A_CELL + 1):
+        # Keep the boxes in which some point may stand out from the vertices near it.
+        nearby = _range_at_nearby_vertices(text, boxes, at_centres=False)
+        boxes = boxes.where(_stands_out(boxes.bounds_of(text), nearby, height))
+
         centres = boxes.points(boxes.indices + 0.5)
         values = formula.evaluate(text, list(centres.T))
-        found = np.flatnonzero((values < floor) | (values > ceiling))
+        nearby = _range_at_nearby_vertices(text, boxes, at_centres=True)
+        found = np.flatnonzero(_stands_out(Interval(values, values), nearby, height))
         if len(found):
-            point = tuple(centres[found[0]].tolist())
-            return UnresolvedFeature(field, point, float(values[found[0]]))
-        low, high = boxes.bounds_of(text)
-        may_stand_out = (low < floor) | (high > ceiling)
-        boxes = boxes.where(may_stand_out)
+            point, value = tuple(centres[found[0]].tolist()), float(values[found[0]])
+            return UnresolvedFeature(field, point, value, domain.cell_side / 2**domain.levels)
         if not 0 < boxes.count_after_halving <= _MAX_BOXES_WITHIN_CELLS:
             break
         boxes = boxes.halved()
-        floor = np.repeat(floor[may_stand_out], 2**domain.dimension)
-        ceiling = np.repeat(ceiling[may_stand_out], 2**domain.dimension)
     return None
+
+
+def _stands_out(values: Interval, nearby: Interval, height: float) -> np.ndarray:
+    return np.less(values.low, nearby.low - height) | np.greater(values.high, nearby.high + height)
+
+
+def _range_at_nearby_vertices(text: str, boxes: Boxes, at_centres: bool) -> Interval:
+    """Find a formula's range over the vertices that are near each box's centre, or near all of it.
+
+    Near means within a finest cell's diagonal. A point of a disc or of a rectangle that the mesh
+    resolves is never farther than that from a vertex inside the shape.
+    """
+    dimension = boxes.domain.dimension
+    # In this function the unit of length is the side of a finest cell.
+    side = 2.0 ** (boxes.domain.levels - boxes.level)
+    centres = (boxes.indices + 0.5) * side
+    half_width = 0 if at_centres else side / 2
+    least, greatest = np.full(len(boxes), math.inf), np.full(len(boxes), -math.inf)
+    for offset in itertools.product((-1, 0, 1, 2), repeat=dimension):
+        vertices = np.floor(centres) + offset
+        is_near = ((np.abs(vertices - centres) + half_width) ** 2).sum(axis=1) <= dimension
+        values = formula.evaluate(text, list(boxes.points(vertices[is_near] / side).T))
+        least[is_near] = np.fmin(least[is_near], values)
+        greatest[is_near] = np.fmax(greatest[is_near], values)
+    return Interval(least, greatest)
 
 
 def _finest_cells_that_may_vary(domain: Domain, text: str, height: float) -> Boxes:

@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from ..cases.case import Case
 from ..errors import ResolutionWarning, StabilityWarning
-from ..mesh.small_features import unresolved_feature
+from ..mesh.small_features import first_unresolved_feature
 from . import step_limits
 from .divergence import DivergenceCheck
 from .summary import StateSummary, regime_of
@@ -85,19 +85,11 @@ class RunWarnings:
 
     def check_small_features(self) -> None:
         """Warn of a feature of the initial data that fits between the finest cells' vertices."""
-        feature = unresolved_feature(self._case, "u") or unresolved_feature(self._case, "c")
-        if feature is None:
-            return
-        domain = self._case.domain
-        point = ", ".join(f"{coordinate:.4g}" for coordinate in feature.point)
-        remedy = "Lower domain.finest" if domain.levels else "Raise domain.cells"
-        self._warn(
-            _Topic.SMALL_FEATURE,
-            f"initial.{feature.field} is {feature.value:.3g} at ({point}), in a feature that is "
-            f"too small for cells of side {domain.cell_side / 2**domain.levels:.3g}. The mesh "
-            f"misses it, or most of it. {remedy}.",
-            ResolutionWarning,
-        )
+        feature = first_unresolved_feature(self._case)
+        if feature is not None:
+            remedy = "Lower domain.finest" if self._case.domain.levels else "Raise domain.cells"
+            message = f"{feature}. The mesh misses it, or most of it. {remedy}."
+            self._warn(_Topic.SMALL_FEATURE, message, ResolutionWarning)
 
     def check_step(self, first: StateSummary) -> None:
         """Warn if τ is too long for one of the explicit terms.

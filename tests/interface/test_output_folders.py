@@ -9,6 +9,7 @@ import shutil
 import signal
 import sys
 import tarfile
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -249,22 +250,52 @@ def test_ctrl_c_during_the_moves_lets_them_finish(monkeypatch):
     assert texts("out") == NEW and not Path("out/.partial-output").exists()
 
 
+def unpack_folders_of(release):
+    """The folders verify/ and study/, as that release wrote them."""
+    with tarfile.open(FIXTURES / release / "output-folders.tar.xz") as archive:
+        archive.extractall(filter="data")
+
+
 @pytest.mark.parametrize("release", ["format-1", "format-2"])
 @pytest.mark.parametrize("command", ["verify", "study"])
 def test_a_folder_of_an_earlier_release_is_ours(release, command):
-    with tarfile.open(FIXTURES / release / "output-folders.tar.xz") as archive:
-        archive.extractall(filter="data")
+    unpack_folders_of(release)
     for folder in (command, "fresh"):
         write_text(Path(folder, "tables/notes.csv"), "mine")
+        write_text(Path(folder, "figures/photo.png"), "mine")
+    with Path(command, "report.md").open("a") as report:
+        report.write("![Mine](figures/photo.png), from tables/notes.csv")
     write_text(Path(command, "tables/.partial-errors.csv"), "left by a kill")
     for folder in (command, "fresh"):
         verify(only="splitting.signs", out=folder)
     assert tree(command) == tree("fresh")
 
 
+def test_such_a_folder_is_ours_even_without_its_results():
+    unpack_folders_of("format-2")
+    Path("verify/results.json").unlink()
+    assert recognised_files(Path("verify")) == set(manifest.files_under(Path("verify")))
+
+
+def test_what_an_earlier_study_left_in_such_a_folder_is_ours_too():
+    unpack_folders_of("format-2")
+    write_text(Path("study/tables/richardson.csv"), "run,quantity,finest,order,extrapolated,GCI")
+    write_text(Path("study/tables/steps.csv"), "my,own")
+    verify(only="splitting.signs", out="study")
+    assert tree("study/tables") == ["steps.csv"]
+
+
+def test_a_subfolder_may_be_a_link_to_another_file_system():
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as elsewhere:
+        Path("out").mkdir()
+        Path("out/tables").symlink_to(elsewhere)
+        publish(OLD)
+        publish(NEW)
+        assert texts(elsewhere) == {"new.csv": "new"}
+
+
 def test_the_users_paper_in_a_folder_of_an_earlier_release_is_not():
-    with tarfile.open(FIXTURES / "format-2" / "output-folders.tar.xz") as archive:
-        archive.extractall(filter="data")
+    unpack_folders_of("format-2")
     Path("verify/report.tex").write_text(r"\documentclass{article}")
     with pytest.raises(InputError, match=r"replace verify/report.tex, which"):
         verify(only="splitting.signs", out="verify")

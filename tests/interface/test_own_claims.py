@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -103,3 +104,60 @@ def test_two_claims_do_not_share_a_file():
     register("mine.a", tables=["b"])
     dv.verify(only="mine*", out="out")
     assert len(list(Path("out/tables").iterdir())) == 2
+
+
+ERRORS = pd.DataFrame({"h": [0.5, 0.25], "run": "a", "error": [4.0, 1.0]})
+# Each table, and the first two lines of its CSV file.
+TABLES = {
+    "an index": (ERRORS.set_index("h"), ["h,run,error", "0.5,a,4.0"]),
+    "filtered rows": (ERRORS[ERRORS["h"] < 0.5], ["h,run,error", "0.25,a,1.0"]),
+    "a Series": (ERRORS[["h", "error"]].max(), ["row,value", "h,0.5"]),
+    "two levels": (ERRORS.groupby("run").agg({"h": ["max"]}), ['run,"h, max"', "a,0.5"]),
+    "the same name": (pd.DataFrame([[1, 2]], columns=["e", "e"]), ["e,e (2)", "1,2"]),
+    "a dictionary": ({"steps": 3}, ["row,value", "steps,3"]),
+    "a list": ([[1, 2]], ["0,1", "1,2"]),
+    "a formula": (pd.DataFrame({r"$\tau_7$": [1]}), [r"$\tau_7$", "1"]),
+}
+
+
+def verified_with(table, out=None):
+    finding = dv.Finding(tables={"t": table})
+    finding.require("it is so", True)
+    claim = dv.Claim(
+        id="mine",
+        statement="It is so.",
+        evidence=lambda scope: finding,
+        check=lambda evidence: evidence,
+        control=dv.Control("nothing is found", lambda scope: dv.Finding()),
+    )
+    dv.register(claim)
+    return dv.verify(only="mine", out=out)
+
+
+@pytest.mark.parametrize(("table", "lines"), TABLES.values(), ids=TABLES)
+def test_a_table_keeps_all_its_labels_and_numbers(table, lines):
+    results = verified_with(table, out="out")
+    assert Path("out/tables/mine.t.csv").read_text().splitlines()[:2] == lines
+    assert results["mine"].finding.tables["t"] is table
+    assert dv.compare("out", results).ok
+    assert r"$\tau_7$" not in Path("out/report.html").read_text()
+
+
+def test_a_comparison_sees_the_index_and_each_of_two_columns_with_one_name():
+    def table(h, first):
+        return pd.DataFrame([[first, 2]], columns=["e", "e"], index=pd.Index([h], name="h"))
+
+    before = verified_with(table(0.5, 1))
+    for moved in (table(0.25, 1), table(0.5, 1000)):
+        assert not dv.compare(before, verified_with(moved)).ok
+
+
+def test_one_string_is_one_remark_or_one_foundation():
+    claim = replace(catalogue.select(["phase.energy"])[0], remarks="Mine.", rests_on="step.unique")
+    assert (claim.remarks, claim.rests_on) == (("Mine.",), ("step.unique",))
+
+
+@pytest.mark.parametrize("statement", ["$\tau > 0$", "$\nabla u$", "$\frac12$", "$\beta$"])
+def test_latex_in_a_string_that_is_not_raw_is_warned_of(statement):
+    with pytest.warns(UserWarning, match="raw string"):
+        replace(catalogue.select(["phase.energy"])[0], statement=statement)

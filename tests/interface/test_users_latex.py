@@ -67,6 +67,11 @@ ORDINARY = {
     ),
     r"It costs \$5 if $x$, or \$6.": "It costs $5 if x, or $6.",
     r"\begin{enumerate}\item $a$; \item[(b)] $b$.\end{enumerate}": "(1) a; (b) b.",
+    r"\begin{enumerate}[(i)]\item $a$; \item $b$.\end{enumerate}": "(i) a; (ii) b.",
+    r"$\left\vert\kern-0.25ex\left\vert u \right\vert\mkern-2mu\right\vert$": "|| u ||",
+    r"$\textsl{H}_1 \sum_{i \atop j} \textcolor{red}{u}$": "H₁ ∑_(i; j) u",
+    r"{\L}ojasiewicz and G\aa rding, for $u$": "Łojasiewicz and Gårding, for u",
+    r"\begin{subequations}\label{s}\begin{align} a \end{align}\end{subequations}": "a",
 }
 UNFIT = [
     r"$\norm{u} \le 1$",
@@ -250,3 +255,14 @@ def test_each_text_of_a_claim_is_typeset():
     write_reports(Results(claims=(claim,), case={}, versions={}), ".")
     page = Path("report.html").read_text()
     assert set(re.findall(r"<msub><mi>a</mi><mn>([1-9])</mn>", page)) == set("1234567")
+
+
+def test_the_rules_of_a_butcher_tableau_are_drawn():
+    tableau = r"$\begin{array}{c|cc} 0 & 0 & 0 \\ 1 & 1 & 0 \\ \hline & a & b \\ \hline\end{array}$"
+    blocks = [Paragraph(Prose(tableau))]
+    for source in (latex.render(blocks), markdown.render(blocks)):
+        assert re.search(r"1 & 1 & 0 \\\\ \\hline +& a & b \\\\ \\hline", source)
+    compile_latex(latex.render(blocks))
+    cells = re.findall(r"<mtd([^>]*)>", page_of(blocks))
+    assert ["border-bottom" in cell for cell in cells] == [False] * 3 + [True] * 3 + [False] * 3
+    assert ["border-right" in cell for cell in cells] == [True, False, False] * 3

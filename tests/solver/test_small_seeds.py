@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -98,25 +99,68 @@ def test_the_command_prints_the_warning():
     assert "warning: initial.u is 1 at (0." in finished.stderr
 
 
-def test_the_checks_and_the_studies_say_that_their_unrefined_mesh_misses_a_seed():
-    seed = {"initial.u": "hypot(x - 0.25, y - 0.25) < 0.1", "time.end": 1 / 16}
-    case = small(seed | {"domain.cells": [2, 2]})
-    with pytest.warns(ResolutionWarning, match=r"initial.u is 1 at \(0.25, 0.25\).*domain.cells"):
-        verify(case.updated({"domain.finest": 1 / 64}), only="concentration.conserved", workers=1)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x < 0.1 or hypot(x - 0.16, y - 0.53) < 0.02",
+        "x < 0.13 or (x < 0.24 and abs(y - 0.53) < 0.02)",
+    ],
+    ids=["a seed", "a whisker"],
+)
+def test_a_feature_in_the_cell_beside_an_electrode_is_named(text):
+    case = small({"domain.cells": [16, 16], "initial.u": text})
+    x, y = small_features.first_unresolved_feature(case).point
+    assert x > 0.14 and abs(y - 0.53) < 0.02
+
+
+@given(st.integers(2, 3), st.lists(st.floats(0.1, 0.9), min_size=3, max_size=3))
+def test_a_ball_of_a_five_hundredth_of_a_cell_is_named_wherever_it_lies(dimension, centre):
+    axes = "xyz"[:dimension]
+    squares = " + ".join(f"({axis} - {at})^2" for axis, at in zip(axes, centre, strict=False))
+    box = {"domain.size": [1] * dimension, "domain.cells": [3] * dimension, "initial.c": "1"}
+    case = small(box | {"initial.u": f"{squares} < (1/3000)^2"})
+    is_on_a_vertex = case.initial_values("u", case.domain.grid(1)).any()
+    assert is_on_a_vertex or small_features.first_unresolved_feature(case)
+
+
+def test_a_check_says_in_its_report_that_its_unrefined_mesh_misses_a_seed():
+    seed = {"initial.u": "hypot(x - 0.25, y - 0.25) < 0.1", "domain.cells": [2, 2]}
+    case = small(seed | {"time.end": 1 / 16, "domain.finest": 1 / 64})
     with pytest.warns(ResolutionWarning, match=r"initial.u is 1 at \(0.25, 0.25\)"):
-        study("time", case, workers=1)
+        verify(case, only="concentration.conserved", workers=1, out="out")
+    assert "too small for cells of side 0.5" in Path("out/report.md").read_text()
+
+
+def test_a_study_that_ignores_the_cases_mesh_looks_at_its_own():
+    bump = "0.3 + 0.2*cos(pi*x) + 0.5*exp(-((x - 0.539)^2 + (y - 0.539)^2)/0.002^2)"
+    case = small({"domain.cells": [1024, 1024], "time.end": 1 / 32, "initial.u": bump})
+    with pytest.warns(ResolutionWarning, match=r"initial.u is 0.\d+ at \(0.5"):
+        study("limit", case, workers=1, out="out")
+    assert "their results say nothing of it" in Path("out/report.md").read_text()
 
 
 @pytest.mark.parametrize("name", ["smooth_2d", "smooth_3d", "dendrite", "dendrite_3d"])
 def test_the_built_in_data_have_no_feature_that_is_too_small(name):
     case = load_case(name)
     assert first_mesh.sampled_level(case) == case.domain.levels
-    assert not any(small_features.unresolved_feature(case, field) for field in ("u", "c"))
+    assert small_features.first_unresolved_feature(case) is None
 
 
-@pytest.mark.parametrize("text", ["x < 0.51", "hypot(x, y) < 0.4", "random(3)", "sqrt(x)"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            "x < 0.51",
+            "random(3)",
+            "sqrt(x)",
+            "hypot(x, y) < 0.4",
+            "hypot(x - 0.43, y - 0.56) < 0.2",
+        ),
+        "0.126 < x < 0.499 and 0.126 < y < 0.499",
+    ],
+)
 def test_a_jump_or_a_singularity_that_the_nodes_see_is_no_small_feature(text):
-    assert small_features.unresolved_feature(small({"initial.u": text}), "u") is None
+    assert small_features.first_unresolved_feature(small({"initial.u": text})) is None
 
 
 TEMPLATES = [

@@ -1,6 +1,7 @@
 """What a claim is: a statement, its evidence, a check of that evidence, and a negative control."""
 
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,8 @@ from .results import GRADES, Grade
 
 # An id becomes part of file names, so it is kept to what every file system takes.
 _ID = re.compile(r"[a-z0-9]+([._-][a-z0-9]+)*")
+# What is left of \alpha, \beta, \frac, \rho, \varphi, \tau or \nabla in a string that is not raw.
+_LOST_BACKSLASH = re.compile(r"[\a\b\f\r\v][a-z]|(?<![\n\t])\t[a-z]|\nabla")
 
 
 @dataclass(frozen=True)
@@ -130,6 +133,18 @@ class Claim:
     def __post_init__(self) -> None:
         if not _ID.fullmatch(self.id):
             raise InputError(f"claim id {self.id!r}: use a-z and 0-9, joined by . or - or _")
+        for name in ("rests_on", "remarks"):
+            # A single string would otherwise be taken letter by letter.
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, (getattr(self, name),))
+        if any(
+            "$" in text and _LOST_BACKSLASH.search(text) for text in (self.statement, self.method)
+        ):
+            warnings.warn(
+                f"claim {self.id}: Python has read a LaTeX command such as \\tau as a control "
+                'character. Write the text as a raw string, r"…".',
+                stacklevel=3,
+            )
         if self.control is None and not isinstance(self, Withdrawn):
             raise InputError(f"claim {self.id}: needs a control, to show that its check can fail")
 

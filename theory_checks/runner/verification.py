@@ -14,6 +14,10 @@ from dendrite_verify.solver.errors import BreakdownError, DendriteError, Firedra
 from dendrite_verify.solver.system import pool, signals
 from dendrite_verify.solver.system.jobs import Job, Outcomes, Plan
 from dendrite_verify.solver.system.runtime import HOW_TO_GET_FIREDRAKE, has_firedrake
+from dendrite_verify.studies.problems.missed_features import (
+    note_on_missed_feature,
+    warn_of_missed_feature,
+)
 from dendrite_verify.studies.problems.scope import Scope
 
 from ..prover.obligations import NoCertificateError
@@ -40,6 +44,8 @@ class _Trial:
     seconds: float
     finding: Finding = field(default_factory=Finding)
     z3_opinions: tuple[Opinion, ...] = ()
+    # A note on a feature of the user's data that its runs miss, or "".
+    missed_feature: str = ""
 
     @property
     def jobs(self) -> tuple[Job, ...]:
@@ -82,6 +88,12 @@ def check_claims(
         control = _gather(claim, claim.control, scope) if controls and claim.control else None
         pairs.append((own, control))
         trials += [own] if control is None else [own, control]
+
+    if not scope.builtin:
+        for own, _ in pairs:
+            own.missed_feature = note_on_missed_feature(own.jobs)
+        notes = [own.missed_feature for own, _ in pairs if own.missed_feature]
+        warn_of_missed_feature(notes[0] if notes else "")
 
     def check_what_needs_no_run() -> None:
         for trial in trials:
@@ -164,6 +176,9 @@ def _undecided(reason: str) -> Finding:
 
 
 def _result(own: _Trial, control: _Trial | None, scope: Scope) -> Result:
-    result = judge(own.claim, scope.case, own.finding, control.finding if control else None)
+    finding = own.finding
+    if own.missed_feature:
+        finding = replace(finding, notes=[*finding.notes, own.missed_feature])
+    result = judge(own.claim, scope.case, finding, control.finding if control else None)
     seconds = own.seconds + (control.seconds if control else 0)
     return replace(result, certificates=own.z3_opinions, seconds=round(seconds, 3))

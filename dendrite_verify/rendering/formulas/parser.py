@@ -128,13 +128,15 @@ class _Parser:
             elif token in vocabulary.INFIXES:
                 arguments = (_balanced(items), self._cell(closing))
                 items = [Command(vocabulary.INFIXES[token], arguments)]
+            elif token == r"\atop":
+                items = [_grid("substack", [[_balanced(items)], [self._cell(closing)]])]
             elif token in vocabulary.FONT_SWITCHES:
                 items.append(Command(vocabulary.FONT_SWITCHES[token], (self._cell(closing),)))
             elif token in (r"\tag", r"\tag*"):
                 _require(self.tag is None)
                 tag = self._source_in_braces()
                 self.tag = self._words(tag if token.endswith("*") else f"({tag})")
-            elif token == r"\label":
+            elif token in vocabulary.IGNORED_WITH_ARGUMENT:
                 self._source_in_braces()
             elif token not in vocabulary.IGNORED and not (token == " " and items[-1:] == [" "]):
                 items.append(self._atom(token))
@@ -200,11 +202,15 @@ class _Parser:
         if token in vocabulary.TEXTS:
             words = self._source_in_braces() if self._upcoming() == "{" else self._take()
             return self._words(f"{token}{{{words}}}")
-        if token in (r"\hspace", r"\hspace*"):
-            return r"\!" if self._source_in_braces().startswith("-") else r"\quad"
+        if token in vocabulary.SKIPS_WITH_BRACES:
+            return _space_like(self._source_in_braces())
+        if token in vocabulary.SKIPS:
+            length = self._skip(r"\s*[-+]?[\d.]+\s*[a-z]{2}")
+            _require(length)
+            return _space_like(length)
         if token == r"\substack":
             _require(self._upcoming() == self._take() == "{")
-            rows = self._rows()
+            rows, _ = self._rows()
             _require(self._take() == "}")
             return _grid("substack", rows)
         if token == r"\begin":
@@ -246,7 +252,10 @@ class _Parser:
         if environment in vocabulary.DISPLAYS:
             node = self._lines(is_eqnarray=environment == "eqnarray")
         else:
-            node = _grid(environment.replace("subarray", "substack"), self._rows(), columns)
+            rows, rules = self._rows()
+            node = _grid(environment.replace("subarray", "substack"), rows, columns)
+            if node.environment != "substack":
+                node = replace(node, rules=rules)
         _require(self._take() == r"\end" and self._source_in_braces() == name)
         return node
 
@@ -264,13 +273,15 @@ class _Parser:
         self._skip(r"\*?(\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?")
         return True
 
-    def _rows(self) -> list[list[Group]]:
-        """Read the rows of a matrix or an array. Rules between them are left out."""
+    def _rows(self) -> tuple[list[list[Group]], tuple[int, ...]]:
+        """Read the rows of a matrix or an array, and the numbers of those with a rule above."""
         rows: list[list[Group]] = []
+        rules = []
         while not rows or self._starts_another_row():
-            self._skip(r"(\s*\\hline\b)+")
+            if self._skip(r"(\s*\\hline\b)+"):
+                rules.append(len(rows))
             rows.append(self._row())
-        return rows
+        return rows, tuple(rules)
 
     def _lines(self, is_eqnarray: bool = False) -> Group | Grid:
         r"""Read the lines of a display, and write each \tag at the end of its line."""
@@ -298,6 +309,14 @@ class _Parser:
         if width == 1 and len(rows) == 1:
             return rows[0][0]
         return _grid("gathered" if width == 1 else "aligned", rows)
+
+
+def _space_like(length: str) -> str:
+    """Choose a standard space for a length: a negative one, a thin one, or a wide one."""
+    length = length.strip()
+    if length.startswith("-"):
+        return r"\!"
+    return r"\," if length.endswith(("mu", "pt")) else r"\quad"
 
 
 def _grid(environment: str, rows: list[list[Group]], columns: str = "") -> Grid:

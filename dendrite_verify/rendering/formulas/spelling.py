@@ -97,7 +97,13 @@ class Spelling:
         """Write what stands inside a grid."""
         rows = [" & ".join(self.cell(cell) for cell in row) for row in node.rows]
         # At the start of a row, these would be read as an option of what comes before.
-        return r" \\ ".join(f"{{}}{row}" if row.startswith(("[", "*")) else row for row in rows)
+        rows = [f"{{}}{row}" if row.startswith(("[", "*")) else row for row in rows]
+        for number in node.rules:
+            if number < len(node.rows):
+                rows[number] = rf"\hline {rows[number]}"
+            else:
+                rows.append(r"\hline")
+        return r" \\ ".join(rows)
 
     def cell(self, node: Group) -> str:
         """Write one cell of a grid."""

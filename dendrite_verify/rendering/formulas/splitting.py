@@ -5,6 +5,7 @@ command that is not known here.
 """
 
 import re
+import string
 import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -48,13 +49,15 @@ _ACCENTS = dict(
         strict=True,
     )
 )
+_LETTERS = {"ss": "ß", "o": "ø", "O": "Ø", "l": "ł", "L": "Ł", "aa": "å", "AA": "Å", "ae": "æ"}
+_LETTER_COMMANDS = "|".join(_LETTERS)
 _CHARACTERS = {
     **{character: character for character in "$%&#_{} "},
     **dict.fromkeys(("dots", "ldots"), "…"),
     **dict.fromkeys((",", ";", ":", "quad", "qquad"), " "),
     **dict.fromkeys(("\\", "\n", "par", "newline", "smallskip", "medskip", "bigskip"), "\n"),
     **dict.fromkeys(("noindent", "-", "/", "@", "!"), ""),
-    **{"ss": "ß", "o": "ø", "O": "Ø", "l": "ł", "L": "Ł", "aa": "å", "AA": "Å", "ae": "æ"},
+    **_LETTERS,
     **{"S": "§", "LaTeX": "LaTeX", "TeX": "TeX", "qed": "∎"},
 }
 _LIGATURES = {"--": "–", "---": "—", "~": "\N{NO-BREAK SPACE}"}
@@ -66,6 +69,8 @@ _TOKEN = re.compile(
     | \\verb (?P<bar> [^\w\s] ) (?P<verbatim> .+? ) (?P=bar)
     | (?P<outer> \{{ )? \\ (?P<accent> [`'^~=."] | [urHvc](?=[ {{]) ) [ ]?  # As in H\"older.
       (?P<inner> \{{ )? (?P<letter> [A-Za-z] ) (?(inner)\}}) (?(outer)\}})
+    | \{{\\ (?P<enclosed> {_LETTER_COMMANDS} ) \}}  # As in {{\L}}ojasiewicz.
+    | \\ (?P<spaced> {_LETTER_COMMANDS} ) [ ]  # As in G\aa rding.
     | \\ (?P<command> [A-Za-z]+ | [\s\S] ) (?: \{{\}} )?
     | `` (?P<quotation> [^`]*? ) ''
     | (?P<ligature> (?<=[\w$)}}]) ---? (?=[\w$(\\]) | (?<=[ ]) ---? (?=[ ])
@@ -74,6 +79,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _CLOSINGS = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 _END_OF_PARAGRAPH = re.compile(r"\n[ \t]*\n|\Z")
 _LABEL = re.compile(r"\\label\{([^{}]*)\}")
@@ -82,7 +88,7 @@ _REFERENCE = re.compile(r"\\(eqref|ref|cref|Cref)\{([^{}]*)\}")
 _END_OF_LINE = re.compile(r"(\\\\|\$\$|\\[\[\]]|\\end\{(?:equation|align|gather|multline)\*?\})")
 # A list that has no other inside it.
 _LIST = re.compile(
-    r"\\begin\{(itemize|enumerate|description)\}(?:\[[^\]]*\])?"
+    r"\\begin\{(itemize|enumerate|description)\}(\[[^\]]*\])?"
     r"((?:(?!\\begin\{(?:itemize|enumerate|description)\}).)*?)\\end\{\1\}",
     re.DOTALL,
 )
@@ -143,6 +149,8 @@ def lines(text: str) -> list[str]:
 
 def _with_references(text: str) -> str:
     r"""Replace each \eqref by its equation's \tag. An equation that has none is given a number."""
+    # The label of a whole group has no line to carry its number, so it stays unresolved.
+    text = re.sub(r"(\\begin\{subequations\})\s*\\label\{[^{}]*\}", r"\1", text)
     wanted = {label for _, label in _REFERENCE.findall(text)}
     tags: dict[str, str] = {}
     taken = set(re.findall(r"\\tag\{(\d+)\}", text))
@@ -169,13 +177,21 @@ def _with_references(text: str) -> str:
 def _without_layout(text: str) -> str:
     """Give each item of a list a line and a mark, and drop the environments that print nothing."""
     while found := _LIST.search(text):
-        before, *items = re.split(r"\\item\b(?:\[([^\]]*)\])?\s*", found[2])
+        before, *items = re.split(r"\\item\b(?:\[([^\]]*)\])?\s*", found[3])
         listed = [before]
         for number, (mark, item) in enumerate(zip(items[::2], items[1::2], strict=True), start=1):
-            usual_mark = f"({number})" if found[1] == "enumerate" else "•"
+            usual_mark = f"({_numeral(number, found[2])})" if found[1] == "enumerate" else "•"
             listed.append(f"{mark or usual_mark} {item}")
         text = "\n\n".join([text[: found.start()], *listed, text[found.end() :]])
     return re.sub(r"\\(begin|end)\{(subequations|center|quote)\}", "\n", text)
+
+
+def _numeral(number: int, option: str | None) -> str:
+    r"""Write an item's number as its list's option asks, such as [(i)] or [label=(\alph*)]."""
+    style = re.search(r"\b(i|roman|a|alph)\b", option or "")
+    if style is None or number > len(_ROMAN):
+        return str(number)
+    return _ROMAN[number - 1] if style[1] in ("i", "roman") else string.ascii_lowercase[number - 1]
 
 
 def _read(text: str) -> Iterator[tuple[str, list[Span]]]:
@@ -199,6 +215,8 @@ def _words(token: re.Match[str]) -> list[Span]:
         return [Span("“"), *split(token["quotation"]), Span("”")]
     if token["accent"]:
         return [Span(unicodedata.normalize("NFC", token["letter"] + _ACCENTS[token["accent"]]))]
+    if token["enclosed"] or token["spaced"]:
+        return [Span(_LETTERS[token["enclosed"] or token["spaced"]])]
     if token["ligature"]:
         return [Span(_LIGATURES[token[0]])]
     return [Span(_CHARACTERS.get(token["command"], token[0]))]

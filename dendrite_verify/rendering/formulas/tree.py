@@ -48,11 +48,15 @@ class Scripted:
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of cells, such as a matrix or aligned equations. `columns` is as for an array."""
+    """Rows of cells, such as a matrix or aligned equations.
+
+    `columns` is as for an array. `rules` has the number of rows above each horizontal rule.
+    """
 
     environment: str
     rows: tuple[tuple[Group, ...], ...]
     columns: str = ""
+    rules: tuple[int, ...] = ()
 
 
 # A string is one character, or a command that takes no argument. The writer's spaces are kept.

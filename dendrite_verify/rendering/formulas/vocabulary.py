@@ -142,19 +142,28 @@ LONG_ARROWS = {
 OPERATOR_MAKERS = _commands("operatorname operatorname* mathop")
 PHANTOMS = _commands("phantom hphantom vphantom")
 # These change only the space round their argument, or draw a line round it.
-WRAPPERS = _commands("mathbin mathrel mathord mathopen mathclose boxed overbrace underbrace")
+WRAPPERS = _commands("""
+    mathbin mathrel mathord mathopen mathclose mathpunct boxed overbrace underbrace
+""")
 ONE_ARGUMENT = frozenset().union(
     ALPHABETS, ACCENTS, LONG_ARROWS, OPERATOR_MAKERS, PHANTOMS, WRAPPERS, _commands("sqrt pmod")
 )
 TWO_ARGUMENTS = FRACTIONS | BINOMIALS | _commands("overset underset")
 # The commands whose argument is words.
-TEXTS = _commands("text mbox hbox textrm textnormal textup textbf textit textsf texttt textsc emph")
+TEXTS = _commands("""
+    text mbox hbox textrm textnormal textup textbf textit textsl textsf texttt textsc emph
+""")
+# The commands that a length follows, and those that have it as their argument.
+SKIPS = _commands("kern mkern hskip mskip")
+SKIPS_WITH_BRACES = _commands("hspace hspace* mspace")
 
 # Commands of other packages, and old ones, with what stands for each.
 SYNONYMS = {
     r"\bm": r"\boldsymbol",
     r"\pmb": r"\boldsymbol",
     r"\Bbb": r"\mathbb",
+    r"\frak": r"\mathfrak",
+    r"\bold": r"\mathbf",
     r"\mathbbm": r"\mathbb",
     r"\mathds": r"\mathbb",
     r"\nicefrac": r"\tfrac",
@@ -164,6 +173,18 @@ SYNONYMS = {
     r"\mod": r"\quad\bmod",
     r"\varlimsup": r"\limsup",
     r"\varliminf": r"\liminf",
+    r"\injlim": r"\operatorname*{inj\,lim}",
+    r"\varinjlim": r"\operatorname*{inj\,lim}",
+    r"\projlim": r"\operatorname*{proj\,lim}",
+    r"\varprojlim": r"\operatorname*{proj\,lim}",
+    r"\intop": r"\int",
+    r"\smallint": r"\int",
+    r"\ointop": r"\oint",
+    r"\idotsint": r"\int\cdots\int",
+    r"\doublecap": r"\Cap",
+    r"\doublecup": r"\Cup",
+    r"\dasharrow": r"\dashrightarrow",
+    r"\eqno": r"\qquad",
     r"\coloneq": r"\coloneqq",
     r"\colonequals": r"\coloneqq",
     r"\vcentcolon": ":",
@@ -203,8 +224,10 @@ INFIXES = {r"\over": r"\frac", r"\choose": r"\binom"}
 # These fine-tune a page's layout, and are left out. An argument of theirs is kept.
 IGNORED = _commands("""
     nonumber notag qedhere allowbreak nobreak displaybreak mathstrut strut smash mathclap mathllap
-    mathrlap mathnormal ensuremath shoveleft shoveright /
+    mathrlap mathnormal ensuremath shoveleft shoveright / hfill relax small lefteqn llap rlap
 """)
+# These are left out with their first argument. The reports have no colours in formulas.
+IGNORED_WITH_ARGUMENT = _commands("label color textcolor")
 
 # Each matrix, with its brackets.
 MATRICES = {
