@@ -37,13 +37,14 @@ _CONVERGENCE_TABLE_MARK = r"\Arun,"
 # What the suite's own claims have called their tables and figures, as in rate.time.errors.csv.
 _OF_THE_SUITE = re.compile(
     r"""
-    figures/ (dependencies | maximum-principle | energy-bounds | hessian | convergence) \.png
-    | (tables|figures) / [a-z]+ \. [a-z-]+ \.
+    (tables|figures) / [a-z]+ \. [a-z-]+ \.
       ( (distances|errors)(-orders)? | drift | eigenvalues | growth | polar | quadratics | range
       | readings | richardson | rungs | slack | spectra | starts | terms ) \. (csv|png)
     """,
     re.VERBOSE,
 )
+# A user might choose these names too, so they count only if the report shows them.
+_MAIN_FIGURES = ("dependencies", "maximum-principle", "energy-bounds", "hessian", "convergence")
 # Earlier releases wrote each file under such a name first, and left it there if they were killed.
 _HALF_WRITTEN = (
     ".partial-*.*",
@@ -92,11 +93,15 @@ def recognised_files(folder: Path) -> set[str]:
         # results.json may be damaged, or may be newer than some of the tables.
         attachments = _matching(folder, "tables/*") + _matching(folder, "figures/*")
         names.update(name for name in attachments if _OF_THE_SUITE.fullmatch(name))
-    if _begins_with(folder, "report.md", _STUDY_MARK):
-        names.update(_attachments_of_studies(folder))
+    if "report.md" in names:
+        report = (folder / "report.md").read_text(encoding="utf-8", errors="replace")
+        if re.match(_STUDY_MARK, report):
+            names.update(_attachments_of_studies(folder, report))
+        main_figures = (f"figures/{stem}.png" for stem in _MAIN_FIGURES)
+        names.update(name for name in main_figures if name in report)
     if storage.FILE in names:
         names.update(_attachments_of_results(folder))
-    for name in _matching(folder, "certificates/*.smt2"):
+    for name in _matching(folder, "certificates/*.[0-9][0-9].smt2"):
         if _begins_with(folder, name, _CERTIFICATE_MARK):
             names.add(name)
     for pattern in _HALF_WRITTEN:
@@ -115,9 +120,8 @@ def _matching(folder: Path, pattern: str) -> list[str]:
     return [path.relative_to(folder).as_posix() for path in folder.glob(pattern)]
 
 
-def _attachments_of_studies(folder: Path) -> Iterator[str]:
+def _attachments_of_studies(folder: Path, report: str) -> Iterator[str]:
     """Name those of the last study, and any that an earlier convergence study has left."""
-    report = (folder / "report.md").read_text(encoding="utf-8", errors="replace")
     for stem in _STUDY_STEMS:
         files = f"tables/{stem}.csv", f"figures/{stem}.png"
         is_of_convergence = _begins_with(folder, files[0], _CONVERGENCE_TABLE_MARK)
@@ -130,6 +134,7 @@ def _attachments_of_results(folder: Path) -> Iterator[str]:
         results = storage.load_results(folder)
     except InputError:
         return
+    yield "figures/dependencies.png"
     for result in results.claims:
         yield from table_files(result.id, result.finding).values()
         yield from plot_files(result.id, result.finding)

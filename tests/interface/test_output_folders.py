@@ -8,7 +8,6 @@ import re
 import shutil
 import signal
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
@@ -252,8 +251,7 @@ def test_ctrl_c_during_the_moves_lets_them_finish(monkeypatch):
 
 def unpack_folders_of(release):
     """The folders verify/ and study/, as that release wrote them."""
-    with tarfile.open(FIXTURES / release / "output-folders.tar.xz") as archive:
-        archive.extractall(filter="data")
+    shutil.unpack_archive(FIXTURES / release / "output-folders.tar.xz")
 
 
 @pytest.mark.parametrize("release", ["format-1", "format-2"])
@@ -263,6 +261,7 @@ def test_a_folder_of_an_earlier_release_is_ours(release, command):
     for folder in (command, "fresh"):
         write_text(Path(folder, "tables/notes.csv"), "mine")
         write_text(Path(folder, "figures/photo.png"), "mine")
+        write_text(Path(folder, "figures/convergence.png"), "mine")
     with Path(command, "report.md").open("a") as report:
         report.write("![Mine](figures/photo.png), from tables/notes.csv")
     write_text(Path(command, "tables/.partial-errors.csv"), "left by a kill")
