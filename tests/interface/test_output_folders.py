@@ -98,8 +98,9 @@ def test_a_link_is_not_ours_even_if_it_leads_nowhere():
 
 def test_a_main_file_in_the_way_is_refused_before_the_work():
     write_text(Path("out/report.md"), "# My notes")
-    with pytest.raises(InputError, match=r"replace out/report.md"):
-        study("figure-noise", out="out")
+    # A refusal after the work would go on to say where its output is.
+    with pytest.raises(InputError, match=r"replace out/report.md.* in the way\.$"):
+        study("time", "smooth_2d", changes=TINY, out="out", workers=1)
     assert tree("out") == ["report.md"]
 
 
