@@ -1,12 +1,14 @@
 """Running the product as a user does, and the small cases that several tests share."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from dendrite_verify import load_case
 
@@ -52,6 +54,17 @@ def launch(command, ready):
         assert time.monotonic() < deadline
         time.sleep(0.01)
     return process
+
+
+needs_latex = pytest.mark.skipif(
+    not shutil.which("pdflatex"), reason="needs pdflatex, which .ci/run installs"
+)
+
+
+def compile_latex(folder):
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
 
 
 def has_rows(folder, count):

@@ -9,7 +9,6 @@ import pytest
 from support import ROOT
 
 import dendrite_verify
-from dendrite_verify.theory_checks.runner import catalogue
 
 SOURCE_FOLDERS = ("dendrite_verify", "solver", "studies", "theory_checks")
 
@@ -28,12 +27,6 @@ MODULES_WITH_EXAMPLES = sorted(
         if ">>> " in path.read_text(encoding="utf-8")
     }
 )
-
-
-@pytest.fixture(autouse=True)
-def forget_registered_claims():
-    yield
-    catalogue._users_claims.clear()
 
 
 @pytest.mark.parametrize("name", MODULES_WITH_EXAMPLES)

@@ -1,7 +1,6 @@
 """The report's opening pages and the terminal's last lines: the four checks, as they were found."""
 
 import re
-import shutil
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy as sp
-from support import FIXTURES, ROOT, saved, small
+from support import FIXTURES, ROOT, needs_latex, saved, small
 from sympy.parsing.sympy_parser import implicit_multiplication, parse_expr, standard_transformations
 
 from dendrite_verify import Finding, load_case, load_results, verify
@@ -351,7 +350,7 @@ def nothing_applies():
     return replace(with_claims(*changed), case=case, builtin=False)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex, which .ci/run installs")
+@needs_latex
 @pytest.mark.parametrize("results", [lambda: BASELINE, everything_failed, nothing_applies])
 def test_the_opening_takes_five_pages_at_most_and_fits_their_width(results):
     write_reports(results(), ".")

@@ -1,22 +1,16 @@
 """A user's own claims: registered again, and with tables of any name."""
 
 import re
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from support import compile_latex, needs_latex
 
 import dendrite_verify as dv
 from dendrite_verify.finding import Plot
 from dendrite_verify.theory_checks.runner import catalogue
-
-
-@pytest.fixture(autouse=True)
-def forget_registered_claims():
-    yield
-    catalogue._users_claims.clear()
 
 
 def register(claim_id="mine", limit=1, tables=(), plots=(), rests_on=()):
@@ -76,27 +70,31 @@ NAMES = [
     *("τ", "δ", "Δ", "tau", "a b", "a-b", "A B", "a/b", "a-b-2", "../../outside", "", " ", "."),
     *("误差", "能量", "é", "e", "x" * 300, "x" * 301, "$L^2$ & 50% #1", "a_b", "two\nlines", 7),
 ]
+PLOTS = [Plot(name, "x", "y", "run", kind="linear") for name in ("τ", "δ", "τ")]
 
 
 def test_each_table_and_each_plot_has_a_file_of_its_own():
-    plotted = ["τ", "δ", "τ"]
-    register(tables=NAMES, plots=[Plot(name, "x", "y", "run", kind="linear") for name in plotted])
+    register(tables=NAMES, plots=PLOTS)
     results = dv.verify(only="mine", out="out")
     files = list(Path("out/tables").iterdir())
     assert sorted(pd.read_csv(path)["y"][0] for path in files) == list(range(len(NAMES)))
     # Some file systems take A and a for the same letter.
     assert len({path.name.lower() for path in files}) == len(NAMES)
     assert pd.read_csv("out/tables/mine.delta.csv")["y"][0] == NAMES.index("δ")
-    assert len(list(Path("out/figures").iterdir())) == len(plotted)
+    assert len(list(Path("out/figures").iterdir())) == len(PLOTS)
 
     named = re.findall(r"(?:tables|figures)/[\w.-]+\w", Path("out/report.md").read_text())
-    assert len(set(named)) == len(NAMES) + len(plotted)
+    assert len(set(named)) == len(NAMES) + len(PLOTS)
     assert all(Path("out", name).exists() for name in named)
     assert list(dv.load_results("out")["mine"].finding.tables) == list(map(str, NAMES))
     assert dv.compare("out", results).ok
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
-    compiled = subprocess.run(command, cwd="out", capture_output=True, errors="replace")
-    assert compiled.returncode == 0, compiled.stdout[-2000:]
+
+
+@needs_latex
+def test_a_report_with_such_names_compiles():
+    register(tables=NAMES, plots=PLOTS)
+    dv.verify(only="mine", out="out")
+    compile_latex("out")
 
 
 def test_two_claims_do_not_share_a_file():

@@ -3,8 +3,6 @@
 import csv
 import json
 import re
-import shutil
-import subprocess
 import sys
 import time
 from dataclasses import replace
@@ -14,7 +12,7 @@ import junitparser
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, run, small
+from support import ROOT, compile_latex, needs_latex, run, small
 
 from dendrite_verify import (
     Finding,
@@ -102,17 +100,6 @@ def test_latex_keeps_text_as_text_and_knows_our_symbols(report):
     source = (report / "report.tex").read_text()
     assert r"\input" not in source
     assert set(re.findall(r"(?<!\\else)\(U\+(\w+)", source)) == {f"{ord(c):04X}" for c in "Жук☃"}
-
-
-needs_latex = pytest.mark.skipif(
-    not shutil.which("pdflatex"), reason="needs pdflatex, which .ci/run installs"
-)
-
-
-def compile_latex(folder):
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
 
 
 @needs_latex

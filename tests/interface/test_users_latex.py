@@ -3,10 +3,10 @@
 import html
 import random
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
+from support import compile_latex, needs_latex
 
 from dendrite_verify import Finding, Result, Results
 from dendrite_verify.rendering import latex, markdown, webpage
@@ -108,13 +108,11 @@ def page_of(blocks):
     return webpage.render(blocks, "Report", Path()).partition("<body>")[2]
 
 
-def compile_latex(source=None):
+def compile_strictly(source=None):
     """Compile report.tex. A missing glyph, or a font that TeX has to draw, is an error too."""
     if source:
         Path("report.tex").write_text(source)
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
+    compile_latex(".")
     log = Path("report.log").read_text(errors="replace")
     assert "Missing character" not in log and not re.search(r"\.\d+pk", log)
 
@@ -155,15 +153,19 @@ def test_a_lone_dollar_and_unknown_commands_stay_among_the_words(text, shown):
     assert plain(Prose(text)) == shown
 
 
+@needs_latex
 def test_a_claim_with_all_of_it_compiles():
     text = "\n\n".join([*ORDINARY, *UNFIT])
     claim = Result(id="mine", verdict="holds", control="caught", statement=text, method=text)
     write_reports(Results(claims=(claim,), case={}, versions={}), ".")
-    compile_latex()
+    compile_strictly()
 
 
+@needs_latex
 def test_it_compiles_in_cells_and_headings_too():
-    compile_latex(latex.render([each for text in [*ORDINARY, *UNFIT] for each in everywhere(text)]))
+    compile_strictly(
+        latex.render([each for text in [*ORDINARY, *UNFIT] for each in everywhere(text)])
+    )
 
 
 def test_a_display_has_a_line_of_its_own():
@@ -201,6 +203,7 @@ def test_a_browser_gets_the_letters_of_each_alphabet():
     assert '<mi mathvariant="normal">d</mi>' in page
 
 
+@needs_latex
 def test_every_known_command_is_typeset_and_no_symbol_vanishes():
     visible = sorted(
         vocabulary.SYMBOLS - vocabulary.SPACES - vocabulary.INVISIBLE - {r"\backslash"}
@@ -217,7 +220,7 @@ def test_every_known_command_is_typeset_and_no_symbol_vanishes():
     ]
     for formula in formulas:
         assert not re.search(r"\\|<code>", page_of([Paragraph(Prose(f"${formula}$"))])), formula
-    compile_latex(latex.render([Paragraph(Prose(f"${formula}$")) for formula in formulas]))
+    compile_strictly(latex.render([Paragraph(Prose(f"${formula}$")) for formula in formulas]))
 
 
 def random_texts(count, seed):
@@ -232,11 +235,12 @@ def random_texts(count, seed):
     return [" ".join(chance.choices(pieces, k=chance.randint(1, 7))) for _ in range(count)]
 
 
+@needs_latex
 def test_no_formula_that_is_accepted_stops_pdflatex():
     accepted = [formula for formula in random_texts(4000, seed=0) if parse(formula) is not None]
     assert len(accepted) > 500
     blocks = [Paragraph(Prose(rf"\({formula}\)")) for formula in accepted]
-    compile_latex(latex.render(blocks))
+    compile_strictly(latex.render(blocks))
     assert "<code>" not in page_of(blocks)
 
 
@@ -257,12 +261,13 @@ def test_each_text_of_a_claim_is_typeset():
     assert set(re.findall(r"<msub><mi>a</mi><mn>([1-9])</mn>", page)) == set("1234567")
 
 
+@needs_latex
 def test_the_rules_of_a_butcher_tableau_are_drawn():
     tableau = r"$\begin{array}{c|cc} 0 & 0 & 0 \\ 1 & 1 & 0 \\ \hline & a & b \\ \hline\end{array}$"
     blocks = [Paragraph(Prose(tableau))]
     for source in (latex.render(blocks), markdown.render(blocks)):
         assert re.search(r"1 & 1 & 0 \\\\ \\hline +& a & b \\\\ \\hline", source)
-    compile_latex(latex.render(blocks))
+    compile_strictly(latex.render(blocks))
     cells = re.findall(r"<mtd([^>]*)>", page_of(blocks))
     assert ["border-bottom" in cell for cell in cells] == [False] * 3 + [True] * 3 + [False] * 3
     assert ["border-right" in cell for cell in cells] == [True, False, False] * 3

@@ -8,6 +8,8 @@ from dendrite_verify import verify
 from dendrite_verify.solver.cases.functions import FUNCTIONS, OPERATORS
 from dendrite_verify.solver.cases.intervals import Interval
 from dendrite_verify.solver.cases.smoothness import is_smooth_on_box
+from dendrite_verify.solver.system.pool import carry_out
+from dendrite_verify.studies import limit
 from dendrite_verify.studies.problems import initial_data
 
 SQUARE = (1, 1)
@@ -92,3 +94,6 @@ def test_the_rate_and_the_limits_agree_that_a_root_is_rough(text):
     rate = verify(case, only="rate.time", workers=1)["rate.time"]
     assert rate.verdict == "not-applicable" and "not smooth" in rate.witness
     assert not initial_data.has_smooth_data(case)
+    levels = carry_out(limit.space_time_refinement({"root": case}, 3, cauchy_only=True), workers=1)
+    notes = limit.differences_vanish(levels, lambda level: level.cauchy).notes
+    assert any(note.startswith("On rough data") for note in notes)
