@@ -55,8 +55,8 @@ class Exchange:
             old_files: The paths of the old files, relative to the output folder.
         """
         new_files = manifest.files_under(self.new)
-        shutil.copyfile(self.new / manifest.FILE, self._hidden / "copy.json")
-        (self._hidden / "copy.json").replace(self._journal)
+        with replacing(self._journal) as scratch:
+            shutil.copyfile(self.new / manifest.FILE, scratch)
         _move(old_files, self._folder, self._old)
         _move(new_files, self.new, self._folder)
         self._journal.unlink()
@@ -70,7 +70,7 @@ class Exchange:
             shutil.rmtree(self._hidden)
 
     def _undo(self) -> None:
-        """This too can be cut short, and is then right to begin again."""
+        """Move the new files back out and the old ones back in. It is safe to repeat this."""
         candidates = manifest.unchanged_files(self._folder, self._journal) | {manifest.FILE}
         arrived = [name for name in candidates if not (self.new / name).exists()]
         _move([name for name in arrived if (self._folder / name).exists()], self._folder, self.new)

@@ -58,7 +58,7 @@ def _distinct_stems(prefix: str, names: Iterable[str]) -> list[str]:
     """Number the names that would otherwise meet, even where only their case differs."""
     stems: list[str] = []
     for name in names:
-        plain = _in_ascii(str(name))
+        plain = _in_ascii(name)
         candidates = itertools.chain([plain], (f"{plain}-{n}" for n in itertools.count(2)))
         taken = {stem.lower() for stem in stems}
         stems.append(next(stem for stem in candidates if stem.lower() not in taken))

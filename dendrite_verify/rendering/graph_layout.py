@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..theory_checks.runner.reachability import reachable
+
 # The upper vertex, and the lower one.
 _Edge = tuple[int, int]
 # For each row, its vertices from left to right.
@@ -59,11 +61,7 @@ def leads_to(start: str, end: str, arrows: Sequence[tuple[str, str]]) -> bool:
         >>> leads_to("a", "c", chain), leads_to("c", "a", chain)
         (True, False)
     """
-    reached = [start]
-    # This is a breadth-first search: the list grows as the loop goes through it.
-    for box in reached:
-        reached += [head for tail, head in arrows if tail == box and head not in reached]
-    return end in reached
+    return end in reachable([start], lambda box: [head for tail, head in arrows if tail == box])
 
 
 def layout(arrows: Sequence[tuple[str, str]]) -> Layout:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..theory_checks.runner import paper
+from ..theory_checks.runner.reachability import reachable
 from ..theory_checks.runner.results import FAILING, PASSING, VERDICTS, Result, Results
 
 # The group of the claims that belong to none of the paper's statements.
@@ -101,11 +102,9 @@ def unsound_beneath(result: Result, results: Results) -> list[str]:
         ['lemma']
     """
     checked = {each.id: each for each in results.claims}
-    beneath = list(result.rests_on)
-    # This is a breadth-first search: the list grows as the loop goes through it.
-    for claim_id in beneath:
-        if claim_id in checked:
-            beneath += [lower for lower in checked[claim_id].rests_on if lower not in beneath]
+    beneath = reachable(
+        result.rests_on, lambda claim_id: checked[claim_id].rests_on if claim_id in checked else ()
+    )
     sound = {claim_id for claim_id, each in checked.items() if is_sound(each)}
     return [claim_id for claim_id in beneath if claim_id not in sound]
 

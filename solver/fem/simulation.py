@@ -53,7 +53,7 @@ class Simulation:
 
     # The state as the last step left it, which shows whether the caller has changed the fields.
     _last_summary: StateSummary
-    # Set for as long as the fields may hold a part of a step.
+    # The start of the step that is under way, or None between steps.
     _unfinished: _StartOfStep | None = None
 
     def __init__(self, case: CaseSource, *, comm: MPI.Comm | None = None) -> None:
@@ -176,7 +176,7 @@ class Simulation:
             self._undo_unfinished_step()
 
     def _undo_unfinished_step(self) -> None:
-        """Go back to the start of the step. No rank waits here, since only one may have failed."""
+        """Go back to the start of the step, without MPI: the other ranks may have had no error."""
         start = self._unfinished
         if start is None:
             return

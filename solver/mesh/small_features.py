@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -28,7 +28,7 @@ _BOXES_AT_A_TIME = 2**16
 # A feature within a finest cell counts if it stands out by this share of its field's size,
 # which is the greater of 1 and the field's largest magnitude.
 _SHARE_OF_SIZE = 0.25
-# The search within the finest cells halves them so often, and examines at most so many boxes.
+# The search within the finest cells stops after this many halvings, or at this many boxes.
 _HALVINGS_WITHIN_A_CELL = 10
 _MAX_BOXES_WITHIN_CELLS = 2**18
 
@@ -44,8 +44,8 @@ class Boxes:
 
     Example:
         >>> boxes = Boxes.of_base_mesh(Domain(size=[2, 1], cells=[2, 1]))
-        >>> len(boxes), len(boxes.halved()), boxes.halved().sides.tolist()
-        (2, 8, [0.5, 0.5])
+        >>> len(boxes), len(boxes.halved()), boxes.halved().counts.tolist()
+        (2, 8, [4, 2])
     """
 
     domain: Domain
@@ -72,11 +72,6 @@ class Boxes:
     def counts(self) -> np.ndarray:
         """The number of boxes of the whole lattice along each axis."""
         return np.array(self.domain.cells) * 2**self.level
-
-    @property
-    def sides(self) -> np.ndarray:
-        """The lengths of a box's sides."""
-        return np.array(self.domain.size) / self.counts
 
     @property
     def count_after_halving(self) -> int:
@@ -138,7 +133,7 @@ class Boxes:
 
 
 def _distinct_rows(rows: np.ndarray) -> np.ndarray:
-    """This is many times as fast as `np.unique` along an axis."""
+    """Drop the repeated rows. `np.unique` along an axis does the same, but slowly."""
     rows = rows[np.lexsort(rows.T)]
     is_first = np.ones(len(rows), dtype=bool)
     is_first[1:] = (rows[1:] != rows[:-1]).any(axis=1)
@@ -164,12 +159,21 @@ def boxes_with_features(case: Case, variation: float, margin: float) -> Iterator
         >>> [len(boxes) for boxes in boxes_with_features(case, variation=0.05, margin=0.04)]
         [4, 4, 4]
     """
-    boxes = Boxes.of_base_mesh(case.domain)
-    yield boxes
-    for _ in range(case.domain.levels):
+
+    def may_have_feature(boxes: Boxes) -> np.ndarray:
         u, c = boxes.bounds_of(case.initial.u), boxes.bounds_of(case.initial.c)
         may_vary = np.maximum(u.high - u.low, c.high - c.low) > variation
-        boxes = boxes.where(may_vary | ((u.high > margin) & (u.low < 1 - margin)))
+        return may_vary | ((u.high > margin) & (u.low < 1 - margin))
+
+    yield from _narrowed(case.domain, may_have_feature)
+
+
+def _narrowed(domain: Domain, is_kept: Callable[[Boxes], np.ndarray]) -> Iterator[Boxes]:
+    """Give the base mesh's cells, and then on each level the halves of the boxes that are kept."""
+    boxes = Boxes.of_base_mesh(domain)
+    yield boxes
+    for _ in range(domain.levels):
+        boxes = boxes.where(is_kept(boxes))
         if boxes.count_after_halving > MAX_BOXES:
             return
         boxes = boxes.halved()
@@ -234,6 +238,8 @@ def _unresolved_feature(case: Case, field: str) -> UnresolvedFeature | None:
     height = _SHARE_OF_SIZE * at_vertices.max(initial=1.0, where=np.isfinite(at_vertices))
 
     boxes = _finest_cells_that_may_vary(domain, text, height)
+    if boxes is None:
+        return None
     for _ in range(_HALVINGS_WITHIN_A_CELL + 1):
         # Keep the boxes in which some point may stand out from the vertices near it.
         nearby = _range_at_nearby_vertices(text, boxes, at_centres=False)
@@ -277,14 +283,14 @@ def _range_at_nearby_vertices(text: str, boxes: Boxes, at_centres: bool) -> Inte
     return Interval(least, greatest)
 
 
-def _finest_cells_that_may_vary(domain: Domain, text: str, height: float) -> Boxes:
-    """Find those on which a formula may vary by over `height`, or none if they are too many."""
-    boxes = Boxes.of_base_mesh(domain)
-    while True:
+def _finest_cells_that_may_vary(domain: Domain, text: str, height: float) -> Boxes | None:
+    """Find those on which a formula may vary by over `height`, or None if they are too many."""
+
+    def may_vary(boxes: Boxes) -> np.ndarray:
         low, high = boxes.bounds_of(text)
-        boxes = boxes.where(np.subtract(high, low) > height)
+        return np.subtract(high, low) > height
+
+    for boxes in _narrowed(domain, may_vary):
         if boxes.level == domain.levels:
-            return boxes
-        if boxes.count_after_halving > MAX_BOXES:
-            return boxes.where(np.zeros(len(boxes), dtype=bool))
-        boxes = boxes.halved()
+            return boxes.where(may_vary(boxes))
+    return None

@@ -4,8 +4,8 @@ The library Hypothesis does the drawing. Once a case fails, it "shrinks" it: it 
 case that still fails. Simpler means that each drawn integer is nearer 0, and each choice from a
 list is nearer the list's start.
 
-Every draw is an integer strictly between −100 and 100. Hypothesis mixes other numbers from the
-source of imported modules into its draws, and a seed would then not fix the cases.
+Every draw is an integer strictly between −100 and 100. In a wider range, Hypothesis also tries the
+numbers that it finds in the source of imported modules, and a seed would then not fix the cases.
 """
 
 import tempfile

@@ -166,7 +166,7 @@ class Series:
         ratio = float(self.sizes[-2] / self.sizes[-1])
         order = float(np.log(contraction) / np.log(ratio))
         limit = fine + (fine - middle) / (contraction - 1)
-        # An order above the method's own comes from error terms that cancel, and will not last.
+        # Error terms that cancel can give an order above the method's own, which will not last.
         if self.quantity.expected_order is not None:
             contraction = min(contraction, ratio**self.quantity.expected_order)
         gci = _SAFETY * abs((fine - middle) / (contraction - 1) / fine) if fine else np.nan

@@ -1,6 +1,6 @@
 """Whether the runs of a check or a study miss a small feature of the user's initial data.
 
-They choose meshes of their own, which are never adaptive and are often coarser than the case's.
+Those runs choose their own meshes, which are often coarser than the case's.
 """
 
 import warnings

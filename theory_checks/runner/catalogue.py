@@ -16,6 +16,7 @@ from dendrite_verify.solver.errors import InputError
 
 from . import paper
 from .claims import Claim, Erratum, Withdrawn
+from .reachability import reachable
 
 # The printed number of a formula, such as (3.22) or (3.1a).
 _FORMULA_NUMBER = re.compile(r"\(\d+\.\d+[a-z]?\)")
@@ -68,21 +69,10 @@ def register(claim: Claim) -> Claim:
     for name in claim.rests_on:
         if name not in claims:
             raise InputError(f"claim {claim.id} rests on {name}, which is not a claim")
-        if claim.id in _with_foundations(name, claims):
+        if claim.id in reachable([name], lambda each: claims[each].rests_on):
             raise InputError(f"claim {claim.id} would rest on itself, by resting on {name}")
     _users_claims[claim.id] = claim
     return claim
-
-
-def _with_foundations(name: str, claims: dict[str, Claim]) -> set[str]:
-    """A claim's id, and those of all that it rests on, directly or through others."""
-    found, pending = set(), [name]
-    while pending:
-        current = pending.pop()
-        if current not in found:
-            found.add(current)
-            pending += claims[current].rests_on
-    return found
 
 
 def select(patterns: Sequence[str] = ()) -> list[Claim]:

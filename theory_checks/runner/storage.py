@@ -58,7 +58,7 @@ def _as_json(value: object) -> Json:
         rows = value.to_dict("split", index=False)["data"]
         return {"columns": list(map(str, value.columns)), "rows": _as_json(rows)}
     if isinstance(value, dict):
-        return {str(key): _as_json(entry) for key, entry in value.items()}
+        return {key: _as_json(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return [_as_json(entry) for entry in value]
     if isinstance(value, np.generic):
