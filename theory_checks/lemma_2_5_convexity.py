@@ -434,12 +434,19 @@ def _show_density_is_C1(steps: Proof, formulas: Formulas) -> Fact:
     correction="The energy $J_a$ is convex. It is strictly so only up to constants, since adding a "
     "constant to $w$ does not change it.",
     consequence=r"None. Uniqueness in Lemma 3.5 comes from the term $\|w - u^{k-1}\|^2/2\tau$.",
-    # For which differences w − v the inequality is said to be strict.
-    printed_formula=lambda difference: difference != 0,
-    corrected_formula=lambda difference: not difference.is_number,
+    # A distance between affine w and v, in terms of w − v at the origin and |∇(w − v)|². The
+    # inequality is said to be strict where it is positive.
+    printed_formula=lambda offset, slope_squared: slope_squared + offset**2,
+    corrected_formula=lambda offset, slope_squared: slope_squared,
+    near_miss="J is still called strictly convex between functions that differ by a constant "
+    "between 0 and 1",
+    near_miss_formula=lambda offset, slope_squared: (
+        slope_squared + sp.Max(offset * (1 - offset), 0)
+    ),
+    revision=2,
 )
 def strict_convexity(
-    finding: Finding, formulas: Formulas, is_strict: Callable[[Expression], bool]
+    finding: Finding, formulas: Formulas, distance: Callable[[Expression, Expression], Expression]
 ) -> None:
     x, y = sp.symbols("x y", real=True)
 
@@ -450,7 +457,8 @@ def strict_convexity(
     # The first pair differs by a constant, which J cannot see, and refutes the printed statement.
     # The last has gradients on either side of an axis, where j is least convex.
     for w, v in ((x + 2, x), (x + y, x), (9 * x + y, 9 * x - y)):
-        if not is_strict(w - v):
+        slope = [(w - v).diff(x), (w - v).diff(y)]
+        if distance((w - v).subs({x: 0, y: 0}), dot(slope, slope)) == 0:
             continue
         midpoint = (w + v) / 2
         at_midpoint = J(midpoint)
@@ -461,5 +469,7 @@ def strict_convexity(
             witness=f"J({midpoint}) = {at_midpoint} and (J({v}) + J({w}))/2 = {mean} on the unit "
             "square",
         )
-    # The correction holds for every pair, because j is strictly convex in the gradient.
+    constant = sp.Symbol("constant", real=True)
+    equal(finding, "no strictness is claimed if w − v is a constant", distance(constant, 0), 0)
+    # The correction holds for every other pair, because j is strictly convex in the gradient.
     require_convex(finding, formulas)

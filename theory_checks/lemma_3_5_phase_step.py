@@ -285,6 +285,8 @@ def _uniqueness(steps: Proof, formulas: Formulas) -> None:
     # The upper bound, up to a constant.
     printed_formula=sp.S.One,
     corrected_formula=1 + s**4,
+    near_miss="the corrected upper bound has ξ⁴ in place of 1 + ξ⁴",
+    near_miss_formula=s**4,
 )
 def bounded_potential(finding: Finding, formulas: Formulas, growth: Expression) -> None:
     limit = sp.limit(formulas.g(s) / growth, s, sp.oo)
@@ -313,6 +315,8 @@ def bounded_potential(finding: Finding, formulas: Formulas, growth: Expression) 
     # The factors of H₁ and of H₂, as functions of (m, 0): m⁺ is Max and m⁻ is Min.
     printed_formula=(sp.Max, sp.Min),
     corrected_formula=(sp.Min, sp.Max),
+    near_miss="the correction takes m⁻ to be −min(m, 0), with the other usual sign",
+    near_miss_formula=(lambda *values: -sp.Min(*values), sp.Max),
 )
 def swapped_splitting(
     finding: Finding, formulas: Formulas, factors: tuple[Callable[..., Expression], ...]

@@ -203,15 +203,18 @@ def _norm_of_the_field(steps: Proof) -> None:
     correction=r"The right side is $(-d_\tau u^k + \sigma'(u^k)\partial_{x_1}u^k, \eta)$, as in "
     "(3.1b) and (2.11c).",
     consequence="None. The estimates use only the term's absolute value.",
-    # The sign of the term σ′∂ₓu.
-    printed_formula=-1,
-    corrected_formula=+1,
+    # The signs of the terms ∂ₜu and σ′∂ₓu.
+    printed_formula=(-1, -1),
+    corrected_formula=(-1, +1),
+    near_miss="the correction changes the sign of both terms of the right side",
+    near_miss_formula=(+1, +1),
 )
-def potential_sign(finding: Finding, formulas: Formulas, sign: int) -> None:
+def potential_sign(finding: Finding, formulas: Formulas, signs: tuple[int, int]) -> None:
+    of_rate, of_slope = signs
     sigma = coefficient_at_u(formulas.conductivity)
     sigma_prime = coefficient_at_u(formulas.conductivity_prime)
     flux = sigma * phi.diff(x)
-    source = -u.diff(t) + sign * sigma_prime * u.diff(x)
+    source = of_rate * u.diff(t) + of_slope * sigma_prime * u.diff(x)
 
     def tested_on_a_front(term: Expression) -> Expression:
         front = {u: x, by_parts.MODEL.sigma_metal: 1, by_parts.MODEL.sigma_electrolyte: 2}

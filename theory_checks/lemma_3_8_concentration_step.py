@@ -156,6 +156,9 @@ _Constants = Callable[[Expression, Expression, Expression], tuple[Expression, Ex
     consequence="None: any positive constants will do.",
     printed_formula=lambda D_min, D_max, rate: (D_min, rate),
     corrected_formula=lambda D_min, D_max, rate: (sp.Min(D_min, rate), sp.Max(D_max, rate)),
+    near_miss="the corrected constant of continuity has the least value of D in place of the "
+    "greatest",
+    near_miss_formula=lambda D_min, D_max, rate: (sp.Min(D_min, rate), sp.Max(D_min, rate)),
 )
 def concentration_constants(finding: Finding, formulas: Formulas, constants: _Constants) -> None:
     _try_a_fast_diffusion(finding, formulas, constants)

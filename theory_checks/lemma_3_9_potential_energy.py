@@ -254,6 +254,8 @@ def _greatest_size_on_the_unit_interval(function: Expression) -> Expression:
     consequence="None, since $u^k$ stays in $[0,1]$ by the maximum principle.",
     printed_formula=_maximum_on_the_line,
     corrected_formula=_greatest_size_on_the_unit_interval,
+    near_miss="the corrected constant is a hundredth too small",
+    near_miss_formula=lambda function: 99 * _greatest_size_on_the_unit_interval(function) / 100,
 )
 def sigma_max(
     finding: Finding, formulas: Formulas, bound_of: Callable[[Expression], Expression]
@@ -263,7 +265,7 @@ def sigma_max(
     slope = resolve_cut_offs(formulas.conductivity_prime(s, model), {s: UNIT})
     bound = bound_of(slope)
     middle = slope.subs(s, sp.S.Half)
-    witness = f"for σᵉ − σˢ = −1 the printed maximum is {bound}, though σ′(1/2) = {middle}"
+    witness = f"for σᵉ − σˢ = −1 the constant is {bound}, though σ′(1/2) = {middle}"
     finding.require("it bounds |σ′(1/2)|", abs(middle) <= bound, witness=witness)
     between(finding, "it bounds |σ′| on [0, 1]", (-bound, slope, bound, {s: UNIT}))
     equal(finding, "it is 15/8 of the jump", bound, bounds.conductivity_slope(sp.S.One))

@@ -148,6 +148,9 @@ def compactness(steps: Proof, _: Formulas) -> None:
     # An exponent p for which c⁻ is said to lie in L²(Lᵖ).
     printed_formula=4,
     corrected_formula=2,
+    # It is false for c₀ = x^(−1/3).
+    near_miss="the correction admits the exponent p = 3",
+    near_miss_formula=3,
 )
 def first_interval(finding: Finding, _: Formulas, p: int) -> None:
     c0 = x ** sp.Rational(-1, 4)

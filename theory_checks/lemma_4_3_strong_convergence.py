@@ -132,6 +132,8 @@ def strong_convergence(steps: Proof, _: Formulas) -> None:
     # s stands for u⁺ and r for u⁻.
     printed_formula=r - s,
     corrected_formula=s - r,
+    near_miss="the corrected right side has 9/10 of u⁻",
+    near_miss_formula=s - 9 * r / 10,
 )
 def interpolant_sign(finding: Finding, _: Formulas, stated: Expression) -> None:
     t, tau = sp.symbols("t τ", positive=True)

@@ -84,6 +84,9 @@ _Integrand = Callable[[Callable[[Vector], Vector], Vector, Vector], Expression]
     consequence="None. The proof of Lemma 3.6 uses the corrected form.",
     printed_formula=lambda A, p, z: dot(p, A(z)),
     corrected_formula=lambda A, p, z: dot(A(p), z),
+    # The inequality is then false for v close to w, if the integral is negative.
+    near_miss="the corrected integral is a tenth too large",
+    near_miss_formula=lambda A, p, z: 11 * dot(A(p), z) / 10,
 )
 def transposed_flux(finding: Finding, formulas: Formulas, integrand: _Integrand) -> None:
     def stated(p: Vector, z: Vector, model: Parameters) -> Expression:

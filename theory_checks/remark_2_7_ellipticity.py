@@ -106,6 +106,9 @@ def _with_spectral_norm(A: sp.Matrix, p: sp.Matrix) -> Expression:
     consequence="None. Only the corrected form is used.",
     printed_formula=_with_spectral_norm,
     corrected_formula=lambda A, p: (A * p).dot(p),
+    # The upper bound is then false on an axis, where a² = C_A.
+    near_miss="the corrected integrand is a hundredth too large",
+    near_miss_formula=lambda A, p: 101 * (A * p).dot(p) / 100,
 )
 def matrix_norm(
     finding: Finding, formulas: Formulas, integrand: Callable[[sp.Matrix, sp.Matrix], Expression]

@@ -108,6 +108,8 @@ _BRACKET = (s - 1) ** 4 / 4 + (s - 1) ** 3 / 3
         15 * (r - 1) * (s**4 / 4 + s**3 / 3) - 5 * r / 4,
     ],
     corrected_formula=[30 * r * _BRACKET + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 - s**3 / 3)],
+    near_miss="both get their factor 2, but the sign inside h₂ stays as printed",
+    near_miss_formula=[30 * r * _BRACKET + 5 * r / 2, 30 * (r - 1) * (s**4 / 4 + s**3 / 3)],
 )
 def antiderivatives(finding: Finding, formulas: Formulas, stated: list[Expression]) -> None:
     h1, h2 = stated

@@ -28,16 +28,18 @@ from .shared.symbols import s
     "the total flux through the boundary is 0.",
     consequence="None. The proof works with the weak form (2.11b), which imposes the corrected "
     "condition.",
-    # The sign of the right side.
+    # The factor of D₁∇φ·n on the right side.
     printed_formula=+1,
     corrected_formula=-1,
+    near_miss="the corrected right side is a tenth too small in the metal, by a factor 1 − u/10",
+    near_miss_formula=-(1 - u / 10),
 )
-def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
+def boundary_flux(finding: Finding, formulas: Formulas, factor: Expression) -> None:
     flux = total_flux(formulas)
     diffusion = coefficient_at_u(formulas.diffusivity) * c.diff(x)
     drift = flux - diffusion
     # The two sides of the boundary condition.
-    left, right = diffusion, sign * drift
+    left, right = diffusion, factor * drift
 
     # In this steady state diffusion cancels the drift. With no flux at all it solves the weak
     # equation, and so it must meet the boundary condition.
@@ -77,10 +79,13 @@ def boundary_flux(finding: Finding, formulas: Formulas, sign: int) -> None:
     # The slope that is added to ∂ₓφ in the flux of c.
     printed_formula=0,
     corrected_formula=1,
+    near_miss="the added drift is a tenth too small in the metal, by a factor 1 − u/10",
+    near_miss_formula=1 - u / 10,
 )
-def lifting(finding: Finding, formulas: Formulas, added_slope: int) -> None:
+def lifting(finding: Finding, formulas: Formulas, added_slope: Expression) -> None:
     kappa = _slope_of_lift(finding, formulas)
-    stated_flux = total_flux(formulas, phi + added_slope * x)
+    D1 = total_flux(formulas, phi + x) - total_flux(formulas)
+    stated_flux = total_flux(formulas) + added_slope * D1
     true_flux = total_flux(formulas, phi + kappa * x)
 
     # Where c is uniform and the lifted φ is 0, the whole flux is the drift in the applied field.
@@ -152,6 +157,10 @@ _ELECTROLYTE = _Material(D=3, sigma=100)
     consequence="None for the analysis, which needs only that all four values are positive.",
     printed_formula=_Superscripts(e=_ELECTROLYTE, s=_ELECTRODE),
     corrected_formula=_Superscripts(e=_ELECTRODE, s=_ELECTROLYTE),
+    near_miss="the superscripts change places for σ, but not for D",
+    near_miss_formula=_Superscripts(
+        e=_ELECTRODE._replace(D=_ELECTROLYTE.D), s=_ELECTROLYTE._replace(D=_ELECTRODE.D)
+    ),
 )
 def phase_labels(finding: Finding, formulas: Formulas, superscripts: _Superscripts) -> None:
     # (2.9) is typed as the paper prints it, to be compared with the solver's D and σ.

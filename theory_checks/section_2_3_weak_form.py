@@ -87,19 +87,24 @@ def derivatives(formulas: Formulas) -> Finding:
     "form and the scheme do. The paper prints it with a plus sign.",
     consequence="It is a slip of one sign, but Theorem 2.8 is about this equation. The paper's "
     "proof is for the corrected one.",
-    # The sign of the right side.
-    printed_formula=+1,
-    corrected_formula=-1,
+    # The signs of the term with D₁ and of the right side.
+    printed_formula=(+1, +1),
+    corrected_formula=(+1, -1),
+    near_miss="the correction also changes the sign of the term with D₁",
+    near_miss_formula=(-1, -1),
 )
-def concentration_sign(finding: Finding, formulas: Formulas, sign: int) -> None:
+def concentration_sign(finding: Finding, formulas: Formulas, signs: tuple[int, int]) -> None:
+    of_drift, of_right_side = signs
     # Here c is a field, a function of x and t, and not the symbol of the check above.
     u, c, phi, chi = by_parts.u, by_parts.c, by_parts.phi, by_parts.chi
     x, t = by_parts.x, by_parts.t
     flux = by_parts.total_flux(formulas)
+    diffusion = by_parts.coefficient_at_u(formulas.diffusivity) * c.diff(x)
+    drift = flux - diffusion
     strong = by_parts.concentration_residual(formulas)
     # The integrands on the two sides of (2.11b), typed as the paper prints them.
-    left = c.diff(t) * chi + flux * chi.diff(x)
-    right = sign * u.diff(t) * chi
+    left = c.diff(t) * chi + (diffusion + of_drift * drift) * chi.diff(x)
+    right = of_right_side * u.diff(t) * chi
 
     # These fields do not depend on x, so there is no flux: the ions just turn into metal.
     uniform = {u: t, c: 1 - t, phi: 0, chi: 1}

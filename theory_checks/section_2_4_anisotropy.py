@@ -142,6 +142,8 @@ def _require_non_negative_weights(finding: Finding, formulas: Formulas) -> None:
     "which is right.",
     printed_formula=1,
     corrected_formula=parameters().a0,
+    near_miss="the missing factor is a₀²/2, which is right only for a₀ = 2",
+    near_miss_formula=parameters().a0 ** 2 / 2,
 )
 def tensor_factor(finding: Finding, formulas: Formulas, factor: Expression) -> None:
     gradient, model = SymbolicGradient(3), parameters()

@@ -3,6 +3,7 @@
 A claim's `control` is its negative control: false evidence, on which its check must fail.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from dendrite_verify.studies.analysis import serial_run
 from .prover.certificates import equal
 from .prover.obligations import Expression
 from .runner.claims import Control, Erratum
-from .shared.declarations import AS_CORRECTED, claim, erratum, refutation
+from .shared.declarations import claim, erratum, refutation
 from .shared.formulas import Formulas, parameters
 from .shared.symbols import delta
 
@@ -30,6 +31,11 @@ _CONSERVED = 1e-7
 _CORRECTED_SIGN = 1
 _PRINTED_SIGN = -1
 _SIGN_IN_WORDS = {_CORRECTED_SIGN: "corrected", _PRINTED_SIGN: "printed"}
+# The slightly wrong correction of the negative control has this share of the true rate.
+_WEAK_RATE = 0.9
+# The constants of the reaction rate in the paper's Table 1, and the round-off allowed in that rate.
+_TABLE_C1, _TABLE_C2 = 1 / 15, 1.9345
+_ROUND_OFF = 1e-12
 # The table shows one step in so many.
 _STEPS_BETWEEN_ROWS = 20
 # The adaptive mesh makes a run about so many times as long as one on the unrefined mesh.
@@ -51,13 +57,13 @@ class _ShortRun:
 
 
 class _BothSigns(NamedTuple):
-    """The runs with the sign that is said to be printed, and with the corrected sign."""
+    """The runs with the printed sign, and with the corrected sign."""
 
     printed: _ShortRun
     corrected: _ShortRun
 
 
-def _short_dendrite(sign: int) -> Plan[_ShortRun]:
+def _short_dendrite(sign: int, share_of_rate: float = 1) -> Plan[_ShortRun]:
     """The paper's parameters in a small box, for long enough to outgrow the first meshes."""
     changes = {
         "domain.size": [1.5, 1.5],
@@ -65,6 +71,7 @@ def _short_dendrite(sign: int) -> Plan[_ShortRun]:
         "domain.degree": 1,
         "time.end": 0.0122,
         "model.growth_sign": sign,
+        "model.C1": share_of_rate * builtin_case("dendrite").model.parameters.C1,
     }
     case = builtin_case("dendrite", changes)
     seconds = _COST_OF_ADAPTIVITY * serial_run.seconds_to_run(case)
@@ -112,8 +119,10 @@ def grows(run: _ShortRun) -> Finding:
     return finding
 
 
-def _both_signs(printed_sign: int) -> Plan[_BothSigns]:
-    return both(_short_dendrite(printed_sign), _short_dendrite(_CORRECTED_SIGN), _BothSigns)
+def _both_signs(share_of_rate: float = 1) -> Plan[_BothSigns]:
+    """Only the run with the corrected sign has its rate scaled."""
+    corrected = _short_dendrite(_CORRECTED_SIGN, share_of_rate)
+    return both(_short_dendrite(_PRINTED_SIGN), corrected, _BothSigns)
 
 
 def _seed_grows(run: _ShortRun) -> Finding:
@@ -131,6 +140,14 @@ def _seed_grows(run: _ShortRun) -> Finding:
     witness = f"the printed rate is {float(rate):.4f} where c = 1, so the metal dissolves"
     finding.require("the rate drives u up where c = 1", rate > 0, witness=witness)
     finding.at_least("metal with the sign reversed, relative", run.relative_metal, 2)
+
+    # The seed also grows at a quarter of the rate, so the run settles only the sign. The size must
+    # be the printed one. Both rates are affine in c, so two values of c stand for all.
+    gaps = []
+    for c in (0, 1):
+        printed = _TABLE_C1 * (math.exp(-_TABLE_C2) - c * math.exp(_TABLE_C2))
+        gaps.append(abs(float(Formulas().reaction_rate(c, exact_model)) + printed))
+    finding.at_most("distance of the rate from minus the printed one", max(gaps), _ROUND_OFF)
     return finding
 
 
@@ -156,14 +173,19 @@ growth_sign = Erratum(
     "been computed with the corrected sign.",
     method="The sign of the reaction rate at $c = 1$ is found exactly. A short simulation with "
     r"each sign then shows its effect on the amount of metal, $\int_\Omega u$, which the table "
-    "calls “u_mass”. Its “tip” is how far the metal reaches along the $x$-axis.",
+    "calls “u_mass”. Its “tip” is how far the metal reaches along the $x$-axis. The runs settle "
+    "only the sign. The size of the rate is compared with the printed one.",
+    revision=2,
     remarks=(
         "For some simulations the paper adds a random multiple of $u^k(1 - u^k)$ to the equation "
         "for $u$, in (5.7). That term is implicit, so the scheme is then not linear.",
     ),
-    evidence=lambda _: _both_signs(printed_sign=_PRINTED_SIGN),
+    evidence=lambda _: _both_signs(),
     check=_only_the_corrected_sign_grows,
-    control=Control(AS_CORRECTED, lambda _: _both_signs(printed_sign=_CORRECTED_SIGN)),
+    control=Control(
+        "the corrected term has the right sign, but only 9/10 of its size",
+        lambda _: _both_signs(_WEAK_RATE),
+    ),
 )
 
 
@@ -181,13 +203,17 @@ growth_sign = Erratum(
         r"$\mp a\,da/d\theta$ off it. That is not the matrix $a\nabla a\,p^T + a^2I$ of (2.14). "
         "Both give the same $A(p)p$, but different lagged schemes. We use (2.14).",
     ),
-    printed_formula=4 * delta,
-    corrected_formula=delta,
+    # The amplitude of the cosine, and the multiple of θ in it.
+    printed_formula=(4 * delta, 4),
+    corrected_formula=(delta, 4),
+    near_miss="the corrected form has cos 2θ in place of cos 4θ",
+    near_miss_formula=(delta, 2),
 )
-def polar_form(finding: Finding, formulas: Formulas, amplitude: Expression) -> None:
+def polar_form(finding: Finding, formulas: Formulas, cosine: tuple[Expression, int]) -> None:
+    amplitude, multiple = cosine
     model = parameters(a0=1)
     theta = sp.Symbol("θ", real=True)
-    stated = 1 + amplitude * sp.cos(4 * theta)
+    stated = 1 + amplitude * sp.cos(multiple * theta)
     stated_on_axis = stated.subs(theta, 0)
     true_on_axis = formulas.a([sp.S.One, 0], model)
     # The energy is convex while a + a″ ≥ 0, and that sum is least at θ = 0.
@@ -200,6 +226,8 @@ def polar_form(finding: Finding, formulas: Formulas, amplitude: Expression) -> N
     finding.require("it is right on an axis", agrees_on_axis, witness=witness)
 
     x, y = sp.symbols("x y", real=True)
-    cos_4_theta = sp.re(sp.expand((x + sp.I * y) ** 4)) / (x**2 + y**2) ** 2
-    in_cartesian_form = 1 + amplitude * cos_4_theta
+    cos_of_multiple = (
+        sp.re(sp.expand((x + sp.I * y) ** multiple)) / sp.sqrt(x**2 + y**2) ** multiple
+    )
+    in_cartesian_form = 1 + amplitude * cos_of_multiple
     equal(finding, "it is a/a₀ in every direction", in_cartesian_form, formulas.a([x, y], model))

@@ -249,6 +249,9 @@ def _lifting(steps: Proof, formulas: Formulas) -> None:
     # The values that u₀ may take.
     printed_formula=REAL,
     corrected_formula=UNIT,
+    # That theorem is false: with m ≥ 1 the solution from u₀ = 11/10 blows up.
+    near_miss="the corrected theorem admits 0 ≤ u₀ ≤ 11/10",
+    near_miss_formula=(0, sp.Rational(11, 10)),
 )
 def initial_range(finding: Finding, formulas: Formulas, values: Range) -> None:
     lowest, highest = values

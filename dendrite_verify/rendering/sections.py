@@ -266,7 +266,9 @@ def _negative_control(result: Result) -> Text:
         return (change, "This was not run.")
     if result.control != "caught":
         return (change, "It did not fail.")
-    if result.correction:
+    # Results stored by earlier releases have this control for every erratum. Its witness, "the
+    # printed statement is refuted: nothing refutes it", would only confuse.
+    if result.control_description == "the correction stands in place of what is printed":
         return "Given the correction as if it were printed, the same check finds nothing to refute."
     return (change, "It does fail (", _in_style_of(result, result.control_witness), ").")
 

@@ -10,8 +10,11 @@ import z3
 from support import ROOT, python
 
 from dendrite_verify import Finding, Scope, compare, load_results
+from dendrite_verify.rendering.sections import _negative_control
 from dendrite_verify.studies.problems.suite_cases import default_case
+from dendrite_verify.theory_checks.prover.obligations import Certificate
 from dendrite_verify.theory_checks.runner import catalogue, paper
+from dendrite_verify.theory_checks.runner.claims import Erratum
 from dendrite_verify.theory_checks.runner.verification import check_claims
 from dendrite_verify.theory_checks.shared.declarations import erratum
 
@@ -25,6 +28,10 @@ PROOFS = [
 ]
 # The verdict of a claim whose id starts with one of these words. Every other claim is "proved".
 VERDICT_OF_FAMILY = {"erratum": "erratum", "proof": "derived"}
+EXACT_ERRATA = [claim for claim in catalogue.select() if isinstance(claim, Erratum) and claim.exact]
+# No false correction escapes the first condition of these two: one is an identity for all values,
+# and the other is taken where the bound is attained.
+CAUGHT_BY_THE_SPOT_CHECK = {"erratum.antiderivatives", "erratum.sigma-max"}
 
 
 def test_every_exact_claim_has_its_verdict_without_firedrake():
@@ -56,7 +63,6 @@ def check_verdicts(results):
         assert (result.grade is not None) == (result.verdict == "erratum")
         if result.verdict == "erratum":
             assert result.witness and result.correction and result.consequence
-            assert result.control_witness.endswith("nothing refutes it")
     # Section 5.1 is about the finite elements, and has no exact claim.
     covered = {paper.place(result.paper) for result in results.claims}
     assert covered >= set(paper.TITLES) - {"Section 5.1"}
@@ -111,16 +117,58 @@ def check_against_baseline_of_format_1(results):
 
 
 @pytest.mark.parametrize(
-    ("printed", "corrected", "verdict"), [(3, 2, "erratum"), (2, 2, "fails"), (3, 4, "fails")]
+    ("printed", "corrected", "tolerance", "verdict"),
+    [(3, 2, 0, "erratum"), (2, 2, 0, "fails"), (3, 4, 0, "fails"), (3, 2, 0.5, "fails")],
+    ids=["sound", "true as printed", "false correction", "lax test"],
 )
-def test_an_erratum_needs_a_false_formula_and_a_true_correction(printed, corrected, verdict):
+def test_an_erratum_needs_a_false_formula_a_true_correction_and_a_sharp_test(
+    printed, corrected, tolerance, verdict
+):
     texts = {"printed": "", "correction": "2", "consequence": "", "grade": "misprint"}
+    near_miss = {"near_miss": "it is 2.1", "near_miss_formula": 2.1}
 
-    @erratum("mine", "", printed_formula=printed, corrected_formula=corrected, **texts)
+    @erratum("mine", "", printed_formula=printed, corrected_formula=corrected, **texts, **near_miss)
     def mine(finding: Finding, formulas, number):
-        finding.require("it is 1 + 1", number == 1 + 1, witness=f"{number} is not")
+        finding.require("it is 1 + 1", abs(number - 2) <= tolerance, witness=f"{number} is not")
 
     assert check_claims([mine], Scope(default_case())).claims[0].verdict == verdict
+
+
+@pytest.mark.parametrize("claim", EXACT_ERRATA, ids=lambda claim: claim.id)
+def test_the_control_of_an_erratum_is_a_third_formula_that_fails_as_a_correction(claim):
+    scope = Scope(default_case())
+    printed, corrected = claim.evidence(scope)
+    printed_in_control, near_miss = claim.control.evidence(scope)
+    assert printed_in_control is printed
+    assert near_miss not in (printed, corrected)
+
+    refuted, *on_near_miss = claim.check((printed, near_miss)).conditions
+    assert refuted.met is True
+    violated = [condition for condition in on_near_miss if condition.met is False]
+    assert violated[0].witness
+    assert "printed" not in violated[0].witness
+    if claim.id not in CAUGHT_BY_THE_SPOT_CHECK:
+        assert isinstance(violated[0], Certificate)
+    # Formulas that are functions are told apart by what the test finds of them.
+    for other in (printed, corrected):
+        assert on_near_miss != claim.check((printed, other)).conditions[1:]
+
+
+def test_a_rate_of_the_right_sign_and_the_wrong_size_is_no_correction():
+    """This erratum alone is checked by runs, so its near miss is a third run."""
+    (claim,) = catalogue.select(["erratum.growth-sign"])
+    (result,) = check_claims([claim], Scope(default_case())).claims
+    assert (result.verdict, result.control) == ("erratum", "caught")
+    assert result.control_witness.startswith("distance of the rate from minus the printed one")
+
+
+def test_a_stored_control_is_reported_as_what_it_was():
+    stored = load_results(ROOT / "tests/fixtures/format-2")["erratum.swapped-splitting"]
+    assert "Given the correction as if it were printed" in str(_negative_control(stored))
+    near_miss = replace(stored, control_description="a sign is off", control_witness="at m = 1")
+    sentence = str(_negative_control(near_miss))
+    assert "must fail if a sign is off" in sentence
+    assert "at m = 1" in sentence
 
 
 def test_every_claim_about_the_paper_has_a_printed_number():

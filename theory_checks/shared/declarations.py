@@ -23,8 +23,6 @@ Evidence = TypeVar("Evidence")
 # The disputed part of an erratum: a sign, a SymPy expression or a function, as suits its test.
 Stated = Any
 
-AS_CORRECTED = "the correction stands in place of what is printed"
-
 
 def _own_formulas(_: Scope) -> Formulas:
     return Formulas()
@@ -238,12 +236,16 @@ def erratum(
     consequence: str,
     printed_formula: Stated,
     corrected_formula: Stated,
+    near_miss: str,
+    near_miss_formula: Stated,
     remarks: tuple[str, ...] = (),
+    revision: int = 1,
 ) -> Callable[[Callable[[Finding, Formulas, Stated], None]], Erratum]:
     """Make the claim erratum.<name> of the function `test(finding, formulas, stated)`.
 
-    The test is run with each of the two formulas as `stated`, and is not told which it has. The
-    printed one must fail it and the corrected one pass. The control uses the corrected one twice.
+    The test is run with each formula as `stated`, and is not told which it has. The printed one
+    must fail it and the corrected one pass. The negative control puts a slightly wrong correction,
+    the near miss, in the place of the true one, and that must fail too.
 
     Args:
         name: The end of the claim's id.
@@ -254,7 +256,11 @@ def erratum(
         consequence: What follows for the rest of the paper.
         printed_formula: The part that is wrong, in whatever form the test takes.
         corrected_formula: Its correction, in the same form.
+        near_miss: A slightly wrong correction, in words that follow "The check must fail if".
+        near_miss_formula: Its formula. It must be false, and not merely hard to certify. It is best
+            if it escapes the counterexample to the printed one, so that a certificate catches it.
         remarks: Points for the report that no check decides.
+        revision: Raised when the test comes to have other conditions than a baseline holds.
 
     Returns:
         The decorator.
@@ -263,10 +269,11 @@ def erratum(
         >>> @erratum(
         ...     "sum", "Section 2.1", grade="misprint", printed="1 + 1 = 3.", correction="It is 2.",
         ...     consequence="None.", printed_formula=3, corrected_formula=2,
+        ...     near_miss="the sum is corrected to 2.1", near_miss_formula=2.1,
         ... )
         ... def wrong_sum(finding, formulas, stated):
         ...     finding.require("it is 1 + 1", stated == 1 + 1)
-        >>> wrong_sum.id, wrong_sum.check((3, 2)).met, wrong_sum.check((2, 2)).met
+        >>> wrong_sum.id, wrong_sum.check((3, 2)).met, wrong_sum.check((3, 2.1)).met
         ('erratum.sum', True, False)
     """
 
@@ -286,9 +293,10 @@ def erratum(
             statement=printed,
             evidence=lambda _: (printed_formula, corrected_formula),
             check=check,
-            control=Control(AS_CORRECTED, lambda _: (corrected_formula, corrected_formula)),
+            control=Control(near_miss, lambda _: (printed_formula, near_miss_formula)),
             exact=True,
             remarks=remarks,
+            revision=revision,
             grade=grade,
             correction=correction,
             consequence=consequence,
