@@ -1,10 +1,13 @@
 """Section 5.1: the simulations use another time scheme than the proof, with the same limit.
 
 The proof has Rothe's scheme (3.1), and the simulations have the lagged scheme (5.1). The negative
-control, on which the check must fail, gives one of the two another coefficient.
+control, on which the check must fail, gives one of the two another coefficient. An erratum corrects
+the boundary values of φ in (5.1).
 """
 
 from dataclasses import dataclass
+
+import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
@@ -26,9 +29,13 @@ from dendrite_verify.studies.analysis.time_comparison import TimeComparison, com
 from dendrite_verify.studies.problems.scope import CONTROL_SCOPE, Scope
 from dendrite_verify.studies.problems.suite_cases import smooth_case, with_steps
 
+from .prover.certificates import equal
+from .prover.obligations import Expression
 from .runner.claims import Control
-from .shared.declarations import claim
+from .shared.by_parts import at_a_point, coefficient_at_u, phi, u, x
+from .shared.declarations import claim, erratum
 from .shared.energy_checks import equation_residuals, require_round_off
+from .shared.formulas import Formulas
 
 # None of these is 0 or 1, so a misplaced one changes the solution.
 _PHYSICAL_MODEL = {
@@ -108,3 +115,49 @@ def agreement(runs: _SchemeRuns) -> Finding:
     finding.summary = f"the two schemes approach each other at orders {observed} in τ"
     add_convergence_tables(finding, "distances", distances, slopes=(ROTHE.order,))
     return finding
+
+
+# The potential φ₋ of the electrode Γ₁, and the distance L₁ between the electrodes.
+_PHI_LEFT = sp.Symbol("φ_left", real=True)
+_LENGTH = sp.Symbol("L1", positive=True)
+
+
+@erratum(
+    "electrode-potential",
+    "Section 5.1, (5.1b)",
+    grade="misprint",
+    printed=r"The simulations' potential $\phi_h^k$ is sought in $V_{0,h}$, whose functions are 0 "
+    r"on both electrodes $\Gamma_1$ and $\Gamma_2$. Its equation (5.1b) lacks the source "
+    r"$\sigma'(u)\partial_{x_1}u$, which is said to be incorporated in the boundary conditions.",
+    correction=r"$\phi_h^k$ is sought in $V_h$, with $\phi_h^k = \phi_-$ on $\Gamma_1$ and "
+    r"$\phi_h^k = 0$ on $\Gamma_2$, as in (2.5). Only the test functions lie in $V_{0,h}$.",
+    consequence="None for the analysis. Taken literally, (5.1) applies no voltage. The paper's "
+    "text makes plain that boundary values are meant, and our simulations impose them.",
+    # The values of φ on Γ₁ and on Γ₂.
+    printed_formula=(0, 0),
+    corrected_formula=(_PHI_LEFT, 0),
+    near_miss="the corrected value on Γ₁ is φ₋/L₁, which is right only for L₁ = 1",
+    near_miss_formula=(_PHI_LEFT / _LENGTH, 0),
+)
+def electrode_potential(
+    finding: Finding, formulas: Formulas, on_electrodes: tuple[Expression, Expression]
+) -> None:
+    left, right = on_electrodes
+    # Where u is constant, (5.1b) is Laplace's equation. Its one solution is this, which is in Vₕ.
+    linear = left + (right - left) * x / _LENGTH
+    found = linear.subs({_PHI_LEFT: -1, _LENGTH: 1})
+    finding.require(
+        "a uniform electrolyte feels the applied voltage",
+        found.diff(x) == 1,
+        witness=f"for u = 0, φ₋ = −1 and L₁ = 1 the printed problem has the solution φ = {found}, "
+        "and not x₁ − 1",
+    )
+
+    # Subtracting the linear function must bring back the source that (5.1b) has dropped. That
+    # source is the one of (2.3), times the applied field, which (2.3) takes to be 1.
+    sigma = coefficient_at_u(formulas.conductivity)
+    source = -_PHI_LEFT / _LENGTH * coefficient_at_u(formulas.conductivity_prime) * u.diff(x)
+    with_boundary_values = at_a_point((sigma * (phi + linear).diff(x)).diff(x))
+    with_source = at_a_point((sigma * phi.diff(x)).diff(x) + source)
+    equal(finding, "the boundary values stand for the source", with_boundary_values, with_source)
+    equal(finding, "they are those of (2.5)", [left, right], [_PHI_LEFT, 0])

@@ -169,8 +169,12 @@ growth_sign = Erratum(
     "$c = 1$.",
     correction=r"The term is $-(\tilde m(c)h'(u), \chi_h)$. With the printed sign the seed "
     "dissolves.",
-    consequence="None for the analysis. The paper reports growth, so its figures appear to have "
-    "been computed with the corrected sign.",
+    consequence=r"The printed $\tilde m \approx 0.0096 - 0.4614c$ is the rate $C_1 - cC_2$ of "
+    "(2.10) without its cut-off, and (1.1) and (2.11a) give it the same sign as (5.1a). So the "
+    "corrected rate needs negative constants in (2.10), where the paper takes positive ones. The "
+    "proofs use only that $m$ is bounded and Lipschitz, so they also cover the corrected sign once "
+    "$c$ is cut off. The paper's text reports growth, which suggests that its simulations used the "
+    "corrected sign. We have not seen its figures or its code.",
     method="The sign of the reaction rate at $c = 1$ is found exactly. A short simulation with "
     r"each sign then shows its effect on the amount of metal, $\int_\Omega u$, which the table "
     "calls “u_mass”. Its “tip” is how far the metal reaches along the $x$-axis. The runs settle "

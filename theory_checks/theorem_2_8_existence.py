@@ -20,10 +20,10 @@ from .shared import by_parts
 from .shared import notation as n
 from .shared.by_parts import at_a_point, coefficient_at_u
 from .shared.declarations import claim, erratum, proof, weakened
-from .shared.formulas import Formulas
+from .shared.formulas import Formulas, parameters
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, NOT_CONVEX, TEST_FIELDS
-from .shared.symbols import m, r, s, x
+from .shared.symbols import c, m, r, s, x
 from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
 
 
@@ -240,18 +240,30 @@ def _lifting(steps: Proof, formulas: Formulas) -> None:
     grade="statement",
     printed=r"For $\delta < 1/15$ and any $(u_0, c_0) \in H^1 \times L^2$ there is a solution with "
     r"$u \in H^1(0,T;L^2) \cap L^\infty(0,T;L^\infty)$ and $u(0) = u_0$.",
-    correction=r"The theorem should assume $0 \le u_0 \le 1$, as the paper's lemmas do. For an "
-    "unbounded $u_0$ it is false, since it says both that $u$ is bounded and that $u(0) = u_0$.",
-    consequence="Only the statement changes: the proof assumes this throughout. That it is false "
-    r"is argued, not checked: $u \in H^1(L^2)$ is continuous into $L^2$, where $\{|v| \le C\}$ is "
-    r"closed, so a bounded $u$ has a bounded $u_0$. For a bounded $u_0$ outside $[0,1]$ the "
-    "theorem is not refuted, only unproved.",
+    correction=r"The theorem should assume $0 \le u_0 \le 1$, as the paper's lemmas do. Without "
+    "that it is false: an unbounded $u_0$ gives no bounded $u$, and from some bounded $u_0$ the "
+    "solution blows up.",
+    consequence="Only the statement changes, since the proof assumes this throughout.",
+    remarks=(
+        r"For an unbounded $u_0$, its norm in $H^1$ is computed, and the rest is argued, not "
+        r"checked: $u \in H^1(L^2)$ is continuous into $L^2$, where $\{|v| \le C\}$ is closed, so "
+        "a bounded $u$ has a bounded $u_0$.",
+        r"For a bounded $u_0$, take $u_0 = 2$, $C_1 = 2$ and $C_2 = 1$, so that $m \ge 1$ whatever "
+        r"$c$ is. Put $f = h' - g'$. It is certified that $m(c)h' - g' \ge f$ everywhere, and that "
+        r"$f(v) \ge 7v^4$ for $v \ge 2$. The rest is argued, not checked. The solution of "
+        "$v' = f(v)$ with $v(0) = 2$ blows up before $t = 1/168$. If $u$ is a bounded solution, "
+        r"test (2.11a) with $(v - u)^+$. The diffusion term has the right sign, since $v$ is "
+        r"constant in space and $A(p)p \cdot p \ge 0$, and $f$ is Lipschitz on bounded sets. So "
+        r"Gronwall's lemma gives $u \ge v$ while $v$ exists, and there is no bounded solution for "
+        r"$T \ge 1/168$. This does not say that every $u_0$ outside $[0,1]$ blows up.",
+    ),
     # The values that u₀ may take.
     printed_formula=REAL,
     corrected_formula=UNIT,
     # That theorem is false: with m ≥ 1 the solution from u₀ = 11/10 blows up.
     near_miss="the corrected theorem admits 0 ≤ u₀ ≤ 11/10",
     near_miss_formula=(0, sp.Rational(11, 10)),
+    revision=2,
 )
 def initial_range(finding: Finding, formulas: Formulas, values: Range) -> None:
     lowest, highest = values
@@ -261,6 +273,7 @@ def initial_range(finding: Finding, formulas: Formulas, values: Range) -> None:
     admitted = norm.is_finite and lowest <= u0.subs(x, 1) and sp.limit(u0, x, 0) <= highest
     witness = f"u₀ = |x|^(−1/4) is unbounded, with ‖u₀‖₁² = {norm} on the unit ball in 3D"
     finding.require("no unbounded u₀ is admitted", not admitted, witness=witness.replace("pi", "π"))
+    _exclude_blow_up(finding, formulas, values)
 
     # Where s = uᵏ lies outside [0, 1], both the old value r and the reaction must pull it back.
     reaction = formulas.split_reaction(s, r, m) - formulas.g_prime(s)
@@ -273,4 +286,26 @@ def initial_range(finding: Finding, formulas: Formulas, values: Range) -> None:
         (reaction, below_zero),
         (1 - r, above_one),
         (-reaction, above_one),
+    )
+
+
+def _exclude_blow_up(finding: Finding, formulas: Formulas, values: Range) -> None:
+    """Certify that the reaction drives u from 2 to infinity, and require that u₀ ≠ 2."""
+    start, factor = 2, 7
+    # With these constants the rate is at least 1 for every c, so the other equations play no part.
+    rate = formulas.reaction_rate(c, parameters(C1=2, C2=1))
+    reaction = rate * formulas.h_prime(s) - formulas.g_prime(s)
+    least_reaction = formulas.h_prime(s) - formulas.g_prime(s)
+    non_negative(
+        finding,
+        f"for C₁ = 2 and C₂ = 1, mh′ − g′ ≥ h′ − g′, which is ≥ {factor}u⁴ for u ≥ {start}",
+        (reaction - least_reaction, {c: REAL, s: REAL}),
+        (least_reaction - factor * s**4, {s: (start, sp.oo)}),
+    )
+    latest_time = sp.integrate(1 / (factor * s**4), (s, start, sp.oo))
+    lowest, highest = values
+    finding.require(
+        f"u₀ = {start}, from which u blows up before t = {latest_time}, is not admitted",
+        not lowest <= start <= highest,
+        witness=f"u₀ = {start} lies in H¹",
     )

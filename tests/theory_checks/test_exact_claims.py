@@ -63,9 +63,8 @@ def check_verdicts(results):
         assert (result.grade is not None) == (result.verdict == "erratum")
         if result.verdict == "erratum":
             assert result.witness and result.correction and result.consequence
-    # Section 5.1 is about the finite elements, and has no exact claim.
     covered = {paper.place(result.paper) for result in results.claims}
-    assert covered >= set(paper.TITLES) - {"Section 5.1"}
+    assert covered >= set(paper.TITLES)
 
 
 def check_steps_of_proofs(results):
@@ -160,6 +159,13 @@ def test_a_rate_of_the_right_sign_and_the_wrong_size_is_no_correction():
     (result,) = check_claims([claim], Scope(default_case())).claims
     assert (result.verdict, result.control) == ("erratum", "caught")
     assert result.control_witness.startswith("distance of the rate from minus the printed one")
+
+
+def test_the_printed_theorem_admits_bounded_data_that_blow_up():
+    (claim,) = catalogue.select(["erratum.initial-range"])
+    printed, _ = claim.evidence(Scope(default_case()))
+    finding = claim.check((printed, (0, 2)))
+    assert finding.witness.startswith("u₀ = 2, from which u blows up before t = 1/168")
 
 
 def test_a_stored_control_is_reported_as_what_it_was():
