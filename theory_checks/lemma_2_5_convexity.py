@@ -19,10 +19,12 @@ from dendrite_verify.solver.model.parameters import Parameters
 
 from .prover import textbook
 from .prover.certificates import certified, equal
-from .prover.facts import Fact, at_most, equals
+from .prover.facts import Fact, Sentence, Within, at_most, equals
+from .prover.integrals import integral, squared_norm
 from .prover.obligations import Expression
 from .prover.proofs import Proof
-from .prover.quantities import integral, local
+from .prover.quantities import H1, constant, field, positive_constant
+from .prover.vectors import Dot, gradient
 from .runner.claims import Control
 from .section_2_4_anisotropy import GRADIENT, flux
 from .shared import hessian, minors
@@ -208,7 +210,9 @@ def _divides_any(divisor: PolynomialInDelta, coefficients: set[PolynomialInDelta
     return any(coefficient.rem(divisor).is_zero for coefficient in coefficients)
 
 
-SPECTRUM = Fact(r"for $p \ne 0$ the eigenvalues of the Hessian $H(p)$ lie in $[\lambda, \Lambda]$")
+SPECTRUM = Sentence(
+    r"for $p \ne 0$ the eigenvalues of the Hessian $H(p)$ of $j$ lie in $[\lambda, \Lambda]$"
+)
 
 
 def _overstated_monotonicity(model: Parameters) -> tuple[Expression, Expression]:
@@ -249,7 +253,7 @@ def strongly_monotone(formulas: Formulas) -> Finding:
 
 def _require_bounds_attained(finding: Finding, formulas: Formulas, dimension: int) -> None:
     """Exhibit λ and Λ as eigenvalues of H, which shows that neither can be improved."""
-    gradient = SymbolicGradient(dimension)
+    symbolic = SymbolicGradient(dimension)
     H = hessian_of(formulas.energy_density, dimension)
     lowest, highest = formulas.monotonicity(parameters())
 
@@ -257,7 +261,7 @@ def _require_bounds_attained(finding: Finding, formulas: Formulas, dimension: in
         name: str, eigenvalue: Expression, p: tuple[int, ...], v: tuple[int, ...]
     ) -> None:
         v = v[:dimension]
-        Hv = [gradient.substitute(component, p) for component in times(H, v)]
+        Hv = [symbolic.substitute(component, p) for component in times(H, v)]
         equal(finding, f"{dimension}D: {name}", Hv, [eigenvalue * component for component in v])
 
     require_eigenvector("λ is attained at p = e₁, along e₂", lowest, p=AXIS, v=(0, 1, 0))
@@ -296,26 +300,28 @@ def _require_eigenvalues_within_bounds(
             minors.require_on_orthant(finding, label, total, formulas.threshold)
 
 
-_p_minus_q = n.minus(n.p, n.q)
-_flux_difference = n.minus(n.F, n.F_q)
-_distance_squared = dot(_p_minus_q, _p_minus_q)
-# j(q) − j(p) − F(p)·(q − p), the remainder of Taylor's formula about p.
-_remainder = n.j_q - n.j + dot(n.F, _p_minus_q)
+_MODEL = parameters(a0=n.a0, delta=n.delta)
+lowest = constant(
+    r"\lambda",
+    "the least eigenvalue of the Hessian of the energy density",
+    equal_to=lambda formulas: formulas.monotonicity(_MODEL)[0],
+)
+highest = constant(
+    r"\Lambda",
+    "the greatest eigenvalue of the Hessian of the energy density",
+    equal_to=lambda formulas: formulas.monotonicity(_MODEL)[1],
+)
+_flux_difference = n.F(n.p) - n.F(n.q)
+_distance_squared = Dot(n.p - n.q, n.p - n.q)
+# The remainder of Taylor's formula for j(q), about p.
+_remainder = n.j(n.q) - n.j(n.p) - Dot(n.F(n.p), n.q - n.p)
 
-POSITIVE = Fact(r"$\lambda > 0$")
-STRONGLY_MONOTONE = at_most(
-    n.lowest * _distance_squared,
-    dot(_flux_difference, _p_minus_q),
-    r"$\lambda|p-q|^2 \le (F(p)-F(q))\cdot(p-q)$",
-)
-LIPSCHITZ = at_most(
-    dot(_flux_difference, _flux_difference),
-    n.highest**2 * _distance_squared,
-    r"$|F(p)-F(q)| \le \Lambda|p-q|$",
-)
-SUPPORTED = at_most(n.j - n.j_q, dot(n.F, _p_minus_q), r"$j(p) - j(q) \le F(p)\cdot(p-q)$")
-CONVEX_DENSITY = Fact("$j$ is strictly convex, and $J$ is convex, strictly so up to constants")
-DIFFERENTIABLE = Fact("$J$ is Fréchet differentiable on $H^1$, with the derivative (2.17)")
+POSITIVE = Sentence(r"$\lambda > 0$")
+STRONGLY_MONOTONE = at_most(lowest * _distance_squared, Dot(_flux_difference, n.p - n.q))
+LIPSCHITZ = at_most(Dot(_flux_difference, _flux_difference), highest**2 * _distance_squared)
+SUPPORTED = at_most(n.j(n.p) - n.j(n.q), Dot(n.F(n.p), n.p - n.q))
+CONVEX_DENSITY = Sentence("$j$ is strictly convex, and $J$ is convex, strictly so up to constants")
+DIFFERENTIABLE = Sentence("$J$ is Fréchet differentiable on $H^1$, with the derivative (2.17)")
 
 
 @proof(
@@ -329,22 +335,19 @@ DIFFERENTIABLE = Fact("$J$ is Fréchet differentiable on $H^1$, with the derivat
     assumes=(n.WEAK_ANISOTROPY,),
     gives=(POSITIVE, STRONGLY_MONOTONE, LIPSCHITZ, SUPPORTED, CONVEX_DENSITY, DIFFERENTIABLE),
     control=weakened(
-        "δ may be as large as 1/10", n.WEAK_ANISOTROPY, Fact(box={delta: (0, sp.Rational(1, 10))})
+        "δ may be as large as 1/10", n.WEAK_ANISOTROPY, Within(n.delta, 0, sp.Rational(1, 10))
     ),
 )
-def convexity(steps: Proof, formulas: Formulas) -> None:
+def convexity(steps: Proof, _: Formulas) -> None:
     steps.recall(flux, GRADIENT)
     steps.recall(strongly_monotone, SPECTRUM)
-    model = parameters()
-    lowest, highest = formulas.monotonicity(model)
-    steps.define(n.lowest, lowest)
-    steps.define(n.highest, highest)
 
     # Certificates cover closed ranges of δ, so the strict inequality λ > 0 takes an argued step.
     least = steps.certify(
         "A bound on the least eigenvalue.",
-        at_most(model.a0**2 * (1 - 15 * delta), n.lowest),
+        at_most(n.a0**2 * (1 - 15 * n.delta), lowest),
         using=[n.WEAK_ANISOTROPY],
+        unfold=[lowest],
     )
     positive = steps.argue(
         r"Use that $\delta < 1/15$ strictly.",
@@ -354,14 +357,9 @@ def convexity(steps: Proof, formulas: Formulas) -> None:
     )
 
     # The density: Taylor's formula turns the bounds on H into bounds on F and on j.
-    smooth = _show_density_is_C1(steps, formulas)
-    taylor = r"j(q) - j(p) - F(p)\cdot(q-p)"
-    below = at_most(
-        n.lowest * _distance_squared / 2, _remainder, rf"$\lambda|p-q|^2/2 \le {taylor}$"
-    )
-    above = at_most(
-        _remainder, n.highest * _distance_squared / 2, rf"${taylor} \le \Lambda|p-q|^2/2$"
-    )
+    smooth = _show_density_is_C1(steps)
+    below = at_most(lowest * _distance_squared / 2, _remainder)
+    above = at_most(_remainder, highest * _distance_squared / 2)
     steps.cite(
         textbook.TAYLOR,
         "Integrate the bounds on $H$ along the segment from $p$ to $q$, once and twice.",
@@ -375,19 +373,24 @@ def convexity(steps: Proof, formulas: Formulas) -> None:
         "$j$ lies above its tangent planes.",
         SUPPORTED,
         using=[below, n.WEAK_ANISOTROPY],
-        squares=dict.fromkeys(_p_minus_q, n.lowest / 2),
+        squares={n.p - n.q: lowest / 2},
+        unfold=[lowest],
     )
 
     # The energy: integrate the two bounds on the remainder over Ω.
-    grad_z2 = n.squared_norm(r"\nabla z", _p_minus_q)
-    remainder_of_J = integral("J(w+z) - J(w) - J'(w)[z]", _remainder)
+    grad_z = gradient(field("z", space=H1))
+    gradients = {n.p: n.grad_w, n.q: n.grad_w + grad_z}
+    remainder_of_J = integral("r(w,z)", _remainder.xreplace(gradients))
     lower = steps.integrate(
-        r"Take $p = \nabla w$ and $q = \nabla(w+z)$.",
-        at_most(n.lowest * grad_z2 / 2, remainder_of_J),
-        using=[below],
+        "The remainder $r(w,z)$ is $J(w+z) - J(w) - J'(w)[z]$. Bound it below.",
+        at_most(lowest * squared_norm(grad_z) / 2, remainder_of_J),
+        using=[below.at(gradients)],
     )
     upper = steps.integrate(
-        "Likewise.", at_most(remainder_of_J, n.highest * grad_z2 / 2), using=[above], supplied=True
+        "Bound it above.",
+        at_most(remainder_of_J, highest * squared_norm(grad_z) / 2),
+        using=[above.at(gradients)],
+        supplied=True,
     )
     steps.argue(
         r"The first bound is positive unless $\nabla z = 0$, and the second is $o(\|z\|_1)$.",
@@ -397,30 +400,40 @@ def convexity(steps: Proof, formulas: Formulas) -> None:
     )
 
 
-def _show_density_is_C1(steps: Proof, formulas: Formulas) -> Fact:
+def _show_density_is_C1(steps: Proof) -> Fact:
     """Add the steps that deal with p = 0, through which a segment from p to q may pass.
 
-    Euler's identities Hp = F and p·F = 2j turn the bound on H into bounds on F and j near 0.
+    Euler's identities Hy = F and y·F = 2j turn the bound on H into bounds on F and j near 0.
     """
-    model, p = parameters(), SymbolicGradient(3).p
-    H = hessian_of(formulas.energy_density, 3)
-    F = formulas.flux(p, model)
-    # Hp = F is stated as one scalar equation, by multiplying it with an arbitrary vector q.
-    q_dot_Hp = local(r"q\cdot H(p)p")
-    q_dot_F = local(r"q\cdot F(p)")
-    p_dot_F = local(r"p\cdot F(p)")
-    meanings = {
-        q_dot_Hp: dot(n.q, times(H, p)),
-        q_dot_F: dot(n.q, F),
-        p_dot_F: dot(p, F),
-        n.j: formulas.energy_density(p, model),
-    }
-    euler_for_F = steps.certify("$F$ is 1-homogeneous.", equals(q_dot_Hp, q_dot_F), where=meanings)
-    euler_for_j = steps.certify("$j$ is 2-homogeneous.", equals(p_dot_F, 2 * n.j), where=meanings)
+    # The formulas divide by |y|², which a positive component keeps away from 0.
+    y = [positive_constant("y_1"), constant("y_2"), constant("y_3")]
+    # Hy = F is stated as one scalar equation, by multiplying it with an arbitrary vector ξ.
+    xi = [constant(rf"\xi_{axis}") for axis in (1, 2, 3)]
+
+    def hessian_at_y(formulas: Formulas) -> Matrix:
+        symbols = parameters()
+        values = dict(zip(SymbolicGradient(3).p, y, strict=True))
+        values |= {symbols.a0: n.a0, symbols.delta: n.delta}
+        rows = hessian_of(formulas.energy_density, 3)
+        return [[entry.xreplace(values) for entry in row] for row in rows]
+
+    xi_dot_Hy = constant(r"\xi\cdot H(y)y", equal_to=lambda f: dot(xi, times(hessian_at_y(f), y)))
+    xi_dot_F = constant(r"\xi\cdot F(y)", equal_to=lambda f: dot(xi, f.flux(y, _MODEL)))
+    y_dot_F = constant(r"y\cdot F(y)", equal_to=lambda f: dot(y, f.flux(y, _MODEL)))
+    j_of_y = constant("j(y)", equal_to=lambda f: f.energy_density(y, _MODEL))
+    euler_for_F = steps.certify(
+        "$F$ is 1-homogeneous.", equals(xi_dot_Hy, xi_dot_F), unfold=[xi_dot_Hy, xi_dot_F]
+    )
+    euler_for_j = steps.certify(
+        "$j$ is 2-homogeneous.", equals(y_dot_F, 2 * j_of_y), unfold=[y_dot_F, j_of_y]
+    )
     return steps.argue(
-        r"The Hessian need not exist at $p = 0$. But $|F(p)| \le \Lambda|p|$ and "
-        r"$|j(p)| \le \Lambda|p|^2/2$, so we may set $j(0) = 0$ and $F(0) = 0$.",
-        Fact("$j$ is $C^1$ everywhere, with the gradient $F$"),
+        r"Both identities hold at every $p \ne 0$, since $j$ does not change if components are "
+        r"exchanged or change their sign. Two dimensions are the case $y_3 = 0$. "
+        r"The Hessian need not exist at $p = 0$. But "
+        r"$|F(p)| \le \Lambda|p|$ and $|j(p)| \le \Lambda|p|^2/2$, so we may set $j(0) = 0$ and "
+        "$F(0) = 0$.",
+        Sentence("$j$ is $C^1$ everywhere, with the gradient $F$"),
         using=[euler_for_F, euler_for_j, GRADIENT, SPECTRUM],
         supplied=True,
     )

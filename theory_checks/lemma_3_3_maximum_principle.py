@@ -18,7 +18,6 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.solver.system.jobs import Plan, both
 from dendrite_verify.studies.analysis.plans import recorded_runs
 from dendrite_verify.studies.analysis.step_norms import RunNorms
@@ -27,22 +26,23 @@ from dendrite_verify.studies.problems.suite_cases import Changes, noisy_case
 
 from .prover import textbook
 from .prover.certificates import certified, non_negative
-from .prover.facts import Fact, at_most, equals
+from .prover.facts import Sentence, Within, at_most, equals
+from .prover.integrals import inner, squared_norm
 from .prover.obligations import NON_NEGATIVE, NON_POSITIVE, UNIT
 from .prover.proofs import Proof
-from .prover.quantities import Region, integral
+from .prover.quantities import field
+from .prover.vectors import gradient, indicator
+from .remark_2_2_cut_offs import RATE, cut_offs
 from .remark_2_7_ellipticity import ELLIPTIC, elliptic
 from .remark_3_1_splitting import SWAP, consistent
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
+from .shared.energy_runs import measured_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS, LUMPED
+from .shared.step_checks import RANGE_TOLERANCE, STEPS_METHOD, hold_to_steps
 from .shared.symbols import m, r, s
-
-# How far u may leave [0, 1]. It is ten times the error that the tolerance of Newton's method can
-# add up to in a unit of time.
-RANGE_TOLERANCE = 1e-10
 
 _AT_LEAST_ONE = (1, sp.oo)
 
@@ -107,14 +107,14 @@ def _cases_without_a_hypothesis(scope: Scope) -> dict[str, Case]:
 
 
 def _plan_runs(scope: Scope) -> Plan[RangeRuns]:
-    claimed = recorded_runs(scope.runs())
+    claimed = measured_runs(scope.runs())
     unclaimed = recorded_runs(_cases_without_a_hypothesis(scope))
     return both(claimed, unclaimed, RangeRuns)
 
 
 def _plan_consistent_mass(_: Scope) -> Plan[RangeRuns]:
     case = noisy_case(2, {"domain.mass": "consistent"})
-    return recorded_runs({"control": case}).then(RangeRuns)
+    return measured_runs({"control": case}).then(RangeRuns)
 
 
 @claim(
@@ -123,7 +123,7 @@ def _plan_consistent_mass(_: Scope) -> Plan[RangeRuns]:
     statement=r"If $0 \le u^{k-1} \le 1$ then $0 \le u^k \le 1$.",
     method="The value of $u$ is read at every node and step, and is never clipped. The paper's "
     "proof has no mesh. It carries over to P1 with mass lumping, if each simplex has a path of "
-    "axis-parallel edges through all its vertices, as ours do.",
+    "axis-parallel edges through all its vertices, as ours do." + STEPS_METHOD,
     hypotheses=(*ASSUMPTIONS, LUMPED),
     rests_on=("splitting.signs", "anisotropy.elliptic", "instrument.norms"),
     evidence=_plan_runs,
@@ -134,6 +134,7 @@ def max_principle(runs: RangeRuns) -> Finding:
     for run in runs.claimed:
         excess = _excess(run).max()
         finding.at_most(f"excess over [0, 1]: {run.name}", excess, RANGE_TOLERANCE, _witness(run))
+    hold_to_steps(finding, maximum_principle, runs.claimed)
 
     excess_after_start = max(_excess(run)[1:].max() for run in runs.claimed)
     if excess_after_start > 0:
@@ -176,9 +177,9 @@ def _table_row(run: RunNorms, claimed: bool) -> dict[str, str | bool | float]:
     }
 
 
-# The sets on which the two truncations of u are not 0.
-_BELOW = Region("where u ≤ 0", {n.u: NON_POSITIVE})
-_ABOVE = Region("where u ≥ 1", {n.u: _AT_LEAST_ONE})
+# The parts of uᵏ outside [0, 1].
+_BELOW = field("v_-", equal_to=sp.Min(n.u, 0))
+_ABOVE = field("v_+", equal_to=sp.Max(n.u - 1, 0))
 
 
 @proof(
@@ -189,55 +190,64 @@ _ABOVE = Region("where u ≥ 1", {n.u: _AT_LEAST_ONE})
     remarks=(
         "The lemma comes before Lemma 3.5 gives a solution. The argument is not circular, since "
         "it bounds any solution that there may be, and assumes no bound on $u^k$.",
+        r"On a run that keeps $u$ in $[0,1]$ both truncations are 0. So steps 3 to 10 read "
+        r"$0 \le 0$ or $0 = 0$ there, and their slack of 0 says no more than that.",
     ),
-    rests_on=(elliptic, consistent),
+    rests_on=(elliptic, cut_offs, consistent),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.OLD_IN_RANGE, n.PHASE),
     gives=(n.IN_RANGE,),
     control=weakened(
-        "uᵏ⁻¹ may be as low as −1/10",
-        n.OLD_IN_RANGE,
-        Fact(box={n.u_old: (sp.Rational(-1, 10), 1)}),
+        "uᵏ⁻¹ may be as low as −1/10", n.OLD_IN_RANGE, Within(n.u_old, sp.Rational(-1, 10), 1)
     ),
 )
-def maximum_principle(steps: Proof, formulas: Formulas) -> None:
+def maximum_principle(steps: Proof, _: Formulas) -> None:
     steps.recall(elliptic, ELLIPTIC)
+    steps.recall(cut_offs, RATE)
     reaction_in_L2 = steps.cite(
         textbook.SOBOLEV,
-        "$u^k$ is in $L^6$, and $R$ is a cubic in it whose coefficients are bounded, as $m$ is.",
-        Fact("$R \\in L^2$"),
+        "$u^k$ is in $L^6$, and $R$ is a cubic in it whose coefficients are bounded.",
+        Sentence("$R \\in L^2$"),
         by=[n.BOX],
+        using=[RATE, n.OLD_IN_RANGE],
     )
     truncations_in_H1 = steps.cite(
         textbook.STAMPACCHIA,
-        "Let $v_- = (u^k)^-$ and $v_+ = (u^k - 1)^+$.",
-        Fact(r"$v_\pm \in H^1$, with the gradient $\nabla u^k$ where $v_\pm \ne 0$, and else 0"),
+        "",
+        Sentence(
+            r"$v_\pm \in H^1$, with the gradient $\nabla u^k$ where $v_\pm \ne 0$, and else 0"
+        ),
         by=[n.PHASE],
     )
-    # The same four steps for each truncation v. On its support, v is `excess` and ∇v is ∇uᵏ.
+    # The same four steps for each truncation v. Its gradient is ∇uᵏ times the indicator.
     vanishing = []
-    for v, excess, support in (("v_-", n.u, _BELOW), ("v_+", n.u - 1, _ABOVE)):
-        norm = integral(rf"\|{v}\|^2", excess**2, support)
-        rate = integral(rf"(d_\tau u^k, {v})", n.du * excess, support)
-        flux = integral(rf"(F, \nabla {v})", dot(n.F, n.p), support)
-        reaction = integral(f"(R, {v})", n.R * excess, support)
+    for v, where_not_zero in ((_BELOW, indicator(n.u, 0)), (_ABOVE, indicator(0, n.u - 1))):
+        rate = inner(n.du, v)
+        flux = inner(n.F(n.grad_u), gradient(v))
+        reaction = inner(n.R, v)
         tested = steps.test(
-            f"Test with ${v}$. Each integral is over the set where it is not 0.",
+            f"Test with ${v}$.",
             n.PHASE,
-            (excess, n.p),
+            v,
             equals(rate + flux, reaction),
             [reaction_in_L2, truncations_in_H1],
         )
         left_side = steps.integrate(
             f"The left side controls ${v}$.",
-            at_most(norm, n.tau * (rate + flux)),
-            {n.OLD_IN_RANGE: 1, ELLIPTIC: n.tau},
+            at_most(squared_norm(v), n.tau * (rate + flux)),
+            {n.OLD_IN_RANGE: 1, ELLIPTIC.at({n.p: n.grad_u}): n.tau * where_not_zero},
+            squares={n.grad_u: n.tau * n.c_A * where_not_zero},
+            unfold=[v, n.du],
         )
         right_side = steps.integrate(
             "The reaction has the other sign, whatever $m$ is. This is what the splitting is for.",
             at_most(reaction, 0),
             [n.OLD_IN_RANGE],
-            where={n.R: n.reaction(formulas)},
+            unfold=[v, n.R],
         )
-        weights = {left_side: 1, tested: n.tau, right_side: n.tau}
-        vanishing.append(steps.certify("Add these.", at_most(norm, 0), weights))
+        vanishes = steps.certify(
+            "Combine these.",
+            at_most(squared_norm(v), 0),
+            {left_side: 1, tested: n.tau, right_side: n.tau},
+        )
+        vanishing.append(vanishes)
     steps.argue("Both truncations vanish almost everywhere.", n.IN_RANGE, using=vanishing)

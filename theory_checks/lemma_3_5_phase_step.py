@@ -8,27 +8,36 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
-from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies.analysis import far_apart_starts
 from dendrite_verify.studies.analysis.far_apart_starts import Solutions
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 
-from .lemma_2_5_convexity import CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTONE, convexity
+from .lemma_2_5_convexity import (
+    CONVEX_DENSITY,
+    DIFFERENTIABLE,
+    STRONGLY_MONOTONE,
+    convexity,
+    lowest,
+)
 from .lemma_3_3_maximum_principle import maximum_principle
 from .prover import textbook
 from .prover.certificates import between, equal
-from .prover.facts import Fact, at_most, bounded, equals
+from .prover.facts import Sentence, WeakForm, Within, at_most, bounded, equals
+from .prover.integrals import inner, integral, squared_norm
 from .prover.obligations import NON_NEGATIVE, NON_POSITIVE, REAL, UNIT, Expression
 from .prover.proofs import Proof
-from .prover.quantities import integral, local
+from .prover.quantities import H1, field
+from .prover.vectors import gradient
 from .remark_2_2_cut_offs import RATE, cut_offs
 from .remark_2_7_ellipticity import ELLIPTIC, EULER, elliptic
 from .remark_3_1_splitting import true_antiderivatives
 from .runner.claims import Control, Withdrawn
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.energy_runs import WithRuns, with_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
+from .shared.step_checks import STEPS_METHOD, hold_to_steps, within_the_hypotheses
 from .shared.symbols import m, r, s
 
 # Two solves have found the same solution if they agree to this. The error of each is about 1e-11,
@@ -48,22 +57,25 @@ _TWO_WELLS = {"model.C1": 0, "model.C2": 0, "initial.u": "0.5", "time.step": 16,
     r"$I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int (g(w) - m^-h_1 - m^+h_2)$.",
     method="Newton's method solves the first step from six starting guesses that lie far apart. "
     "The value of $I_k$ at the solution is compared with its values at those guesses and at "
-    "perturbations of the solution. The “least rise” is the least amount by which they exceed it.",
+    "perturbations of the solution. The “least rise” is the least amount by which they exceed it."
+    + STEPS_METHOD,
     hypotheses=ASSUMPTIONS,
     rests_on=("phase.max-principle", "anisotropy.monotone", "constitutive.bounds"),
-    evidence=lambda scope: far_apart_starts.plan(scope.runs()),
+    evidence=lambda scope: with_runs(far_apart_starts.plan(scope.runs()), scope),
     control=Control(
         "τ = 16, at which the functional has two wells",
-        lambda _: far_apart_starts.plan({"control": smooth_case(2, 4, _TWO_WELLS)}),
+        lambda _: far_apart_starts.plan({"control": smooth_case(2, 4, _TWO_WELLS)}).then(WithRuns),
     ),
 )
-def unique(runs: dict[str, Solutions]) -> Finding:
+def unique(measured: WithRuns[dict[str, Solutions]]) -> Finding:
+    runs = measured.evidence
     finding = Finding(tables={"starts": _table_of_starts(runs)})
     distances = []
     for run, solutions in runs.items():
         _require_one_minimiser(finding, run, solutions)
         found = far_apart_starts.converged(solutions)
         distances += [solution.distance_from_first for solution in found.values()]
+    hold_to_steps(finding, phase_step, within_the_hypotheses(measured.runs))
     spread = max(distances, default=math.nan)
     finding.summary = f"all starting guesses lead to the same minimiser, to within {spread:.0e}"
     return finding
@@ -120,7 +132,7 @@ def _potential(
     return formulas.g(value) - sp.Min(rate, 0) * h1 - sp.Max(rate, 0) * h2
 
 
-UNIQUE_PHASE = Fact("$u^k$ is the only solution")
+UNIQUE_PHASE = Sentence("$u^k$ is the only solution")
 
 
 @proof(
@@ -135,79 +147,82 @@ UNIQUE_PHASE = Fact("$u^k$ is the only solution")
         r"done, since (3.6) bounds $\tau$ by both. One value, $\frac12 + 30M$, serves for the two.",
     ),
     rests_on=(convexity, elliptic, cut_offs, maximum_principle),
-    assumes=(n.BOX, n.WEAK_ANISOTROPY, n.SHORT_STEPS, n.OLD_IN_RANGE),
+    assumes=(n.BOX, n.WEAK_ANISOTROPY, n.SLOW_REACTION, n.OLD_IN_RANGE),
     gives=(n.PHASE, UNIQUE_PHASE),
-    control=weakened(
-        "τ may reach 1/C*",
-        n.SHORT_STEPS,
-        Fact(box={n.theta: (0, 2)}, meaning=n.SHORT_STEPS.meaning),
-    ),
+    control=weakened("τ may reach 1/C*", n.SLOW_REACTION, Within(n.C_star, 0, 1 / n.tau)),
 )
-def phase_step(steps: Proof, formulas: Formulas) -> None:
+def phase_step(steps: Proof, _: Formulas) -> None:
     steps.recall(convexity, CONVEX_DENSITY, DIFFERENTIABLE, STRONGLY_MONOTONE)
     steps.recall(elliptic, ELLIPTIC, EULER)
     steps.recall(cut_offs, RATE)
-    _minimiser(steps, formulas)
+    _minimiser(steps)
     steps.recall(maximum_principle, n.IN_RANGE)
-    _uniqueness(steps, formulas)
+    _uniqueness(steps)
 
 
-def _minimiser(steps: Proof, formulas: Formulas) -> None:
+_W = field(
+    "W(w)",
+    "that is, $g - m^-h_1 - m^+h_2$ with the corrected $h_1$ and $h_2$ of Remark 3.1",
+    equal_to=lambda formulas: _potential(formulas, n.w, n.u_old, n.m),
+)
+_W_prime = field(
+    "W'(w)",
+    "its derivative",
+    equal_to=lambda formulas: _potential(formulas, n.w, n.u_old, n.m).diff(n.w),
+)
+_R_at_w = field("R(w)", equal_to=lambda formulas: n.reaction(formulas, n.w))
+
+
+def _minimiser(steps: Proof) -> None:
     """Existence, by the direct method."""
     w = n.w
-    W = local("W(w)")
-    W_prime = local("W'(w)")
-    R = local("R(w)")
-    potential = _potential(formulas, w, n.u_old, n.m)
-    meanings = {
-        W: potential,
-        W_prime: potential.diff(w),
-        R: n.reaction(formulas, w),
-        n.C_star: formulas.reaction_slope(n.M),
-    }
     ranges = [RATE, n.OLD_IN_RANGE]
     derivative = steps.certify(
-        "Let $W = g - m^-h_1 - m^+h_2$, with the corrected antiderivatives $h_1$ and $h_2$ of "
-        r"Remark 3.1, and let $I_k(w) = \|w - u^{k-1}\|^2/2\tau + J(w) + \int W(w)$.",
-        equals(W_prime, -R),
-        where=meanings,
+        "We will minimise $I_k$. The derivative of its part $W$ is minus the reaction.",
+        equals(_W_prime, -_R_at_w),
+        unfold=[_W_prime, _R_at_w],
     )
     bounded_below = steps.certify(
-        "$W$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, W), ranges, where=meanings
+        "$W$ is bounded below for every real $w$.", at_most(-5 * n.M / 2, _W), ranges, unfold=[_W]
     )
     growth = steps.certify(
         "$W$ has no upper bound, though the paper states one in (3.22). But it grows slowly "
         "enough.",
-        bounded(W_prime, 4 * n.C_star * (1 + w**4)),
+        bounded(_W_prime, 4 * n.C_star * (1 + w**4)),
         ranges,
-        where=meanings,
+        unfold=[_W_prime, n.C_star],
         supplied=True,
     )
-    functional = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j + W)
+    functional = integral("I_k(w)", (w - n.u_old) ** 2 / (2 * n.tau) + n.j(n.grad_w) + _W)
+    at_w = {n.p: n.grad_w}
     coercive = steps.integrate(
         r"$I_k$ is coercive, by Young's inequality on $2wu^{k-1}$.",
         at_most(
             n.c_A * n.grad_w2 / 2 + n.w2 / (4 * n.tau),
             functional + (1 / (2 * n.tau) + 5 * n.M / 2) * n.volume,
         ),
-        {ELLIPTIC: sp.S.Half, EULER: sp.S.Half, bounded_below: 1, n.OLD_IN_RANGE: 1},
+        {
+            ELLIPTIC.at(at_w): sp.S.Half,
+            EULER.at(at_w): sp.S.Half,
+            bounded_below: 1,
+            n.OLD_IN_RANGE: 1,
+        },
         squares={w - 2 * n.u_old: 1 / (4 * n.tau)},
-        where=dict(zip(n.p, n.grad_w, strict=True)),
     )
     embedded = steps.cite(
-        textbook.SOBOLEV, "", Fact("$H^1$ embeds in $L^5$"), by=[n.BOX], supplied=True
+        textbook.SOBOLEV, "", Sentence("$H^1$ embeds in $L^5$"), by=[n.BOX], supplied=True
     )
     differentiable = steps.cite(
         textbook.NEMYTSKII,
         "Take $q = 5$.",
-        Fact(r"$\int W(w)$ is finite and differentiable on $H^1$, with the derivative $-R(w)$"),
+        Sentence(r"$\int W(w)$ is finite and differentiable on $H^1$, with the derivative $-R(w)$"),
         by=[derivative, growth, embedded],
         supplied=True,
     )
     minimiser = steps.cite(
         textbook.DIRECT_METHOD,
         "",
-        Fact("$I_k$ has a minimiser $u^k \\in H^1$"),
+        Sentence("$I_k$ has a minimiser $u^k \\in H^1$"),
         by=[derivative, bounded_below, CONVEX_DENSITY, coercive, differentiable],
     )
     steps.argue(
@@ -217,56 +232,43 @@ def _minimiser(steps: Proof, formulas: Formulas) -> None:
     )
 
 
-def _uniqueness(steps: Proof, formulas: Formulas) -> None:
+def _uniqueness(steps: Proof) -> None:
     """Uniqueness, by testing the difference of two solutions' equations with their difference."""
-    u_other = local(r"\tilde u")
-    R_other = local(r"\tilde R")
-    # The other solution has the gradient q.
-    z = n.u - u_other
-    grad_z = n.minus(n.p, n.q)
-    flux_difference = n.minus(n.F, n.F_q)
-    difference = Fact(
-        r"$z = u^k - \tilde u$ has $(z, \chi)/\tau + (F - \tilde F, \nabla\chi) = "
-        r"(R - \tilde R, \chi)$",
-        form=lambda chi, gradient: (
-            (z / n.tau - n.R + R_other) * chi + dot(flux_difference, gradient)
-        ),
-    )
-    in_range = steps.argue(
-        r"Let $\tilde u$ be any solution, a minimiser or not, with the flux $\tilde F$ and the "
-        r"reaction $\tilde R$. Lemma 3.3 applies to it too. Subtract the equations.",
-        Fact(r"$0 \le \tilde u \le 1$", box={u_other: UNIT}),
+    u_other = field(r"\tilde u", "any solution of (3.1a), a minimiser or not", space=H1)
+    R_other = field(r"\tilde R", equal_to=lambda formulas: n.reaction(formulas, u_other))
+    z = field("z", equal_to=n.u - u_other)
+    flux_difference = n.F(n.grad_u) - n.F(gradient(u_other))
+    in_range = Within(u_other, 0, 1)
+    difference = WeakForm("the difference", z / n.tau - n.R + R_other, flux_difference)
+    steps.argue(
+        r"Lemma 3.3 applies to $\tilde u$ too. Subtract its equation from that of $u^k$.",
+        in_range,
         difference,
         using=[n.PHASE, n.IN_RANGE],
     )
-    z2 = n.squared_norm("z", z)
-    flux = integral(r"(F - \tilde F, \nabla z)", dot(flux_difference, grad_z))
-    reaction = integral(r"(R - \tilde R, z)", (n.R - R_other) * z)
-    tested = steps.test(
-        "Test with $z$.", difference, (z, grad_z), equals(z2 / n.tau + flux, reaction)
-    )
+    z2 = squared_norm(z)
+    flux = inner(flux_difference, gradient(z))
+    reaction = inner(n.R - R_other, z)
+    tested = steps.test("Test with $z$.", difference, z, equals(z2 / n.tau + flux, reaction))
     monotone = steps.integrate(
         "$F$ is monotone.",
         at_most(0, flux),
-        [STRONGLY_MONOTONE],
-        squares=dict.fromkeys(grad_z, n.lowest),
+        [STRONGLY_MONOTONE.at({n.p: n.grad_u, n.q: gradient(u_other)}), n.WEAK_ANISOTROPY],
+        squares={gradient(z): lowest},
+        unfold=[z, lowest],
     )
     lipschitz = steps.integrate(
         "The reaction is Lipschitz on $[0,1]$, where both solutions lie.",
         at_most(reaction, n.C_star * z2),
         [RATE, n.OLD_IN_RANGE, n.IN_RANGE, in_range],
-        where={
-            n.R: n.reaction(formulas),
-            R_other: n.reaction(formulas, u_other),
-            n.C_star: formulas.reaction_slope(n.M),
-        },
+        unfold=[z, n.R, R_other, n.C_star],
     )
     # With τC* ≤ 1/4, the factor 1/τ − C* of ‖z‖² is at least 3/(4τ).
     weight = 4 * n.tau / 3
     z_vanishes = steps.certify(
-        r"Add these, and absorb the right side since $\tau C^* \le 1/4$.",
+        r"Absorb the right side, since $\tau C^* \le 1/4$.",
         at_most(z2, 0),
-        {tested: weight, monotone: weight, lipschitz: weight, n.SHORT_STEPS: 1},
+        {tested: weight, monotone: weight, lipschitz: weight, n.SLOW_REACTION: 1},
     )
     steps.argue(r"So $\tilde u = u^k$.", UNIQUE_PHASE, using=[z_vanishes])
 

@@ -4,24 +4,26 @@ import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies.analysis import step_spectra
 from dendrite_verify.studies.analysis.step_spectra import StepSpectra
 
 from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .prover import textbook
-from .prover.facts import Fact, at_most, equals
-from .prover.obligations import Expression
+from .prover.facts import Fact, Sentence, at_most, equals
+from .prover.integrals import inner, squared_norm
+from .prover.obligations import NON_NEGATIVE, Expression
 from .prover.proofs import Proof
-from .prover.quantities import integral, non_negative_constant
+from .prover.quantities import constant
+from .prover.vectors import E_1, Dot
 from .remark_3_4_bounds import CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE, useful_inequalities
 from .shared import by_parts
 from .shared import notation as n
 from .shared.by_parts import chi, coefficient_at_u, phi, t, u, x
 from .shared.declarations import claim, erratum, proof, weakened
-from .shared.energy_constants import friedrichs
+from .shared.energy_runs import WithRuns, with_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import ANALYSED, FIXED_MESH
+from .shared.run_quantities import friedrichs
 from .shared.spectra import (
     BY_EIGENVALUES,
     EIGENVALUE_TOLERANCE,
@@ -30,6 +32,7 @@ from .shared.spectra import (
     table_row,
     weak_coefficient,
 )
+from .shared.step_checks import STEPS_METHOD, hold_to_steps, within_the_hypotheses
 
 
 @claim(
@@ -39,13 +42,14 @@ from .shared.spectra import (
     statement=r"The form $b_1(v,w) = (\sigma\nabla v, \nabla w)$ has "
     r"$\sigma_{\min}|v|_1^2 \le b_1(v,v)$ and $|b_1(v,w)| \le \sigma_{\max}|v|_1|w|_1$, for "
     r"$v, w \in V$. Friedrichs' inequality $\|v\| \le C_f|v|_1$ holds too.",
-    method=BY_EIGENVALUES,
+    method=BY_EIGENVALUES + STEPS_METHOD,
     hypotheses=(ANALYSED, FIXED_MESH),
     rests_on=("constitutive.bounds", "instrument.norms"),
-    evidence=lambda scope: step_spectra.plan(scope.runs()),
+    evidence=lambda scope: with_runs(step_spectra.plan(scope.runs()), scope),
     control=weak_coefficient("sigma_metal", "σ"),
 )
-def well_posed(runs: dict[str, StepSpectra]) -> Finding:
+def well_posed(measured: WithRuns[dict[str, StepSpectra]]) -> Finding:
+    runs = measured.evidence
     finding = Finding(summary_of([spectra.potential for spectra in runs.values()]))
     rows = []
     for run, spectra in runs.items():
@@ -55,25 +59,31 @@ def well_posed(runs: dict[str, StepSpectra]) -> Finding:
         finding.at_most(f"Friedrichs constant: {run}", spectra.friedrichs_constant, limit)
         rows.append(table_row(run, "b₁", spectra.potential))
         rows.append(table_row(run, "Friedrichs", spectra.friedrichs))
+    hold_to_steps(finding, potential_step, within_the_hypotheses(measured.runs))
     finding.tables["spectra"] = pd.DataFrame(rows)
     return finding
 
 
-# The constant of the bound τ‖∇φᵏ‖² ≤ K₁ for a single step.
-K_1 = non_negative_constant("K_1")
-VANISHING = Fact(r"$V$ is the space of functions in $H^1$ that vanish on $\Gamma_1 \cup \Gamma_2$")
-UNIQUE_POTENTIAL = Fact(r"$\phi^k$ is the only solution")
-SOURCE = at_most(n.source2, 2 * (n.du2 + (n.kappa * n.sigma_slope) ** 2 * n.grad_u2))
-FIELD = equals(n.E2, n.grad_phi2 + n.lift_drift**2 * n.volume)
-ONE_STEP_GRADIENT = at_most(n.tau * n.grad_phi2, K_1)
-
 # The constants in ‖∇φᵏ‖² ≤ (C_f/σ_min)²‖fᵏ‖² and in ‖κσ′∂ₓuᵏ‖² ≤ (κσ′_max)²‖∇uᵏ‖².
 _STABILITY_FACTOR = (n.C_f / n.sigma_min) ** 2
 _SOURCE_FACTOR = (n.kappa * n.sigma_slope) ** 2
+K_1 = constant(
+    "K_1",
+    "the constant of Lemma 3.7",
+    within=NON_NEGATIVE,
+    equal_to=2 * _STABILITY_FACTOR * K_u * (1 + n.T * _SOURCE_FACTOR / n.c_A),
+)
+
+# What the proof shows, and later proofs recall.
+UNIQUE_POTENTIAL = Sentence(r"$\phi^k$ is the only solution")
+SOURCE = at_most(n.source2, 2 * (n.du2 + _SOURCE_FACTOR * n.grad_u2))
+FIELD = equals(n.E2, n.grad_phi2 + n.lift_drift**2 * n.volume)
+ONE_STEP_GRADIENT = at_most(n.tau * n.grad_phi2, K_1)
 
 
 @proof(
     "lemma-3-7",
+    revision=2,
     paper="Lemma 3.7",
     statement="Under the standing assumptions (3.6), the equation (3.1b) has exactly one solution "
     r"$\phi^k \in V$, and $\|\nabla\phi^k\|^2 \le C/\tau$. This holds for any $\kappa$ in the "
@@ -90,8 +100,6 @@ _SOURCE_FACTOR = (n.kappa * n.sigma_slope) ** 2
 def potential_step(steps: Proof, _: Formulas) -> None:
     steps.recall(useful_inequalities, CONDUCTIVE, CONDUCTIVITY, SIGMA_SLOPE)
     steps.recall(phase_estimates, ONE_STEP)
-    steps.let(VANISHING)
-    steps.define(K_1, 2 * _STABILITY_FACTOR * K_u * (1 + n.T * _SOURCE_FACTOR / n.c_A))
     stable = _lax_milgram(steps)
     _bound_the_gradient(steps, stable)
     _norm_of_the_field(steps)
@@ -99,48 +107,51 @@ def potential_step(steps: Proof, _: Formulas) -> None:
 
 def _lax_milgram(steps: Proof) -> Fact:
     """Existence and uniqueness. The fact that is returned bounds ‖∇φᵏ‖ by ‖fᵏ‖."""
-    friedrichs_bound = at_most(n.v2, n.C_f**2 * n.grad_v2)
-    hilbert = Fact(r"$\|\nabla v\|$ is a Hilbert norm on $V$")
+    eta, grad_eta, grad_w = n.eta, n.grad_eta, n.grad_w
+    eta2, grad_eta2 = squared_norm(eta), squared_norm(grad_eta)
+    vanishing = steps.let(r"the electrodes are the faces $x_1 = 0$ and $x_1 = L_1$ of $\Omega$")
+    friedrichs_bound = at_most(eta2, n.C_f**2 * grad_eta2)
+    hilbert = Sentence(r"$\|\nabla\eta\|$ is a Hilbert norm on $V$")
     steps.cite(
         textbook.FRIEDRICHS,
-        r"For $v \in V$, with $C_f = L_1/\pi$:",
+        r"It holds for every $\eta \in V$, with $C_f = L_1/\pi$. Runs with lumped mass need a "
+        "slightly larger constant.",
         friedrichs_bound,
         hilbert,
-        by=[VANISHING],
+        by=[vanishing],
     )
     coercive = steps.integrate(
-        r"The form $b_1(v,w) = (\sigma\nabla v, \nabla w)$ is coercive, as in (3.38).",
-        at_most(n.sigma_min * n.grad_v2, integral("b_1(v,v)", n.sigma * dot(n.grad_v, n.grad_v))),
-        {CONDUCTIVE: dot(n.grad_v, n.grad_v)},
+        r"The form $b_1(\eta,w) = (\sigma\nabla\eta, \nabla w)$ is coercive, as in (3.38).",
+        at_most(n.sigma_min * grad_eta2, inner(n.sigma * grad_eta, grad_eta)),
+        {CONDUCTIVE: Dot(grad_eta, grad_eta)},
     )
-    # 2σ∇v·∇w is bounded by completing a square in each component.
-    components = zip(n.grad_v, n.grad_w, strict=True)
-    squares = {n.sigma_max * dv - n.sigma * dw: 1 / n.sigma_max for dv, dw in components}
     continuous = steps.integrate(
-        "$b_1$ is bounded. Scaling $v$ and $w$ turns the right side into a product of norms, as in "
-        "(3.39).",
-        at_most(
-            2 * integral("b_1(v,w)", n.sigma * dot(n.grad_v, n.grad_w)),
-            n.sigma_max * (n.grad_v2 + n.grad_w2),
-        ),
-        {CONDUCTIVITY: dot(n.grad_w, n.grad_w) / n.sigma_max},
-        squares,
+        r"$b_1$ is bounded. Scaling $\eta$ and $w$ turns the right side into a product of norms, "
+        "as in (3.39).",
+        at_most(2 * inner(n.sigma * grad_eta, grad_w), n.sigma_max * (grad_eta2 + n.grad_w2)),
+        {CONDUCTIVITY: Dot(grad_w, grad_w) / n.sigma_max},
+        squares={n.sigma_max * grad_eta - n.sigma * grad_w: 1 / n.sigma_max},
     )
+    slope = Dot(n.grad_u, E_1)
     steps.integrate(
         "The source is in $L^2$.",
         SOURCE,
-        {SIGMA_SLOPE: 2 * (n.kappa * n.p[0]) ** 2},
-        squares={n.du + n.kappa * n.sigma_prime * n.p[0]: 1},
+        {SIGMA_SLOPE: 2 * (n.kappa * slope) ** 2},
+        squares={
+            n.du + n.kappa * n.sigma_prime * slope: 1,
+            n.grad_u - slope * E_1: 2 * _SOURCE_FACTOR,
+        },
+        unfold=[n.source],
     )
-    load = integral("(f^k, v)", n.source * n.v)
+    load = inner(n.source, eta)
     young = steps.integrate(
         "Young's inequality, with the weight $C_f^2$.",
-        at_most(2 * load, n.C_f**2 * n.source2 + n.v2 / n.C_f**2),
-        squares={n.C_f * n.source - n.v / n.C_f: 1},
+        at_most(2 * load, n.C_f**2 * n.source2 + eta2 / n.C_f**2),
+        squares={n.C_f * n.source - eta / n.C_f: 1},
     )
     bounded_load = steps.certify(
-        r"So the right side has norm at most $C_f\|f^k\|$.",
-        at_most(2 * load, n.C_f**2 * n.source2 + n.grad_v2),
+        r"So the right side has norm at most $C_f\|f^k\|$, which is finite.",
+        at_most(2 * load, n.C_f**2 * n.source2 + grad_eta2),
         # The weight 0 lists a fact that the algebra does not need: it makes the bound finite.
         {young: 1, friedrichs_bound: 1 / n.C_f**2, SOURCE: 0},
     )
@@ -157,8 +168,8 @@ def _lax_milgram(steps: Proof) -> Fact:
 
 
 def _bound_the_gradient(steps: Proof, stable: Fact) -> None:
-    step_within_horizon = steps.argue(
-        "There is at least one step.", at_most(n.tau, n.T), using=[n.HORIZON]
+    step_within_horizon = steps.certify(
+        "There is at least one step.", at_most(n.tau, n.T), [n.HORIZON], unfold=[n.t]
     )
     steps.certify(
         "Insert the bound on one step of $u$. This gives (3.41) and (3.42).",
@@ -169,12 +180,13 @@ def _bound_the_gradient(steps: Proof, stable: Fact) -> None:
             ONE_STEP: 2 * _STABILITY_FACTOR * (1 + n.tau * _SOURCE_FACTOR / n.c_A),
             step_within_horizon: 2 * _STABILITY_FACTOR * K_u * _SOURCE_FACTOR / n.c_A,
         },
+        unfold=[K_1],
     )
 
 
 def _norm_of_the_field(steps: Proof) -> None:
     """‖Eᵏ‖² has no mixed term, since ∂φᵏ/∂x₁ has the mean 0."""
-    mean = integral(r"(\partial_{x_1}\phi^k, 1)", n.grad_phi[0])
+    mean = inner(n.grad_phi, E_1)
     mean_vanishes = steps.cite(
         textbook.GAUSS,
         r"$\phi^k$ vanishes on both electrodes.",
@@ -182,15 +194,14 @@ def _norm_of_the_field(steps: Proof) -> None:
         by=[n.POTENTIAL, n.BOX],
         supplied=True,
     )
-    field = [n.grad_phi[0] + n.lift_drift, *n.grad_phi[1:]]
     expanded = steps.integrate(
-        r"The field that drives $c$ is $E^k = \nabla\phi^k + E_{\mathrm{lift}} e_1$.",
+        "Expand the square of the field that drives $c$.",
         equals(n.E2, n.grad_phi2 + 2 * n.lift_drift * mean + n.lift_drift**2 * n.volume),
-        where=dict(zip(n.E, field, strict=True)),
+        unfold=[n.E],
         supplied=True,
     )
     steps.certify(
-        "Add these.", FIELD, {expanded: 1, mean_vanishes: 2 * n.lift_drift}, supplied=True
+        "Drop the mixed term.", FIELD, {expanded: 1, mean_vanishes: 2 * n.lift_drift}, supplied=True
     )
 
 

@@ -6,7 +6,6 @@ import pandas as pd
 import sympy as sp
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies.analysis import step_spectra
 from dendrite_verify.studies.analysis.step_spectra import StepSpectra
 
@@ -14,13 +13,16 @@ from .lemma_3_6_phase_energy import ONE_STEP, K_u, phase_estimates
 from .lemma_3_7_potential_step import FIELD, K_1, ONE_STEP_GRADIENT, potential_step
 from .prover import textbook
 from .prover.certificates import between
-from .prover.facts import Fact, at_most
+from .prover.facts import Fact, Sentence, at_most
+from .prover.integrals import integral
 from .prover.obligations import NON_NEGATIVE, Expression
 from .prover.proofs import Proof
-from .prover.quantities import integral, positive_constant
+from .prover.quantities import positive_constant
+from .prover.vectors import Dot
 from .remark_3_4_bounds import DIFFUSIVE, DIFFUSIVITY, MOBILITY, useful_inequalities
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.energy_runs import WithRuns, with_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import ANALYSED, FIXED_MESH
 from .shared.spectra import (
@@ -30,6 +32,7 @@ from .shared.spectra import (
     table_row,
     weak_coefficient,
 )
+from .shared.step_checks import STEPS_METHOD, hold_to_steps, within_the_hypotheses
 from .shared.symbols import x
 
 
@@ -40,13 +43,14 @@ from .shared.symbols import x
     statement=r"The form $b_2(v,w) = (D\nabla v, \nabla w) + (v,w)/\tau$ has "
     r"$\min(D_{\min}, 1/\tau)\|v\|_1^2 \le b_2(v,v)$ and "
     r"$|b_2(v,w)| \le \max(D_{\max}, 1/\tau)\|v\|_1\|w\|_1$.",
-    method=BY_EIGENVALUES,
+    method=BY_EIGENVALUES + STEPS_METHOD,
     hypotheses=(ANALYSED, FIXED_MESH),
     rests_on=("constitutive.bounds", "instrument.norms"),
-    evidence=lambda scope: step_spectra.plan(scope.runs()),
+    evidence=lambda scope: with_runs(step_spectra.plan(scope.runs()), scope),
     control=weak_coefficient("D_metal", "D"),
 )
-def well_posed(runs: dict[str, StepSpectra]) -> Finding:
+def well_posed(measured: WithRuns[dict[str, StepSpectra]]) -> Finding:
+    runs = measured.evidence
     finding = Finding(summary_of([spectra.concentration for spectra in runs.values()]))
     rows = []
     for run, spectra in runs.items():
@@ -54,19 +58,24 @@ def well_posed(runs: dict[str, StepSpectra]) -> Finding:
         constants = model.D_metal, model.D_electrolyte, 1 / spectra.case.time.step
         require_spectrum(finding, run, spectra.concentration, min(constants), max(constants))
         rows.append(table_row(run, "b₂", spectra.concentration))
+    hold_to_steps(finding, concentration_step, within_the_hypotheses(measured.runs))
     finding.tables["spectra"] = pd.DataFrame(rows)
     return finding
 
 
-# The constants of coercivity and of continuity of b₂.
-_alpha = positive_constant(r"\alpha")
-_omega = positive_constant(r"\omega")
+# Lax–Milgram needs only some constants. These are within a factor of 2 of the best ones,
+# min(D_min, 1/τ) and max(D_max, 1/τ), and have no cases to tell apart.
+_alpha = positive_constant(
+    r"\alpha", "a constant of coercivity", equal_to=n.D_min / (1 + n.tau * n.D_min)
+)
+_omega = positive_constant(r"\omega", "a constant of continuity", equal_to=n.D_max + 1 / n.tau)
 _ALPHA_BELOW_RATE = at_most(_alpha, 1 / n.tau)
-UNIQUE_CONCENTRATION = Fact("$c^k$ is the only solution")
+UNIQUE_CONCENTRATION = Sentence("$c^k$ is the only solution")
 
 
 @proof(
     "lemma-3-8",
+    revision=2,
     paper="Lemma 3.8",
     statement=r"Under the standing assumptions (3.6), if $c^{k-1} \in L^2$ then the equation "
     r"(3.1c) has exactly one solution $c^k \in H^1$. This holds for any $E_{\mathrm{lift}}$ in the "
@@ -80,32 +89,28 @@ def concentration_step(steps: Proof, _: Formulas) -> None:
     steps.recall(useful_inequalities, DIFFUSIVE, DIFFUSIVITY, MOBILITY)
     steps.recall(phase_estimates, ONE_STEP)
     steps.recall(potential_step, FIELD, ONE_STEP_GRADIENT)
-    alpha_below_D = at_most(_alpha, n.D_min)
-    omega_above_D = at_most(n.D_max, _omega)
-    omega_above_rate = at_most(1 / n.tau, _omega)
-    hilbert = Fact("the space is $H^1$")
-    steps.let(alpha_below_D, _ALPHA_BELOW_RATE, omega_above_D, omega_above_rate, hilbert)
+    hilbert = steps.let("the space is $H^1$")
 
+    alpha_below_D = steps.certify(
+        r"$\alpha$ is below the least diffusivity.", at_most(_alpha, n.D_min), unfold=[_alpha]
+    )
+    steps.certify(r"It is below $1/\tau$ too.", _ALPHA_BELOW_RATE, unfold=[_alpha], supplied=True)
     v, w = n.v, n.w
     # |∇v|² and |∇w|² at a point.
-    dv2 = dot(n.grad_v, n.grad_v)
-    dw2 = dot(n.grad_w, n.grad_w)
+    dv2 = Dot(n.grad_v, n.grad_v)
+    dw2 = Dot(n.grad_w, n.grad_w)
     coercive = steps.integrate(
-        r"The form $b_2(v,w) = (D\nabla v, \nabla w) + (v,w)/\tau$ is coercive, with "
-        r"$\alpha = \min(D_{\min}, 1/\tau)$.",
+        "So the form $b_2$ is coercive.",
         at_most(_alpha * (n.v2 + n.grad_v2), integral("b_2(v,v)", n.D * dv2 + v**2 / n.tau)),
         {DIFFUSIVE: dv2, alpha_below_D: dv2, _ALPHA_BELOW_RATE: v**2},
     )
-    form = integral("b_2(v,w)", n.D * dot(n.grad_v, n.grad_w) + v * w / n.tau)
-    # Each product in the form is bounded by completing a square.
-    squares = {v - w: 1 / n.tau}
-    for dv, dw in zip(n.grad_v, n.grad_w, strict=True):
-        squares[n.D_max * dv - n.D * dw] = 1 / n.D_max
+    form = integral("b_2(v,w)", n.D * Dot(n.grad_v, n.grad_w) + v * w / n.tau)
     continuous = steps.integrate(
-        r"$b_2$ is bounded, with $\omega = \max(D_{\max}, 1/\tau)$.",
+        "$b_2$ is bounded.",
         at_most(2 * form, _omega * (n.v2 + n.grad_v2 + n.w2 + n.grad_w2)),
-        {DIFFUSIVITY: dw2 / n.D_max, omega_above_D: dv2 + dw2, omega_above_rate: v**2 + w**2},
-        squares,
+        {DIFFUSIVITY: dw2 / n.D_max},
+        squares={v - w: 1 / n.tau, n.D_max * n.grad_v - n.D * n.grad_w: 1 / n.D_max},
+        unfold=[_omega],
     )
     bounded_load = _bound_the_load(steps)
     steps.cite(
@@ -127,17 +132,14 @@ def _bound_the_load(steps: Proof) -> Fact:
         ),
         {ONE_STEP: 1, FIELD: n.tau * n.D_max**2, ONE_STEP_GRADIENT: n.D_max**2},
     )
-    load = integral(r"\ell(v)", (n.c_old / n.tau - n.du) * n.v - n.D1 * dot(n.E, n.grad_v))
-    squares = {n.c_old / n.tau - n.v: 1, n.du + n.v: 1}
-    for field, dv in zip(n.E, n.grad_v, strict=True):
-        squares[n.D1 * field + dv] = 1
+    load = integral(r"\ell(v)", (n.c_old / n.tau - n.du) * n.v - n.D1 * Dot(n.E, n.grad_v))
     return steps.integrate(
-        r"The equation is $b_2(c^k,v) = \ell(v)$, as in (3.44), with $\ell(v) = (c^{k-1}/\tau - "
-        r"d_\tau u^k, v) - (D_1E^k, \nabla v)$. Young's inequality on each term bounds $\ell$.",
+        r"The equation is $b_2(c^k,v) = \ell(v)$, as in (3.44). Young's inequality on each term "
+        r"bounds $\ell$.",
         at_most(2 * load, n.c2_old / n.tau**2 + n.du2 + n.D_max**2 * n.E2 + 2 * n.v2 + n.grad_v2),
         # The weight 0 lists a fact that the algebra does not need: it makes the bound finite.
-        {MOBILITY: dot(n.E, n.E), data: 0, n.OLD_IN_L2: 1},
-        squares,
+        {MOBILITY: Dot(n.E, n.E), data: 0, n.OLD_IN_L2: 1},
+        squares={n.c_old / n.tau - n.v: 1, n.du + n.v: 1, n.D1 * n.E + n.grad_v: 1},
     )
 
 

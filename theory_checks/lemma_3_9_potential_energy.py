@@ -1,23 +1,20 @@
 """Lemma 3.9: the energy estimate for φ.
 
-`potential.energy` holds runs to the lemma and to each inequality on the way to it, and
-`proof.lemma-3-9` checks its proof. Each has a negative control: a false variant on which the same
-check must fail. `erratum.sigma-max` corrects the constant σ′_max.
+`proof.lemma-3-9` checks the proof, and `potential.energy` holds runs to each of its steps. Both
+have negative controls: false variants on which the same check must fail. `erratum.sigma-max`
+corrects the constant σ′_max.
 
-|·|₁ is the H¹ seminorm, and C_f is the constant of Friedrichs' inequality.
+A sum is τΣ over the steps up to k. E = ∇φ + E_lift·e₁ is the gradient of the potential with the
+lift of its boundary values, which drives the drift of c.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
-import numpy as np
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import bounds
-from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies.analysis.serial_run import Perturbation
-from dendrite_verify.studies.analysis.step_norms import RunNorms
 
 from .lemma_3_6_phase_energy import RATES, SLOPES, K_u, phase_estimates, rates, slopes
 from .lemma_3_7_potential_step import FIELD, SOURCE, potential_step
@@ -25,95 +22,51 @@ from .prover import textbook
 from .prover.certificates import between, equal
 from .prover.exact import resolve_cut_offs
 from .prover.facts import at_most, equals
-from .prover.obligations import UNIT, Expression
+from .prover.integrals import inner
+from .prover.obligations import NON_NEGATIVE, UNIT, Expression
 from .prover.proofs import Proof
-from .prover.quantities import integral, non_negative_constant
+from .prover.quantities import constant
+from .prover.vectors import Dot
 from .remark_3_4_bounds import CONDUCTIVE, useful_inequalities
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof
-from .shared.energy_checks import ENERGY_METHOD, Inequality, Residual, Term, check_energy_lemma
-from .shared.energy_constants import constants_of
-from .shared.energy_runs import Runs, perturbed_solver, single_and_refined_runs
+from .shared.energy_checks import ENERGY_METHOD, BoundedTerm, check_energy_lemma
+from .shared.energy_runs import Runs, perturbed_solver, single_and_refined_runs, too_small_a_bound
 from .shared.formulas import Formulas, parameters
 from .shared.hypotheses import ASSUMPTIONS
 from .shared.symbols import s
 
 
-def _identities(run: RunNorms) -> list[Residual]:
-    return [Residual("identity: tested with φᵏ", run.steps.identity_phi)]
+def _field_bound(formulas: Formulas) -> Expression:
+    slope_bound = formulas.slope_bound(K_u, n.T, n.c_A)
+    return formulas.field_bound(K_u, slope_bound, n.C_f, n.sigma_min, n.sigma_slope, n.kappa)
 
 
-def potential_inequalities(run: RunNorms) -> list[Inequality]:
-    """Evaluate the inequalities of the proof of Lemma 3.9, at each step of a run.
+K_phi = constant(
+    r"K_\phi", "the first constant of Lemma 3.9", within=NON_NEGATIVE, equal_to=_field_bound
+)
+K_E = constant(
+    "K_E",
+    r"the second constant of Lemma 3.9, which equals $K_\phi$ in the paper's system",
+    within=NON_NEGATIVE,
+    equal_to=lambda formulas: formulas.drift_bound(K_phi, n.T, n.volume, n.lift_drift),
+)
+drifts = n.summed(n.E2)
+_gradients = n.summed(n.grad_phi2)
+_norms = n.summed(n.phi2)
 
-    Args:
-        run: The run.
+# What the proof shows, and later proofs recall.
+POTENTIAL_NORM = at_most(_norms + _gradients, bounds.potential_bound(K_phi, n.C_f))
+DRIFTS = at_most(drifts, K_E)
 
-    Returns:
-        Coercivity, Friedrichs' inequality, and the bound on one step that follows from them.
-
-    Example:
-        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> coercivity = potential_inequalities(example_run())[0]
-        >>> coercivity.name, coercivity.left <= coercivity.right
-        ('σ_min|φ|₁² ≤ (σ∇φ, ∇φ)', array([ True,  True]))
-    """
-    constants = constants_of(run)
-    sigma_min, C_f = constants.sigma_min, constants.C_f
-    new, steps = run.new, run.steps
-    return [
-        Inequality(
-            "σ_min|φ|₁² ≤ (σ∇φ, ∇φ)", left=sigma_min * new.grad_phi2, right=steps.conduction
-        ),
-        Inequality("‖φ‖² ≤ C_f²|φ|₁²", left=new.phi2, right=C_f**2 * new.grad_phi2),
-        # One step, as in (3.50).
-        Inequality(
-            "σ_min|φ|₁ ≤ C_f(‖d_τu‖ + max|σ′|‖∂ₓu‖)",
-            left=sigma_min * np.sqrt(new.grad_phi2),
-            right=C_f * (np.sqrt(steps.du2) + constants.sigma_slope * np.sqrt(new.ux2)),
-        ),
-    ]
-
-
-class PotentialTerms(NamedTuple):
-    """The one term of (3.48), with its bound.
-
-    Attributes:
-        L2_H1: τΣ‖φᵏ‖₁², which is at most (1 + C_f²)K_φ.
-    """
-
-    L2_H1: Term
-
-
-def potential_terms(run: RunNorms) -> PotentialTerms:
-    """Evaluate the term that Lemma 3.9 bounds.
-
-    Args:
-        run: The run.
-
-    Returns:
-        The term, over all its steps.
-
-    Example:
-        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> term = potential_terms(example_run()).L2_H1
-        >>> term.name, bool(term.value <= term.bound)
-        ('τΣ‖φ‖₁²', True)
-    """
-    constants = constants_of(run)
-    return PotentialTerms(
-        L2_H1=Term(
-            "τΣ‖φ‖₁²",
-            value=run.summed(run.new.phi2 + run.new.grad_phi2)[-1],
-            bound=bounds.potential_bound(constants.field_bound, constants.C_f),
-        )
-    )
+# The one term of (3.48).
+PHI_L2_H1 = BoundedTerm("τΣ‖φ‖₁²", POTENTIAL_NORM)
 
 
 @claim(
     "potential.energy",
-    revision=2,
+    revision=3,
     paper="Lemma 3.9, (3.48)",
     statement="On every run, and with an explicit constant $C$, "
     r"$\tau\sum_k \|\phi^k\|_1^2 \le C$.",
@@ -125,22 +78,14 @@ def potential_terms(run: RunNorms) -> PotentialTerms:
     control=perturbed_solver(
         "∂ₜu enters the potential equation with the other sign", Perturbation.of(nu=-1)
     ),
+    further_controls=(
+        too_small_a_bound(
+            "K_φ is divided by 4", Formulas(field_bound=lambda *data: bounds.field_bound(*data) / 4)
+        ),
+    ),
 )
 def potential_energy(runs: Runs) -> Finding:
-    return check_energy_lemma(runs, _identities, potential_inequalities, potential_terms)
-
-
-# The symbols of the proof. Each sum is τΣ over the steps up to k. E = ∇φ + E_lift·e₁ is the
-# gradient of the potential with the lift of its boundary values, which drives the drift of c.
-K_phi = non_negative_constant(r"K_\phi")
-K_E = non_negative_constant("K_E")
-drifts = n.summed(n.E2)
-_gradients = n.summed(n.grad_phi2)
-_norms = n.summed(n.phi2)
-
-# What the proof shows, and later proofs recall.
-POTENTIAL_NORM = at_most(_norms + _gradients, bounds.potential_bound(K_phi, n.C_f))
-DRIFTS = at_most(drifts, K_E)
+    return check_energy_lemma(runs, potential_estimate, [PHI_L2_H1])
 
 
 @proof(
@@ -157,25 +102,18 @@ DRIFTS = at_most(drifts, K_E)
         lambda _: Formulas(field_bound=lambda *data: bounds.field_bound(*data) / 2),
     ),
 )
-def potential_estimate(steps: Proof, formulas: Formulas) -> None:
+def potential_estimate(steps: Proof, _: Formulas) -> None:
     steps.recall(useful_inequalities, CONDUCTIVE)
     steps.recall(phase_estimates, RATES, SLOPES)
     steps.recall(potential_step, SOURCE, FIELD)
-    slope_bound = formulas.slope_bound(K_u, n.T, n.c_A)
-    field_bound = formulas.field_bound(K_u, slope_bound, n.C_f, n.sigma_min, n.sigma_slope, n.kappa)
-    steps.define(K_phi, field_bound)
-    steps.define(K_E, formulas.drift_bound(K_phi, n.T, n.volume, n.lift_drift))
 
-    grad_phi_squared = dot(n.grad_phi, n.grad_phi)
-    conduction = integral(r"(\sigma\nabla\phi^k, \nabla\phi^k)", n.sigma * grad_phi_squared)
-    load = integral(r"(f^k, \phi^k)", n.source * n.phi)
-    tested = steps.test(
-        r"Test with $\phi^k$.", n.POTENTIAL, (n.phi, n.grad_phi), equals(conduction, load)
-    )
+    conduction = inner(n.sigma * n.grad_phi, n.grad_phi)
+    load = inner(n.source, n.phi)
+    tested = steps.test(r"Test with $\phi^k$.", n.POTENTIAL, n.phi, equals(conduction, load))
     coercive = steps.integrate(
         "The conductivity is bounded below.",
         at_most(n.sigma_min * n.grad_phi2, conduction),
-        {CONDUCTIVE: grad_phi_squared},
+        {CONDUCTIVE: Dot(n.grad_phi, n.grad_phi)},
     )
     weight = n.C_f**2 / n.sigma_min
     young = steps.integrate(
@@ -188,7 +126,7 @@ def potential_estimate(steps: Proof, formulas: Formulas) -> None:
     )
     stability_constant = weight / n.sigma_min
     one_step = steps.certify(
-        r"Add these, and absorb $\phi^k$, as in (3.50).",
+        r"Absorb $\phi^k$, as in (3.50).",
         at_most(n.grad_phi2, stability_constant * n.source2),
         {
             tested: 2 / n.sigma_min,
@@ -203,7 +141,7 @@ def potential_estimate(steps: Proof, formulas: Formulas) -> None:
     summed_gradients = steps.induct(
         "Sum over the steps. This gives (3.51).",
         at_most(_gradients, 2 * stability_constant * (rates + slope_factor * slopes)),
-        {one_step: n.tau, SOURCE: n.tau * stability_constant, n.EARLIER_STEPS: 1},
+        {one_step: n.tau, SOURCE: n.tau * stability_constant},
     )
     bounded_gradients = steps.certify(
         "Insert the bounds on $u$.",
@@ -213,14 +151,15 @@ def potential_estimate(steps: Proof, formulas: Formulas) -> None:
             RATES: 2 * stability_constant,
             SLOPES: 2 * stability_constant * slope_factor,
         },
+        unfold=[K_phi],
     )
     summed_norms = steps.induct(
         "Sum Friedrichs' inequality.",
         at_most(_norms, n.C_f**2 * _gradients),
-        {friedrichs: n.tau, n.EARLIER_STEPS: 1},
+        {friedrichs: n.tau},
     )
     steps.certify(
-        r"Add these. This is the lemma's bound on $\phi$, (3.48).",
+        r"Together these give the lemma's bound on $\phi$, (3.48).",
         POTENTIAL_NORM,
         {summed_norms: 1, bounded_gradients: 1 + n.C_f**2},
     )
@@ -228,11 +167,16 @@ def potential_estimate(steps: Proof, formulas: Formulas) -> None:
     lifted = steps.induct(
         "Sum the norms of the field $E^k$.",
         equals(drifts, _gradients + n.lift_drift**2 * n.t * n.volume),
-        {FIELD: n.tau, n.EARLIER_STEPS: 1},
+        {FIELD: n.tau},
         supplied=True,
     )
-    weights = {lifted: 1, bounded_gradients: 1, n.HORIZON: n.lift_drift**2 * n.volume}
-    steps.certify(r"Use $t_k \le T$.", DRIFTS, weights, supplied=True)
+    steps.certify(
+        r"Use $t_k \le T$.",
+        DRIFTS,
+        {lifted: 1, bounded_gradients: 1, n.HORIZON: n.lift_drift**2 * n.volume},
+        unfold=[K_E],
+        supplied=True,
+    )
 
 
 def _maximum_on_the_line(function: Expression) -> Expression:

@@ -4,16 +4,17 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults
 from dendrite_verify.studies.analysis.serial_run import Perturbation
 
 from .lemma_4_1_stability import BETWEEN, C_LAG, OTHERS_STABLE, STABLE, U_LAG, stability
 from .prover import textbook
 from .prover.certificates import non_negative
-from .prover.facts import Fact
+from .prover.facts import Sentence
 from .prover.proofs import Proof
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.energy_runs import refined_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, SHORT, TEST_FIELDS, limit_control
@@ -34,7 +35,7 @@ from .shared.symbols import c, x
     "time." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.stable", "instrument.gaps"),
-    evidence=limit_evidence,
+    evidence=refined_runs,
     control=limit_control(
         "a source that changes sign at every step leaves ∂ₜĉ with no bound",
         SHORT,
@@ -45,26 +46,35 @@ def compact(results: SpaceTimeResults) -> Finding:
     return limit.differences_vanish(results, lambda level: level.compactness)
 
 
-RATES_CONVERGE = Fact(
+# What the proof shows. Each limit is along one and the same subsequence.
+STRONGLY = Sentence(r"$u^\pm, \hat u \to u$ and $c^\pm, \hat c \to c$ in $L^2(Q)$")
+WEAKLY = Sentence(
+    r"$u^+ \rightharpoonup u$, $c^+ \rightharpoonup c$ and $\phi^+ \rightharpoonup \phi$ in "
+    r"$L^2(H^1)$, with $0 \le u \le 1$, $c \in L^\infty(L^2)$ and $\phi \in L^2(V)$"
+)
+_WEAKLY_STAR = Sentence(
+    r"$u^\pm, \hat u \to u$ weakly* in $L^\infty(Q)$, and $c^\pm, \hat c \to c$ weakly* in "
+    r"$L^\infty(L^2)$"
+)
+_OTHERS_WEAKLY = Sentence(
+    r"$u^-, \hat u \rightharpoonup u$ in $L^2(H^1)$, and $c^-, \hat c \rightharpoonup c$ and "
+    r"$\phi^- \rightharpoonup \phi$ in $L^2(\epsilon,T;H^1)$ for each $\epsilon > 0$"
+)
+RATES_CONVERGE = Sentence(
     r"$\partial_t\hat u \rightharpoonup \partial_t u$ in $L^2(Q)$ and "
     r"$\partial_t\hat c \rightharpoonup \partial_t c$ in $L^2((H^1)')$"
 )
-WEAKLY = Fact(
-    r"$u^+ \rightharpoonup u$, $c^+ \rightharpoonup c$ and $\phi^+ \rightharpoonup \phi$ in "
-    r"$L^2(H^1)$; $0 \le u \le 1$, $c \in L^\infty(L^2)$ and $\phi \in L^2(V)$"
-)
-STRONGLY = Fact(r"$u^\pm, \hat u \to u$ and $c^\pm, \hat c \to c$ in $L^2(Q)$")
-_IN_LP = Fact(r"$u^+ \to u$ and $c^+ \to c$ in $L^2(L^p)$")
-_LAGGED_IN_LP = Fact(r"$u^- \to u$ in $L^2(L^p)$")
+_IN_LP = Sentence(r"$u^+ \to u$ and $c^+ \to c$ in $L^2(L^p)$")
+_LAGGED_IN_LP = Sentence(r"$u^- \to u$ in $L^2(L^p)$")
 
 
 @proof(
     "lemma-4-2",
     paper="Lemma 4.2",
-    statement=r"Under the standing assumptions (3.6), there are $u$, $c$ and $\phi$ with the "
-    r"following limits, (4.9), along a subsequence of $\tau \to 0$. Here $p < 6$ in 3D, and $p$ is "
-    r"any finite exponent in 2D. The functions $u^\pm$ and $\hat u$ tend to $u$ weakly* in "
-    r"$L^\infty(L^\infty)$ and weakly in $L^2(H^1)$, and $u^\pm$ also strongly in $L^2(L^p)$. The "
+    statement=n.FOR_ANY_LIFT + r"there are $u$, $c$ and $\phi$ with the "
+    r"following limits, (4.9), along a subsequence of $\tau \to 0$. Here $1 \le p < 6$ in 3D, "
+    r"and $1 \le p < \infty$ in 2D. The functions $u^\pm$ and $\hat u$ tend to $u$ weakly* in "
+    r"$L^\infty(Q)$ and weakly in $L^2(H^1)$, and $u^\pm$ also strongly in $L^2(L^p)$. The "
     r"functions $c^\pm$ and $\hat c$ tend to $c$ weakly* in $L^\infty(L^2)$ and strongly in "
     "$L^2(Q)$, and $c^+$ also strongly in $L^2(L^p)$. In $L^2(H^1)$, $c^+$ tends weakly to $c$ and "
     r"$\phi^+$ to $\phi$. So do $c^-$, $\hat c$ and $\phi^-$, but in $L^2(\epsilon,T;H^1)$ for "
@@ -72,61 +82,85 @@ _LAGGED_IN_LP = Fact(r"$u^- \to u$ in $L^2(L^p)$")
     r"$\partial_t\hat c \rightharpoonup \partial_t c$ in $L^2((H^1)')$.",
     rests_on=(stability,),
     assumes=n.STANDING,
-    gives=(WEAKLY, STRONGLY, RATES_CONVERGE, _IN_LP, _LAGGED_IN_LP),
-    control=weakened("the Aubin–Lions lemma has no bound on ĉ in H¹ to start from", OTHERS_STABLE),
+    gives=(STRONGLY, WEAKLY, _WEAKLY_STAR, _OTHERS_WEAKLY, RATES_CONVERGE, _IN_LP, _LAGGED_IN_LP),
+    control=weakened("Lemma 4.1 bounds only the interpolants that the paper bounds", OTHERS_STABLE),
 )
 def compactness(steps: Proof, _: Formulas) -> None:
     steps.recall(stability, STABLE, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG)
+    interpolants = steps.let(n.INTERPOLANTS)
     weak_limits = steps.cite(
         textbook.ALAOGLU,
-        "",
-        Fact(
-            r"along a subsequence, $u^+$, $c^+$, $\phi^+$, $\partial_t\hat u$ and "
-            r"$\partial_t\hat c$ have weak or weak* limits in the spaces in which they are bounded"
+        r"Pass to a subsequence, and call the limit of $\phi^+$ simply $\phi$.",
+        Sentence(
+            r"$u^+$, $c^+$, $\phi^+$, $\partial_t\hat u$ and $\partial_t\hat c$ have weak or weak* "
+            "limits, in each space in which they are bounded"
         ),
         by=[STABLE],
     )
     other_weak_limits = steps.cite(
         textbook.ALAOGLU,
-        "",
-        Fact(r"so have $u^-$, $\hat u$, $c^-$ and $\hat c$, along the same subsequence"),
+        r"Pass to a further subsequence. A bound on $(\tau,T)$ holds on $(\epsilon,T)$ once "
+        r"$\tau < \epsilon$, and a diagonal subsequence serves for every $\epsilon > 0$.",
+        Sentence(r"$u^-$, $\hat u$, $c^-$, $\hat c$ and $\phi^-$ have such limits too"),
         by=[OTHERS_STABLE],
     )
     compact_embedding = steps.cite(
         textbook.RELLICH,
-        r"For $p < 6$, and for every finite $p$ if $d = 2$:",
-        Fact("$H^1$ embeds compactly in $L^p$"),
+        r"It applies for $p < 6$, and for every finite $p$ if $d = 2$.",
+        Sentence("$H^1$ embeds compactly in $L^p$, and so in $L^2$"),
         by=[n.BOX],
     )
     away_from_the_start = steps.cite(
         textbook.AUBIN_LIONS,
-        r"It applies to $\hat u$ and $\hat c$, and not to the piecewise constant interpolants. "
-        r"Apply it to $\hat u$ on $(0,T)$, and to $\hat c$ on $(\epsilon,T)$ once "
-        r"$\tau < \epsilon$. Take a diagonal subsequence as $\epsilon \to 0$.",
-        Fact(r"$\hat u \to u$ in $L^2(Q)$, and $\hat c \to c$ in each $L^2(\epsilon,T;L^2)$"),
+        r"The spaces are $H^1 \subset L^2 \subset (H^1)'$. "
+        r"The lemma needs a time derivative, which only the linear interpolants have. Apply it "
+        r"to $\hat u$ on $(0,T)$. Apply it to $\hat c$ on $(\epsilon,T)$, since $c_0$ need not be "
+        "in $H^1$. Take a diagonal subsequence again, and call the limits $u$ and $c$.",
+        Sentence(r"$\hat u \to u$ in $L^2(Q)$, and $\hat c \to c$ in each $L^2(\epsilon,T;L^2)$"),
         by=[compact_embedding, OTHERS_STABLE, STABLE],
         supplied=True,
     )
     steps.argue(
-        r"By the bound in $L^\infty(L^2)$, which $c$ inherits, the integral of "
-        r"$\|\hat c - c\|^2$ over $(0,\epsilon)$ is at most $C\epsilon$, whatever $\tau$ is. And "
-        r"$|w^\pm - \hat w| \le |w^+ - w^-|$, which tends to 0 in $L^2(Q)$.",
+        r"The limit $c$ inherits the bound of $\hat c$ in $L^\infty(L^2)$. So the integral of "
+        r"$\|\hat c - c\|^2$ over $(0,\epsilon)$ is at most a constant times $\epsilon$, whatever "
+        r"$\tau$ is, and $\hat c \to c$ on all of $Q$. Next, $|u^\pm - \hat u| \le |u^+ - u^-|$ at "
+        r"each point, and the right side tends to 0 in $L^2(Q)$. The same holds for $c$.",
         STRONGLY,
-        using=[away_from_the_start, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG],
+        using=[interpolants, away_from_the_start, OTHERS_STABLE, BETWEEN, U_LAG, C_LAG],
         supplied=True,
     )
     steps.argue(
-        "A weak limit agrees with a limit in $L^2(Q)$, and stays in any closed convex set that "
-        "holds the sequence. The derivative of a limit is the limit of the derivatives, as "
-        r"distributions. Likewise for the other interpolants, where they are bounded; $\phi^-$ is "
-        r"$\phi^+$ shifted by $\tau$, and against a fixed test function the shift vanishes in the "
-        "limit.",
+        "Identify the weak limits. A sequence has only one limit in the sense of distributions, so "
+        "every weak or weak* limit of an interpolant of $u$ is $u$, and likewise for $c$. In that "
+        "sense the derivative of the limit is the limit of the derivatives. A weak limit stays in "
+        r"any closed convex set that holds the sequence, which gives $0 \le u \le 1$ and "
+        r"$\phi \in L^2(V)$. Last, $\phi^-(t) = \phi^+(t - \tau)$. Move that shift to the test "
+        r"function. Translation is continuous in $L^2$, so the shifted test function converges "
+        r"strongly. Hence $\phi^-$ has the limit $\phi$ too.",
         WEAKLY,
+        _WEAKLY_STAR,
+        _OTHERS_WEAKLY,
         RATES_CONVERGE,
-        using=[weak_limits, other_weak_limits, STRONGLY, STABLE, OTHERS_STABLE],
+        using=[interpolants, weak_limits, other_weak_limits, STRONGLY, STABLE, OTHERS_STABLE],
     )
-    steps.cite(textbook.EHRLING, "", _IN_LP, by=[compact_embedding, STABLE, STRONGLY])
-    steps.cite(textbook.EHRLING, "", _LAGGED_IN_LP, by=[compact_embedding, OTHERS_STABLE, STRONGLY])
+    steps.cite(
+        textbook.EHRLING,
+        r"Let $p \ge 2$, since smaller exponents then follow. "
+        r"For each $\theta > 0$ there is a $C_\theta$ with $\|y\|_{L^p} \le \theta\|y\|_{H^1} + "
+        r"C_\theta\|y\|_{L^2}$. Take $y = u^+ - u$ and $y = c^+ - c$, which are bounded in "
+        r"$L^2(H^1)$ because the limits lie there. Integrate the square over time, let "
+        r"$\tau \to 0$, and then let $\theta \to 0$.",
+        _IN_LP,
+        by=[compact_embedding, STABLE, STRONGLY],
+        using=[WEAKLY],
+    )
+    steps.cite(
+        textbook.EHRLING,
+        "Do the same with $y = u^- - u$.",
+        _LAGGED_IN_LP,
+        by=[compact_embedding, OTHERS_STABLE, STRONGLY],
+        using=[WEAKLY],
+    )
 
 
 @erratum(

@@ -4,24 +4,27 @@ import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults
 from dendrite_verify.studies.analysis.serial_run import Perturbation
 
 from .lemma_3_6_phase_energy import K_u
-from .lemma_4_1_stability import U_LAG, Q, stability, u_lag
+from .lemma_4_1_stability import U_LAG, stability, u_lag
 from .lemma_4_2_compactness import STRONGLY, compactness
 from .prover import textbook
 from .prover.certificates import equal
-from .prover.facts import Fact, at_most, bounded
+from .prover.facts import Sentence, Within, at_most, bounded
+from .prover.integrals import integral
 from .prover.obligations import Expression
 from .prover.proofs import Proof
-from .prover.quantities import integral, local
+from .prover.quantities import field
 from .remark_2_2_cut_offs import CONTINUOUS, RATE, cut_offs
 from .shared import notation as n
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.energy_runs import Runs, refined_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, SHORT, limit_control
+from .shared.step_checks import STEPS_METHOD, hold_to_steps, within_the_hypotheses
 from .shared.symbols import r, s
 from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
 
@@ -35,10 +38,11 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     "of the splitting, (4.10h), tends to 0.",
     method=FINER_RUN
     + "Each term is compared in $L^2(L^4)$ with its limit, which is evaluated on the finer run "
-    "with $u$ and $c$ at one and the same time. The remainder is measured in $L^2(L^2)$.",
+    "with $u$ and $c$ at one and the same time. The remainder is measured in $L^2(L^2)$."
+    + STEPS_METHOD,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "splitting.consistent"),
-    evidence=limit_evidence,
+    evidence=refined_runs,
     control=limit_control(
         "a source that changes sign at every step lets u converge only weakly",
         SHORT,
@@ -46,27 +50,30 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     ),
 )
 def nonlinear(results: SpaceTimeResults) -> Finding:
-    return limit.differences_vanish(results, lambda level: level.nonlinear_terms)
+    finding = limit.differences_vanish(results, lambda level: level.nonlinear_terms)
+    runs = Runs(sequences=results.runs_by_sequence()).all
+    hold_to_steps(finding, strong_convergence, within_the_hypotheses(runs))
+    return finding
 
 
-POINTWISE = Fact(
+POINTWISE = Sentence(
     r"$\sigma'(u^+)$ and the nonlinear terms (4.10a) to (4.10g) converge almost everywhere to the "
     "same expressions in $u$ and $c$"
 )
-UNIFORM = Fact(r"they are bounded independently of $\tau$")
-NONLINEAR = Fact(
+UNIFORM = Sentence(r"they are bounded independently of $\tau$")
+NONLINEAR = Sentence(
     "the nonlinear terms (4.10a) to (4.10g) converge in $L^2(L^p)$ for every finite $p$"
 )
 # The last term, (4.10h), is B(u⁻ − u⁺). LAGGING bounds its squared norm.
-_B = local("B")
-_last_term = integral(r"\|B(u^- - u^+)\|_Q^2", (_B * (n.u_old - n.u)) ** 2, Q)
+_B = field("B", equal_to=sp.Max(n.m, 0) * (n.u - 1) * n.u)
+_last_term = integral(r"\|B(u^- - u^+)\|_Q^2", (_B * (n.u_old - n.u)) ** 2, in_time=True)
 LAGGING = at_most(_last_term, n.M**2 * n.tau**2 * K_u / 16)
 
 
 @proof(
     "lemma-4-3",
     paper="Lemma 4.3",
-    statement="Under the standing assumptions (3.6), along a subsequence, the nonlinear terms "
+    statement=n.FOR_ANY_LIFT + "along a subsequence, the nonlinear terms "
     r"$g'(u^+)$, $u^-u^+(u^+-1)^2$, $D(u^+)$, $\sigma(u^+)$, $m(c^-)$, $D_1(u^+,c^-)$ and "
     r"$30\,m(c^-)u^-u^+(u^+-1)^2$ converge to the same expressions in $u$ and $c$. They do so in "
     "$L^2(L^p)$ for every finite $p$, which gives (4.10a) to (4.10g). The remainder "
@@ -74,19 +81,18 @@ LAGGING = at_most(_last_term, n.M**2 * n.tau**2 * K_u / 16)
     rests_on=(cut_offs, discrete_solution, stability, compactness),
     assumes=n.STANDING,
     gives=(POINTWISE, UNIFORM, NONLINEAR, LAGGING),
-    control=weakened(
-        "u⁺ may be as large as 3/2", n.IN_RANGE, Fact(box={n.u: (0, sp.Rational(3, 2))})
-    ),
+    control=weakened("u⁺ may be as large as 3/2", n.IN_RANGE, Within(n.u, 0, sp.Rational(3, 2))),
 )
 def strong_convergence(steps: Proof, _: Formulas) -> None:
     steps.recall(cut_offs, RATE, CONTINUOUS)
     steps.recall(discrete_solution, *AT_EACH_STEP)
     steps.recall(stability, U_LAG)
     steps.recall(compactness, STRONGLY)
+    steps.let(n.INTERPOLANTS)
     almost_everywhere = steps.cite(
         textbook.RIESZ_FISCHER,
         "Pass to a further subsequence.",
-        Fact(r"$u^\pm \to u$ and $c^- \to c$ almost everywhere"),
+        Sentence(r"$u^\pm \to u$ and $c^- \to c$ almost everywhere"),
         by=[STRONGLY],
     )
     steps.argue(
@@ -104,10 +110,10 @@ def strong_convergence(steps: Proof, _: Formulas) -> None:
         supplied=True,
     )
     bounded_factor = steps.certify(
-        "The remainder is $B(u^- - u^+)$, with $B = m^+(u^+ - 1)u^+$.",
+        "The remainder is $B(u^- - u^+)$, and its factor $B$ is bounded.",
         bounded(_B, n.M / 4),
         [RATE, n.IN_RANGE],
-        where={_B: sp.Max(n.m, 0) * (n.u - 1) * n.u},
+        unfold=[_B],
     )
     integrated = steps.integrate(
         "Integrate over $Q$.",

@@ -1,23 +1,25 @@
 """Lemma 4.4: the fluxes converge weakly."""
 
 from dendrite_verify.finding import Finding
-from dendrite_verify.solver.model.algebra import dot
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults
 
-from .lemma_2_5_convexity import LIPSCHITZ, POSITIVE, STRONGLY_MONOTONE, convexity
+from .lemma_2_5_convexity import LIPSCHITZ, POSITIVE, STRONGLY_MONOTONE, convexity, highest, lowest
 from .lemma_3_6_phase_energy import K_u
-from .lemma_4_1_stability import RATE_IN_Q, Q, rate_in_Q, stability
+from .lemma_4_1_stability import RATE_IN_Q, rate_in_Q, stability
 from .lemma_4_2_compactness import STRONGLY, WEAKLY, compactness
 from .lemma_4_3_strong_convergence import POINTWISE, UNIFORM, strong_convergence
 from .prover import textbook
-from .prover.facts import Fact, at_most, equals
+from .prover.facts import Sentence, at_most, equals
+from .prover.integrals import inner, integral, squared_norm
 from .prover.proofs import Proof
-from .prover.quantities import integral, local, positive_constant
+from .prover.quantities import field, positive_constant
+from .prover.vectors import gradient
 from .remark_3_4_bounds import REACTION, useful_inequalities
 from .runner.claims import Withdrawn
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
+from .shared.energy_runs import refined_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, NOT_CONVEX, TEST_FIELDS
@@ -38,24 +40,24 @@ from .theorem_3_2_discrete_solution import AT_EACH_STEP, discrete_solution
     "the theorem needs its limit, which the paper's lemma omits." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.nonlinear", "anisotropy.monotone"),
-    evidence=limit_evidence,
+    evidence=refined_runs,
     control=NOT_CONVEX,
 )
 def fluxes(results: SpaceTimeResults) -> Finding:
     return limit.differences_vanish_at_their_order(results, lambda level: level.fluxes)
 
 
-FLUXES = Fact(
+FLUXES = Sentence(
     r"$D\nabla c^+$, $D_1E^+$, $\sigma\nabla\phi^+$ and $\sigma'\partial_{x_1}u^+$ converge weakly "
     "in $L^2(Q)$, to the same products of the limits"
 )
-GRADIENTS = Fact(r"$\nabla u^+ \to \nabla u$ and $F(\nabla u^+) \to F(\nabla u)$ in $L^2(Q)$")
+GRADIENTS = Sentence(r"$\nabla u^+ \to \nabla u$ and $F(\nabla u^+) \to F(\nabla u)$ in $L^2(Q)$")
 
 
 @proof(
     "lemma-4-4",
     paper="Lemma 4.4",
-    statement="Under the standing assumptions (3.6), along a subsequence, the fluxes "
+    statement=n.FOR_ANY_LIFT + "along a subsequence, the fluxes "
     r"$D\nabla c^+$, $D_1E^+$ and $\sigma\nabla\phi^+$ of (4.13a) to (4.13c), and the source "
     r"$\sigma'\partial_{x_1}u^+$, converge weakly in $L^2(Q)$ to the same expressions in $u$, $c$ "
     r"and $\phi$. The gradient $\nabla u^+$ and the flux $F(\nabla u^+)$ of (4.13d) converge "
@@ -82,7 +84,7 @@ GRADIENTS = Fact(r"$\nabla u^+ \to \nabla u$ and $F(\nabla u^+) \to F(\nabla u)$
     control=weakened(
         "F is monotone, but not strongly",
         STRONGLY_MONOTONE,
-        at_most(0, STRONGLY_MONOTONE.relation.rhs),
+        at_most(0, STRONGLY_MONOTONE.right),
     ),
 )
 def weak_convergence(steps: Proof, _: Formulas) -> None:
@@ -92,6 +94,7 @@ def weak_convergence(steps: Proof, _: Formulas) -> None:
     steps.recall(stability, RATE_IN_Q)
     steps.recall(compactness, WEAKLY, STRONGLY)
     steps.recall(strong_convergence, POINTWISE, UNIFORM)
+    steps.let(n.INTERPOLANTS)
     _fluxes_that_are_linear_in_the_gradient(steps)
     _strong_convergence_of_the_gradient(steps)
 
@@ -101,46 +104,48 @@ def _fluxes_that_are_linear_in_the_gradient(steps: Proof) -> None:
         textbook.DOMINATED,
         r"Let $G_\tau$ be $D$, $D_1$, $\sigma$ or $\sigma'$, with the limit $G$, and fix "
         r"$\psi \in L^2(Q)$.",
-        Fact(r"$G_\tau\psi \to G\psi$ in $L^2(Q)$"),
+        Sentence(r"$G_\tau\psi \to G\psi$ in $L^2(Q)$"),
         by=[POINTWISE, UNIFORM],
         supplied=True,
     )
+    field_of_ions = steps.let(r"$E^+ = \nabla\phi^+ + E_{\mathrm{lift}} e_1$")
     steps.argue(
-        "Pair this with a gradient, which converges weakly. The inner product of a strongly and a "
-        "weakly convergent sequence converges.",
+        "Pair this with a gradient or with $E^+$, which converge weakly. The inner product of a "
+        "strongly and a weakly convergent sequence converges.",
         FLUXES,
-        using=[weighted, WEAKLY],
+        using=[weighted, field_of_ions, WEAKLY],
         supplied=True,
     )
 
 
 def _strong_convergence_of_the_gradient(steps: Proof) -> None:
     """Strong monotonicity bounds ‖∇e‖², for the error e = u⁺ − u, by terms that tend to 0."""
-    e = local("e")
-    # p is ∇u⁺, and q is the gradient of the limit.
-    grad_e = n.minus(n.p, n.q)
+    e = field("e", equal_to=n.u - n.u_limit)
+    grad_e, grad_limit = gradient(e), gradient(n.u_limit)
+    gradients = {n.p: n.grad_u, n.q: grad_limit}
     epsilon = positive_constant(r"\epsilon")
-    e2 = integral(r"\|e\|_Q^2", e**2, Q)
-    grad_e2 = integral(r"\|\nabla e\|_Q^2", dot(grad_e, grad_e), Q)
-    flux = integral(r"(F(\nabla u^+), \nabla e)_Q", dot(n.F, grad_e), Q)
-    limit_flux = integral(r"(F(\nabla u), \nabla e)_Q", dot(n.F_q, grad_e), Q)
-    force = integral(r"(R - \partial_t\hat u, e)_Q", (n.R - n.du) * e, Q)
+    e2 = squared_norm(e, in_time=True)
+    grad_e2 = squared_norm(grad_e, in_time=True)
+    flux = inner(n.F(n.grad_u), grad_e, in_time=True)
+    limit_flux = inner(n.F(grad_limit), grad_e, in_time=True)
+    force = inner(n.R - n.du, e, in_time=True)
     tested = steps.test(
-        "Test with $e = u^+ - u$ at almost every time, and integrate.",
+        "Test with $e$ at almost every time, and integrate.",
         n.PHASE,
-        (e, grad_e),
+        e,
         equals(flux, force),
         admissible=[WEAKLY],
         supplied=True,
     )
     monotone = steps.integrate(
         "$F$ is strongly monotone.",
-        at_most(n.lowest * grad_e2, flux - limit_flux),
-        [STRONGLY_MONOTONE],
+        at_most(lowest * grad_e2, flux - limit_flux),
+        [STRONGLY_MONOTONE.at(gradients)],
+        unfold=[e],
         supplied=True,
     )
     # This bounds ‖R‖² over Q.
-    reaction_bound = n.R_max**2 * integral("|Q|", 1, Q)
+    reaction_bound = n.R_max**2 * integral("|Q|", 1, in_time=True)
     young = steps.integrate(
         r"Young's inequality, with any weight $\epsilon > 0$.",
         at_most(force, epsilon * (reaction_bound + rate_in_Q) + e2 / (2 * epsilon)),
@@ -149,17 +154,20 @@ def _strong_convergence_of_the_gradient(steps: Proof) -> None:
         supplied=True,
     )
     estimate = steps.certify(
-        "Add these.",
+        "Combine these.",
         at_most(
-            n.lowest * grad_e2, epsilon * (reaction_bound + K_u) + e2 / (2 * epsilon) - limit_flux
+            lowest * grad_e2, epsilon * (reaction_bound + K_u) + e2 / (2 * epsilon) - limit_flux
         ),
         {tested: 1, monotone: 1, young: 1, RATE_IN_Q: epsilon},
         supplied=True,
     )
-    difference = n.minus(n.F, n.F_q)
-    flux_error = integral(r"\|F(\nabla u^+) - F(\nabla u)\|_Q^2", dot(difference, difference), Q)
+    flux_error = squared_norm(n.F(n.grad_u) - n.F(grad_limit), in_time=True)
     lipschitz = steps.integrate(
-        "$F$ is Lipschitz.", at_most(flux_error, n.highest**2 * grad_e2), [LIPSCHITZ], supplied=True
+        "$F$ is Lipschitz.",
+        at_most(flux_error, highest**2 * grad_e2),
+        [LIPSCHITZ.at(gradients)],
+        unfold=[e],
+        supplied=True,
     )
     steps.argue(
         r"As $\tau \to 0$, $\|e\|_Q \to 0$, and $\nabla e \rightharpoonup 0$ against the fixed "

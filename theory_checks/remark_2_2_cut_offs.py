@@ -4,19 +4,16 @@ from dendrite_verify.finding import Finding
 
 from .prover.certificates import between, certified, equal
 from .prover.exact import resolve_cut_offs
-from .prover.facts import Fact
+from .prover.facts import Sentence, Within
 from .prover.obligations import NON_NEGATIVE, REAL, UNIT, Box, Expression
-from .prover.quantities import local
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import lemma
 from .shared.formulas import Formulas, parameters
 from .shared.symbols import ABOVE_ONE, BELOW_ZERO, ZERO_TO_ONE, c, s
 
-# A certificate needs ranges with fixed ends, so |m| ≤ M is stated as a range of m/M.
-_relative_rate = local("m/M")
-RATE = Fact(r"$|m| \le M$", box={_relative_rate: (-1, 1)}, meaning={n.m: n.M * _relative_rate})
-CONTINUOUS = Fact("$m$ and $D_1/D$ are bounded and Lipschitz functions of $c$")
+RATE = Within(n.m, -n.M, n.M)
+CONTINUOUS = Sentence("$m$ and $D_1/D$ are bounded and Lipschitz functions of $c$")
 
 # The negative control, here and in Remark 3.4.
 UNCUT = Control(

@@ -16,7 +16,6 @@ from .shared.declarations import claim, erratum
 from .shared.formulas import Formulas, parameters
 from .shared.hessian import hessian_of, require_convex, times
 from .shared.hypotheses import CONVEX
-from .shared.notation import minus
 from .shared.symbolic_gradient import TYPICAL, SymbolicGradient
 
 
@@ -56,6 +55,10 @@ def monotone(formulas: Formulas) -> Finding:
     return certified(finding)
 
 
+def _minus(one: Vector, other: Vector) -> Vector:
+    return [left - right for left, right in zip(one, other, strict=True)]
+
+
 def _require_monotone_across_an_axis(finding: Finding, formulas: Formulas, dimension: int) -> None:
     """Try two nearby gradients on either side of an axis, where monotonicity is lost first.
 
@@ -64,7 +67,7 @@ def _require_monotone_across_an_axis(finding: Finding, formulas: Formulas, dimen
     model = parameters(a0=1, delta=formulas.threshold)
     p = sp.S([20, 1, 0])[:dimension]
     q = sp.S([20, -1, 0])[:dimension]
-    product = dot(minus(formulas.flux(p, model), formulas.flux(q, model)), minus(p, q))
+    product = dot(_minus(formulas.flux(p, model), formulas.flux(q, model)), _minus(p, q))
     name = f"{dimension}D: (F(p) − F(q))·(p − q) for p, q = (20, ±1), δ = {formulas.threshold}"
     finding.require(name, product >= 0, observed=float(product), required="≥ 0")
 
@@ -96,7 +99,7 @@ def transposed_flux(finding: Finding, formulas: Formulas, integrand: _Integrand)
     grad_w = [sp.S(2), sp.S.One]
     grad_v = [sp.Rational(39, 20), sp.Rational(11, 10)]
     left = formulas.energy_density(grad_w, TYPICAL) - formulas.energy_density(grad_v, TYPICAL)
-    right = stated(grad_w, minus(grad_w, grad_v), TYPICAL)
+    right = stated(grad_w, _minus(grad_w, grad_v), TYPICAL)
     witness = (
         "for ∇w = (2, 1), ∇v = (39/20, 11/10), δ = 1/20 the printed inequality reads "
         f"{float(left):.6f} ≤ {right}"

@@ -14,6 +14,7 @@ from dendrite_verify.solver.model.parameters import Parameters
 from .prover.certificates import certified, equal, non_negative
 from .prover.facts import at_most, equals
 from .prover.obligations import Expression
+from .prover.vectors import Dot
 from .runner.claims import Control
 from .shared import notation as n
 from .shared.declarations import erratum, lemma
@@ -22,8 +23,8 @@ from .shared.hypotheses import CONVEX
 from .shared.symbolic_gradient import AXIS, DIAGONAL, TYPICAL, SymbolicGradient
 from .shared.symbols import delta
 
-ELLIPTIC = at_most(n.c_A * dot(n.p, n.p), dot(n.F, n.p), r"$c_A|p|^2 \le F(p)\cdot p$")
-EULER = equals(dot(n.F, n.p), 2 * n.j, r"$F(p)\cdot p = 2j(p)$")
+ELLIPTIC = at_most(n.c_A * Dot(n.p, n.p), Dot(n.F(n.p), n.p))
+EULER = equals(Dot(n.F(n.p), n.p), 2 * n.j(n.p))
 
 
 def _a_with_doubled_delta(p: Vector, model: Parameters) -> Expression:

@@ -11,7 +11,7 @@ from dendrite_verify.solver.model.laws import PAPER_LAWS
 
 from .prover.certificates import certified, equal
 from .prover.exact import resolve_cut_offs
-from .prover.facts import Fact
+from .prover.facts import Sentence
 from .prover.obligations import Expression
 from .runner.claims import Control
 from .shared.declarations import erratum, lemma
@@ -26,7 +26,7 @@ def _swapped_splitting(s: Expression, r: Expression, m: Expression) -> Expressio
 # The negative control, here and in Lemma 3.3.
 SWAP = Control("H₁ and H₂ change places", lambda _: Formulas(split_reaction=_swapped_splitting))
 
-REWRITTEN = Fact(
+REWRITTEN = Sentence(
     r"$m^-H_1 + m^+H_2 = 30\,m\,rs(s-1)^2 + 30\,m^+(s-1)s(r-s)$ for $s = u^k$ and $r = u^{k-1}$, "
     "which is (4.3)"
 )

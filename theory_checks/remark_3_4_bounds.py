@@ -4,6 +4,7 @@ Throughout, s is uᵏ, r is uᵏ⁻¹, and R = m⁻H₁ + m⁺H₂ − g′ is t
 """
 
 import itertools
+from functools import partial
 
 import sympy as sp
 
@@ -13,11 +14,12 @@ from dendrite_verify.solver.model.parameters import Parameters
 
 from .prover import entailment
 from .prover.certificates import between, certified, non_negative
+from .prover.definitions import Definitions
 from .prover.entailment import Entailment
 from .prover.exact import resolve_cut_offs
 from .prover.facts import at_most, bounded, equals
 from .prover.obligations import NON_NEGATIVE, REAL, UNIT, Expression
-from .prover.quantities import non_negative_constant
+from .prover.quantities import constant
 from .remark_2_2_cut_offs import RATE, UNCUT
 from .shared import notation as n
 from .shared.declarations import lemma
@@ -145,8 +147,8 @@ def _require_bounds_on_reaction(finding: Finding, formulas: Formulas) -> None:
 
 def _require_facts_on_coefficients(finding: Finding, formulas: Formulas) -> None:
     """Certify the facts on D, D₁, σ and σ′, with the solver's formulas put for those symbols."""
-    low = non_negative_constant("low")
-    spread = non_negative_constant("spread")
+    low = constant("low", within=NON_NEGATIVE)
+    spread = constant("spread", within=NON_NEGATIVE)
     high = low + spread
     constants = {
         n.D_min: low,
@@ -164,25 +166,30 @@ def _require_facts_on_coefficients(finding: Finding, formulas: Formulas) -> None
         }
         for model in _both_orders(low, high)
     ]
-    premises = {n.IN_RANGE: 1, n.OLD_IN_RANGE: 1}
     cases = [
-        Entailment(fact, premises, substitutions=(meaning, constants))
+        Entailment(fact, ranges=[n.IN_RANGE], substitute=partial(_with_values, meaning | constants))
         for fact, meaning in itertools.product(_COEFFICIENT_BOUNDS, meanings)
     ]
     entailment.require(finding, "D, D₁, σ and σ′, as the proofs take them", *cases)
 
 
+def _with_values(values: dict[Expression, Expression], formula: Expression) -> Expression:
+    return formula.xreplace(values)
+
+
 def _require_facts_on_reaction(finding: Finding, formulas: Formulas) -> None:
     """Certify R ≤ C*u and ±R ≤ R_max, with the solver's formulas put for those symbols."""
     # A certificate needs rational coefficients, so √3 is a symbol in [3/2, 2] whose square is 3.
-    root_three = non_negative_constant("√3")
+    root_three = constant("√3", within=(sp.Rational(3, 2), 2))
+    definitions = Definitions(formulas)
     meaning = {
-        n.R: n.reaction(formulas),
-        n.C_star: formulas.reaction_slope(n.M),
+        n.R: definitions.value_of(n.R),
+        n.C_star: definitions.value_of(n.C_star),
         n.R_max: formulas.reaction_bound(n.M, root_three),
     }
-    premises = {n.IN_RANGE: 1, n.OLD_IN_RANGE: 1, RATE: 1}
-    cases = [Entailment(SUBLINEAR, premises, substitutions=(meaning,))]
+    substitute = partial(_with_values, meaning)
+    ranges = [n.IN_RANGE, n.OLD_IN_RANGE, RATE]
+    cases = [Entailment(SUBLINEAR, ranges=ranges, substitute=substitute)]
 
     # The bound on g′ is attained, so √3/36 ± g′ has a double root, and the certificate must be
     # given its square. With y = ±(1/2 − u), and z for the symbol √3,
@@ -192,10 +199,10 @@ def _require_facts_on_reaction(finding: Finding, formulas: Formulas) -> None:
         cases.append(
             Entailment(
                 at_most(sign * n.R, n.R_max),
-                premises | {equals(root_three**2, 3): y / 12 + root_three / 108},
+                premises={equals(root_three**2, 3): y / 12 + root_three / 108},
                 squares={y + root_three / 6: root_three / 3 - y},
-                substitutions=(meaning,),
-                box={root_three: (sp.Rational(3, 2), 2)},
+                ranges=ranges,
+                substitute=substitute,
             )
         )
     entailment.require(finding, "R ≤ C*u and |R| ≤ R_max, as the proofs take them", *cases)

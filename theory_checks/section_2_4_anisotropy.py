@@ -11,7 +11,7 @@ from dendrite_verify.solver.model.algebra import Vector, dot
 from dendrite_verify.solver.model.parameters import Parameters
 
 from .prover.certificates import certified, equal, non_negative
-from .prover.facts import Fact
+from .prover.facts import Sentence
 from .prover.obligations import UNIT, Expression
 from .runner.claims import Control
 from .shared.declarations import erratum, lemma
@@ -19,7 +19,7 @@ from .shared.formulas import Formulas, parameters
 from .shared.symbolic_gradient import TYPICAL, SymbolicGradient
 from .shared.symbols import delta
 
-GRADIENT = Fact(r"$F(p) = A(p)p$ is the gradient of $j(p) = \frac12 a^2(p)|p|^2$ for $p \ne 0$")
+GRADIENT = Sentence(r"$F(p) = A(p)p$ is the gradient of $j(p) = \frac12 a^2(p)|p|^2$ for $p \ne 0$")
 
 
 def _flux_without_grad_a(p: Vector, model: Parameters) -> list[Expression]:

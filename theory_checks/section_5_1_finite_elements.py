@@ -34,8 +34,8 @@ from .prover.obligations import Expression
 from .runner.claims import Control
 from .shared.by_parts import at_a_point, coefficient_at_u, phi, u, x
 from .shared.declarations import claim, erratum
-from .shared.energy_checks import equation_residuals, require_round_off
 from .shared.formulas import Formulas
+from .shared.residuals import require_small_residuals
 
 # None of these is 0 or 1, so a misplaced one changes the solution.
 _PHYSICAL_MODEL = {
@@ -111,7 +111,7 @@ def agreement(runs: _SchemeRuns) -> Finding:
     finding = Finding()
     distances = all_series(runs.distances, lambda level: level.errors)
     observed = require_orders(finding, distances)
-    require_round_off(finding, runs.physical_runs, equation_residuals)
+    require_small_residuals(finding, runs.physical_runs)
     finding.summary = f"the two schemes approach each other at orders {observed} in τ"
     add_convergence_tables(finding, "distances", distances, slopes=(ROTHE.order,))
     return finding
@@ -132,7 +132,8 @@ _LENGTH = sp.Symbol("L1", positive=True)
     correction=r"$\phi_h^k$ is sought in $V_h$, with $\phi_h^k = \phi_-$ on $\Gamma_1$ and "
     r"$\phi_h^k = 0$ on $\Gamma_2$, as in (2.5). Only the test functions lie in $V_{0,h}$.",
     consequence="None for the analysis. Taken literally, (5.1) applies no voltage. The paper's "
-    "text makes plain that boundary values are meant, and our simulations impose them.",
+    "text makes plain that boundary values are meant, and our simulations impose them. The paper "
+    r"gives no value of $\phi_-$, so that of our simulations is our own choice.",
     # The values of φ on Γ₁ and on Γ₂.
     printed_formula=(0, 0),
     corrected_formula=(_PHI_LEFT, 0),

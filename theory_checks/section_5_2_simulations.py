@@ -3,7 +3,6 @@
 A claim's `control` is its negative control: false evidence, on which its check must fail.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,11 +30,9 @@ _CONSERVED = 1e-7
 _CORRECTED_SIGN = 1
 _PRINTED_SIGN = -1
 _SIGN_IN_WORDS = {_CORRECTED_SIGN: "corrected", _PRINTED_SIGN: "printed"}
-# The slightly wrong correction of the negative control has this share of the true rate.
-_WEAK_RATE = 0.9
-# The constants of the reaction rate in the paper's Table 1, and the round-off allowed in that rate.
-_TABLE_C1, _TABLE_C2 = 1 / 15, 1.9345
-_ROUND_OFF = 1e-12
+# The wrong correction of the negative control has this share of the rate. At a quarter of the rate
+# the seed still grows, so the runs cannot tell a nearer miss from the correction.
+_WEAK_RATE = 0.01
 # The table shows one step in so many.
 _STEPS_BETWEEN_ROWS = 20
 # The adaptive mesh makes a run about so many times as long as one on the unrefined mesh.
@@ -140,14 +137,6 @@ def _seed_grows(run: _ShortRun) -> Finding:
     witness = f"the printed rate is {float(rate):.4f} where c = 1, so the metal dissolves"
     finding.require("the rate drives u up where c = 1", rate > 0, witness=witness)
     finding.at_least("metal with the sign reversed, relative", run.relative_metal, 2)
-
-    # The seed also grows at a quarter of the rate, so the run settles only the sign. The size must
-    # be the printed one. Both rates are affine in c, so two values of c stand for all.
-    gaps = []
-    for c in (0, 1):
-        printed = _TABLE_C1 * (math.exp(-_TABLE_C2) - c * math.exp(_TABLE_C2))
-        gaps.append(abs(float(Formulas().reaction_rate(c, exact_model)) + printed))
-    finding.at_most("distance of the rate from minus the printed one", max(gaps), _ROUND_OFF)
     return finding
 
 
@@ -167,27 +156,28 @@ growth_sign = Erratum(
     r"$\tilde m(c) = C_1(e^{-C_2} - c\,e^{C_2})$, with $C_1 = 1/15$ and $C_2 = 1.9345$ from the "
     "paper's Table 1. They start from a seed of metal, with $u = 1$, in an electrolyte with "
     "$c = 1$.",
-    correction=r"The term is $-(\tilde m(c)h'(u), \chi_h)$. With the printed sign the seed "
-    "dissolves.",
-    consequence=r"The printed $\tilde m \approx 0.0096 - 0.4614c$ is the rate $C_1 - cC_2$ of "
-    "(2.10) without its cut-off, and (1.1) and (2.11a) give it the same sign as (5.1a). So the "
-    "corrected rate needs negative constants in (2.10), where the paper takes positive ones. The "
-    "proofs use only that $m$ is bounded and Lipschitz, so they also cover the corrected sign once "
-    "$c$ is cut off. The paper's text reports growth, which suggests that its simulations used the "
-    "corrected sign. We have not seen its figures or its code.",
+    correction=r"The term is probably $-(\tilde m(c)h'(u), \chi_h)$. With the printed sign the "
+    "seed dissolves.",
+    consequence=r"The printed $\tilde m \approx 0.0096 - 0.4614c$ has the form of the rate (2.10) "
+    "without its cut-off, and (1.1) and (2.11a) give that rate the same sign as (5.1a) does. So "
+    "the corrected rate needs negative constants in (2.10), where the paper takes positive ones. "
+    "The paper's text reports growth, so its simulations seem to have used another sign than the "
+    "printed one. We have not seen its figures or its code.",
     method="The sign of the reaction rate at $c = 1$ is found exactly. A short simulation with "
     r"each sign then shows its effect on the amount of metal, $\int_\Omega u$, which the table "
-    "calls “u_mass”. Its “tip” is how far the metal reaches along the $x$-axis. The runs settle "
-    "only the sign. The size of the rate is compared with the printed one.",
-    revision=2,
+    "calls “u_mass”. Its “tip” is how far the metal reaches along the $x$-axis. The runs show that "
+    "the correction gives growth, and not that it is the only one to do so.",
     remarks=(
+        "Changing the sign of $C_2$ would also make the rate positive at $c = 1$. The proofs use "
+        "only that $m$ is bounded and Lipschitz, so they should cover either correction once $c$ "
+        "is cut off. But our certificates are for positive constants in (2.10).",
         "For some simulations the paper adds a random multiple of $u^k(1 - u^k)$ to the equation "
         "for $u$, in (5.7). That term is implicit, so the scheme is then not linear.",
     ),
     evidence=lambda _: _both_signs(),
     check=_only_the_corrected_sign_grows,
     control=Control(
-        "the corrected term has the right sign, but only 9/10 of its size",
+        "the corrected term has the right sign, but only a hundredth of its size",
         lambda _: _both_signs(_WEAK_RATE),
     ),
 )

@@ -1,30 +1,35 @@
 """Theorem 2.8: a weak solution exists."""
 
+from collections.abc import Callable
+
 import sympy as sp
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.studies import limit
-from dendrite_verify.studies.analysis.plans import SpaceTimeResults, limit_evidence
+from dendrite_verify.studies.analysis.plans import SpaceTimeResults
 
 from .lemma_4_2_compactness import RATES_CONVERGE, STRONGLY, WEAKLY, compactness
 from .lemma_4_3_strong_convergence import LAGGING, NONLINEAR, strong_convergence
 from .lemma_4_4_weak_convergence import FLUXES, GRADIENTS, weak_convergence
 from .prover import textbook
 from .prover.certificates import non_negative
-from .prover.facts import Fact, equals
-from .prover.obligations import NON_POSITIVE, REAL, UNIT, Range
+from .prover.facts import Sentence, equals
+from .prover.obligations import NON_POSITIVE, REAL, UNIT, Expression, Range
 from .prover.proofs import Proof
-from .prover.quantities import local
+from .prover.quantities import constant, field, positive_constant
+from .prover.vectors import E_1, Dot, gradient
 from .remark_3_1_splitting import REWRITTEN, consistent
 from .shared import by_parts
 from .shared import notation as n
-from .shared.by_parts import at_a_point, coefficient_at_u
+from .shared.by_parts import coefficient_at_u
 from .shared.declarations import claim, erratum, proof, weakened
+from .shared.energy_runs import Runs, refined_runs
 from .shared.formulas import Formulas, parameters
 from .shared.hypotheses import IN_THE_LIMIT
 from .shared.limit_checks import FINER_RUN, NOT_CONVEX, TEST_FIELDS
+from .shared.step_checks import hold_to_steps, within_the_hypotheses
 from .shared.symbols import c, m, r, s, x
-from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
+from .theorem_3_2_discrete_solution import AT_EACH_STEP, EVERY_STEP, discrete_solution
 
 
 @claim(
@@ -39,7 +44,7 @@ from .theorem_3_2_discrete_solution import EVERY_STEP, discrete_solution
     "This asks more than the theorem, which has only a subsequence and weak convergence.",
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.compact", "anisotropy.monotone"),
-    evidence=limit_evidence,
+    evidence=refined_runs,
     control=NOT_CONVEX,
 )
 def continuum(results: SpaceTimeResults) -> Finding:
@@ -57,33 +62,50 @@ def continuum(results: SpaceTimeResults) -> Finding:
     r"$A(\nabla u)\nabla u$ of the weak limit and the weak limit of the flux." + TEST_FIELDS,
     hypotheses=IN_THE_LIMIT,
     rests_on=("limit.fluxes", "limit.continuum"),
-    evidence=limit_evidence,
+    evidence=refined_runs,
     control=NOT_CONVEX,
 )
 def weak_solution(results: SpaceTimeResults) -> Finding:
-    return limit.differences_vanish_at_their_order(results, lambda level: level.weak_form)
+    finding = limit.differences_vanish_at_their_order(results, lambda level: level.weak_form)
+    runs = Runs(sequences=results.runs_by_sequence()).all
+    hold_to_steps(finding, existence, within_the_hypotheses(runs))
+    return finding
 
 
-_SOLVED = Fact(
-    r"$(u, c, \phi)$ solves the weak form for almost every $t$, "
-    r"for any $\kappa$ and $E_{\mathrm{lift}}$"
+_SOLVED = Sentence(
+    r"for any $\kappa$ and $E_{\mathrm{lift}}$, and almost every $t$, $(u, c, \phi)$ solves the "
+    r"theorem's three equations, with $\nabla\phi + E_{\mathrm{lift}}e_1$ for $\nabla\phi$ in the "
+    r"second and $\kappa\sigma'$ for $\sigma'$ in the third"
 )
-_INITIAL_VALUES = Fact("$u(0) = u_0$ and $c(0) = c_0$")
-_CONTINUOUS = Fact(r"$c \in C([0,T];L^2)$")
-_ANY_VOLTAGE = Fact(r"the theorem holds for every $\phi_-$")
-_voltage = sp.Symbol(r"\phi_-", real=True)
-_length = sp.Symbol("L_1", positive=True)
-# The values that κ and E_lift take when the lift of the boundary values is subtracted from φ.
-_LIFTED_SOURCE = equals(n.kappa, -_voltage / _length)
-_LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
+_INITIAL_VALUES = Sentence("$u(0) = u_0$ and $c(0) = c_0$")
+_CONTINUOUS = Sentence(r"$c \in C([0,T];L^2)$")
+_PAPERS_SYSTEM = Sentence("the theorem holds for the paper's system")
+_ANY_VOLTAGE = Sentence(r"it holds for every applied voltage $\phi_-$")
+
+# The lift ℓ = φ₋(1 − x₁/L₁) is the linear function that has the boundary values of the potential.
+_voltage = constant(r"\phi_-", "the applied voltage")
+_length = positive_constant("L_1", "the distance between the electrodes")
+_lift_slope = constant(
+    r"\ell'",
+    r"the derivative of $\ell$ along $x_1$",
+    equal_to=(_voltage * (1 - by_parts.x / _length)).diff(by_parts.x),
+)
+_LIFT_SLOPE = equals(_lift_slope, -_voltage / _length)
 
 
 @proof(
     "theorem-2-8",
+    revision=2,
     paper="Theorem 2.8",
-    statement=r"Let $\Omega$ be a box in 2D or 3D, and let $0 \le \delta < 1/15$. Let $T$, $a_0$, "
-    r"$C_1$, $C_2$ and the values of $D$ and $\sigma$ in the two phases be positive. Let $c$ be "
-    r"cut off to $[0,1]$ in $m$ and $D_1$, and set $A(p)p = 0$ at $p = 0$. Let $u_0 \in H^1$ with "
+    statement=r"Let $\Omega$ be a box in 2D or 3D. Its faces $x_1 = 0$ and "
+    r"$x_1 = L_1$ are the electrodes $\Gamma_1$ and $\Gamma_2$. Let $T$, $a_0$, $C_1$ and $C_2$ be "
+    r"positive, and let $0 \le \delta < 1/15$. The double well is $g(u) = u^2(1-u)^2/4$, and "
+    r"$h(u) = u^3(6u^2 - 15u + 10)$ rises from 0 to 1. The diffusivity is "
+    r"$D(u) = D(1)h(u) + D(0)(1 - h(u))$ with $D(0), D(1) > 0$, and the conductivity $\sigma(u)$ "
+    r"has the same form. With $c$ cut off to $\bar c = \min(\max(c, 0), 1)$, the reaction rate is "
+    r"$m(c) = C_1 - C_2\bar c$ and the mobility is $D_1(u,c) = D(u)\bar c$. The flux $A(p)p$ is "
+    r"the gradient of $\frac12 a(p)^2|p|^2$, and is 0 at $p = 0$. Here "
+    r"$a(p) = a_0(1 - 3\delta + 4\delta\sum_i p_i^4/|p|^4)$. Let $u_0 \in H^1$ with "
     r"$0 \le u_0 \le 1$, and let $c_0 \in L^2$."
     "\n"
     r"Then there are $u \in L^2(H^1) \cap H^1(L^2)$ with $0 \le u \le 1$, "
@@ -101,46 +123,61 @@ _LIFTED_DRIFT = equals(n.lift_drift, -_voltage / _length)
     r"$(\sigma(u)\nabla\phi, \nabla\eta) = (-\partial_t u + \sigma'(u)\partial_{x_1}u, \eta)$"
     "\n"
     r"Beyond the paper, the same holds for any applied voltage $\phi_- \in \mathbb{R}$. In that "
-    r"version $\phi = \phi_-$ on $\Gamma_1$, and the last equation has no term in $\sigma'$.",
+    r"version $\phi = \phi_-$ on $\Gamma_1$, and the last equation has no term in $\sigma'$."
+    "\n"
+    "The theorem does not cover the model of the paper's simulations, in Section 5. That model "
+    "does not cut $c$ off, and has further constants.",
     rests_on=(consistent, discrete_solution, compactness, strong_convergence, weak_convergence),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.DATA),
-    gives=(_SOLVED, _INITIAL_VALUES, _CONTINUOUS, _ANY_VOLTAGE),
+    gives=(_SOLVED, _INITIAL_VALUES, _CONTINUOUS, _PAPERS_SYSTEM, _ANY_VOLTAGE),
     control=weakened(
-        "the lift's drift is left out, as printed", _LIFTED_DRIFT, equals(n.lift_drift, 0)
+        "the lift's drift is left out, as printed", _LIFT_SLOPE, equals(_lift_slope, 0)
     ),
 )
-def existence(steps: Proof, formulas: Formulas) -> None:
-    steps.argue(r"Take $\tau = T/K$. For all large $K$:", n.SHORT_STEPS, n.HORIZON, using=[n.DATA])
+def existence(steps: Proof, _: Formulas) -> None:
+    steps.let(n.INTERPOLANTS)
+    steps.argue(
+        r"Take $K$ steps, of length $\tau = T/K$. The constant $C^*$ does not depend on $\tau$, "
+        "so the following holds for all large $K$.",
+        n.SHORT_STEP,
+        n.SLOW_REACTION,
+        n.HORIZON,
+        using=[],
+    )
     steps.recall(consistent, REWRITTEN)
-    steps.recall(discrete_solution, EVERY_STEP)
+    steps.recall(discrete_solution, EVERY_STEP, *AT_EACH_STEP)
     steps.recall(compactness, WEAKLY, STRONGLY, RATES_CONVERGE)
     steps.recall(strong_convergence, NONLINEAR, LAGGING)
     steps.recall(weak_convergence, FLUXES, GRADIENTS)
-    _weak_form(steps, formulas)
+    _weak_form(steps)
     _initial_values(steps)
-    _lifting(steps, formulas)
+    _lifting(steps)
 
 
-def _weak_form(steps: Proof, formulas: Formulas) -> None:
+def _weak_form(steps: Proof) -> None:
     """Pass to the limit in each term of the scheme."""
-    u = local("u")
-    of_the_scheme = local("R(u,u)")
-    of_the_model = local("m h'(u) - g'(u)")
+    u = n.u_limit
+    of_the_scheme = field("R(u,u)", equal_to=lambda formulas: n.reaction(formulas, u, u))
+    of_the_model = field(
+        "m h'(u) - g'(u)",
+        equal_to=lambda formulas: n.m * formulas.h(u).diff(u) - formulas.g(u).diff(u),
+    )
     consistent_reaction = steps.certify(
         "With $u^k = u^{k-1} = u$ the scheme's reaction, written $R(u,u)$, is the model's.",
         equals(of_the_scheme, of_the_model),
-        where={
-            of_the_scheme: n.reaction(formulas, u).xreplace({n.u_old: u}),
-            of_the_model: n.m * formulas.h(u).diff(u) - formulas.g(u).diff(u),
-        },
+        unfold=[of_the_scheme, of_the_model],
     )
     averaged = steps.argue(
-        r"Fix $\chi$ and $\eta$, multiply (4.4) by a smooth $\zeta(t)$, and integrate in time. "
-        r"Each term pairs a fixed function with one that converges, at least weakly. That includes "
-        r"$\sigma'\partial_{x_1}u^+$, whose limit the paper does not state.",
-        Fact(r"the limit solves the weak form against each $\zeta(t)\chi$ and $\zeta(t)\eta$"),
+        "Fix a test function in each of the scheme's three equations, as the premises state them. "
+        r"Multiply by a smooth $\zeta(t)$, and integrate in time. Each term pairs a fixed function "
+        r"with one that converges, at least weakly. That includes $\sigma'\partial_{x_1}u^+$, "
+        "whose limit the paper does not state.",
+        Sentence(r"the limit solves the three equations against each such $\zeta(t)\chi$"),
         using=[
             EVERY_STEP,
+            n.PHASE,
+            n.POTENTIAL,
+            n.CONCENTRATION,
             RATES_CONVERGE,
             REWRITTEN,
             NONLINEAR,
@@ -153,9 +190,10 @@ def _weak_form(steps: Proof, formulas: Formulas) -> None:
     )
     steps.cite(
         textbook.DU_BOIS_REYMOND,
-        r"Apply it for a countable dense set of $\chi$ and $\eta$.",
+        r"Apply it for a countable dense set of test functions $\chi$.",
         _SOLVED,
         by=[averaged, WEAKLY],
+        using=[RATES_CONVERGE],
     )
 
 
@@ -177,59 +215,82 @@ def _initial_values(steps: Proof) -> None:
     )
 
 
-def _lifting(steps: Proof, formulas: Formulas) -> None:
+def _lifting(steps: Proof) -> None:
     """Add a linear function ℓ to φ, to meet the boundary values for any voltage φ₋."""
-    x, u, phi = by_parts.x, by_parts.u, by_parts.phi
-    eta = by_parts.chi
-    lift = _voltage * (1 - x / _length)
-    sigma = coefficient_at_u(formulas.conductivity)
-    sigma_prime = coefficient_at_u(formulas.conductivity_prime)
-    steps.let(_LIFTED_SOURCE, _LIFTED_DRIFT)
-    with_lift = local(r"\partial_{x_1}(\phi + \ell)")
-    without_lift = local(r"\partial_{x_1}\phi")
-    field = steps.certify(
-        r"Let $\ell = \phi_-(1 - x_1/L_1)$, which has the boundary values. The field that drives "
-        r"$c$ is then $\nabla(\phi + \ell)$.",
-        equals(without_lift + n.lift_drift, with_lift),
-        [_LIFTED_DRIFT],
-        where={with_lift: at_a_point((phi + lift).diff(x)), without_lift: at_a_point(phi.diff(x))},
+    lift = steps.let(
+        r"$\ell = \phi_-(1 - x_1/L_1)$, which is $\phi_-$ on $\Gamma_1$ and 0 on $\Gamma_2$"
+    )
+    slope = -_voltage / _length
+    steps.certify(
+        r"For an applied voltage we will add $\ell$ to the potential.",
+        _LIFT_SLOPE,
+        unfold=[_lift_slope],
         supplied=True,
     )
-    polynomial = Fact(r"$\sigma$ is a polynomial")
-    steps.let(polynomial)
+    without_lift = field(r"\partial_{x_1}\phi", "the derivative of the limit potential")
+    with_lift = field(r"\partial_{x_1}(\phi + \ell)", equal_to=without_lift + _lift_slope)
+    drift = steps.certify(
+        r"That adds a constant to the field that drives $c$.",
+        equals(with_lift, without_lift + slope),
+        [_LIFT_SLOPE],
+        unfold=[with_lift],
+        supplied=True,
+    )
     product = steps.cite(
         textbook.CHAIN_RULE,
         "",
-        Fact(r"$\sigma(u) \in H^1$, and the product rule holds for $\sigma(u)\eta$"),
-        by=[polynomial, WEAKLY],
+        Sentence(r"$\sigma(u) \in H^1$, and the product rule holds for $\sigma(u)\eta$"),
+        by=[steps.let(r"the conductivity is a polynomial in the phase field"), WEAKLY],
         supplied=True,
     )
-    conduction = local(r"\sigma\,\partial_{x_1}\ell\,\partial_{x_1}\eta")
-    source = local(r"\sigma'\,\partial_{x_1}u\,\eta")
-    divergence = local(r"\partial_{x_1}(\sigma\eta)")
+
+    u, eta = n.u_limit, n.eta
+    u_x, eta_x = Dot(gradient(u), E_1), Dot(n.grad_eta, E_1)
+    model = parameters(
+        sigma_metal=positive_constant(r"\sigma(1)", "the conductivity of the metal"),
+        sigma_electrolyte=positive_constant(r"\sigma(0)", "the conductivity of the electrolyte"),
+    )
+
+    def at_u(coefficient: Callable[..., Expression]) -> Expression:
+        return coefficient_at_u(coefficient, model).xreplace({by_parts.u: u})
+
+    def product_rule(formulas: Formulas) -> Expression:
+        return at_u(formulas.conductivity).diff(u) * u_x * eta + sigma * eta_x
+
+    sigma = field(r"\sigma(u)", equal_to=lambda formulas: at_u(formulas.conductivity))
+    sigma_prime = field(r"\sigma'(u)", equal_to=lambda formulas: at_u(formulas.conductivity_prime))
+    divergence = field(r"\partial_{x_1}(\sigma(u)\eta)", equal_to=product_rule)
     by_parts_identity = steps.certify(
-        "The lift's part of the conduction is the source, up to a divergence.",
-        equals(conduction + n.kappa * source, n.kappa * divergence),
-        {_LIFTED_SOURCE: source - divergence, product: 1},
-        where={
-            conduction: at_a_point(sigma * lift.diff(x) * eta.diff(x)),
-            source: at_a_point(sigma_prime * u.diff(x) * eta),
-            divergence: at_a_point((sigma * eta).diff(x)),
-        },
+        r"The part of $\ell$ in the conduction is a multiple of the source, up to a divergence.",
+        equals(sigma * _lift_slope * eta_x + slope * sigma_prime * u_x * eta, slope * divergence),
+        {_LIFT_SLOPE: sigma * eta_x, product: 1},
+        unfold=[sigma_prime, divergence],
         supplied=True,
     )
     boundary = steps.cite(
         textbook.GAUSS,
-        r"$\eta = 0$ on $\Gamma_1 \cup \Gamma_2$, and $n_1 = 0$ on $\Gamma_3$.",
-        Fact(r"$\int\partial_{x_1}(\sigma\eta) = 0$"),
+        r"$\eta = 0$ on $\Gamma_1 \cup \Gamma_2$, and the other faces are parallel to $e_1$.",
+        Sentence(r"$\int\partial_{x_1}(\sigma(u)\eta) = 0$"),
         by=[product, n.BOX],
         supplied=True,
     )
     steps.argue(
-        r"So $\phi + \ell$ solves the equations with no source term, and has the boundary values. "
-        r"The paper's own system is $\kappa = 1$, $E_{\mathrm{lift}} = 0$.",
+        r"The solution was found for any $\kappa$ and $E_{\mathrm{lift}}$. Choose $\kappa = 1$ and "
+        r"$E_{\mathrm{lift}} = 0$ for the paper's system. For an applied voltage, choose "
+        r"$\kappa = E_{\mathrm{lift}} = -\phi_-/L_1$ instead. Then $\phi + \ell$ has the boundary "
+        r"values, and solves the equations with no term in $\sigma'$.",
+        _PAPERS_SYSTEM,
         _ANY_VOLTAGE,
-        using=[_SOLVED, field, by_parts_identity, boundary],
+        using=[
+            _SOLVED,
+            _INITIAL_VALUES,
+            WEAKLY,
+            RATES_CONVERGE,
+            lift,
+            drift,
+            by_parts_identity,
+            boundary,
+        ],
         supplied=True,
     )
 
@@ -260,7 +321,6 @@ def _lifting(steps: Proof, formulas: Formulas) -> None:
     # The values that u₀ may take.
     printed_formula=REAL,
     corrected_formula=UNIT,
-    # That theorem is false: with m ≥ 1 the solution from u₀ = 11/10 blows up.
     near_miss="the corrected theorem admits 0 ≤ u₀ ≤ 11/10",
     near_miss_formula=(0, sp.Rational(11, 10)),
     revision=2,
@@ -271,9 +331,13 @@ def initial_range(finding: Finding, formulas: Formulas, values: Range) -> None:
     u0 = x ** sp.Rational(-1, 4)
     norm = sp.integrate(4 * sp.pi * x**2 * (u0**2 + u0.diff(x) ** 2), (x, 0, 1))
     admitted = norm.is_finite and lowest <= u0.subs(x, 1) and sp.limit(u0, x, 0) <= highest
-    witness = f"u₀ = |x|^(−1/4) is unbounded, with ‖u₀‖₁² = {norm} on the unit ball in 3D"
+    witness = (
+        f"u₀ = |x|^(−1/4) is unbounded, and in H¹ on any box around 0 in 3D: ‖u₀‖₁² = {norm} on "
+        "the unit ball"
+    )
     finding.require("no unbounded u₀ is admitted", not admitted, witness=witness.replace("pi", "π"))
-    _exclude_blow_up(finding, formulas, values)
+    _exclude_blow_up(finding, formulas, values, start=sp.S(2), factor=sp.S(7))
+    _exclude_blow_up(finding, formulas, values, start=sp.Rational(11, 10), factor=sp.Rational(1, 5))
 
     # Where s = uᵏ lies outside [0, 1], both the old value r and the reaction must pull it back.
     reaction = formulas.split_reaction(s, r, m) - formulas.g_prime(s)
@@ -289,16 +353,17 @@ def initial_range(finding: Finding, formulas: Formulas, values: Range) -> None:
     )
 
 
-def _exclude_blow_up(finding: Finding, formulas: Formulas, values: Range) -> None:
-    """Certify that the reaction drives u from 2 to infinity, and require that u₀ ≠ 2."""
-    start, factor = 2, 7
+def _exclude_blow_up(
+    finding: Finding, formulas: Formulas, values: Range, start: Expression, factor: Expression
+) -> None:
+    """Certify a reaction of at least factor·u⁴ from `start` on, and require that u₀ ≠ start."""
     # With these constants the rate is at least 1 for every c, so the other equations play no part.
     rate = formulas.reaction_rate(c, parameters(C1=2, C2=1))
     reaction = rate * formulas.h_prime(s) - formulas.g_prime(s)
     least_reaction = formulas.h_prime(s) - formulas.g_prime(s)
     non_negative(
         finding,
-        f"for C₁ = 2 and C₂ = 1, mh′ − g′ ≥ h′ − g′, which is ≥ {factor}u⁴ for u ≥ {start}",
+        f"for C₁ = 2 and C₂ = 1, mh′ − g′ ≥ h′ − g′, which is ≥ {factor}·u⁴ for u ≥ {start}",
         (reaction - least_reaction, {c: REAL, s: REAL}),
         (least_reaction - factor * s**4, {s: (start, sp.oo)}),
     )

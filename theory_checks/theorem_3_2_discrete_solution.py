@@ -10,15 +10,16 @@ from .lemma_3_3_maximum_principle import maximum_principle
 from .lemma_3_5_phase_step import UNIQUE_PHASE, phase_step
 from .lemma_3_7_potential_step import UNIQUE_POTENTIAL, potential_step
 from .lemma_3_8_concentration_step import UNIQUE_CONCENTRATION, concentration_step
-from .prover.facts import Fact
+from .prover.facts import Sentence
 from .prover.proofs import Proof
 from .prover.textbook import Theorem
 from .shared import notation as n
 from .shared.declarations import claim, proof, weakened
-from .shared.energy_checks import equation_residuals, require_round_off
 from .shared.energy_runs import WRONG_UPTAKE_SIGN, Runs, single_runs
 from .shared.formulas import Formulas
 from .shared.hypotheses import ASSUMPTIONS
+from .shared.residuals import require_small_residuals
+from .shared.step_checks import hold_to_steps, within_the_hypotheses
 
 
 @claim(
@@ -35,7 +36,8 @@ from .shared.hypotheses import ASSUMPTIONS
 )
 def whole_step(runs: Runs) -> Finding:
     finding = Finding()
-    greatest = require_round_off(finding, runs.all, equation_residuals)
+    greatest = require_small_residuals(finding, runs.all)
+    hold_to_steps(finding, discrete_solution, within_the_hypotheses(runs.all))
     finding.summary = f"the three equations have relative residuals of at most {greatest:.0e}"
     return finding
 
@@ -51,7 +53,7 @@ _INDUCTION = Theorem(
 )
 
 # What the proof shows, and later proofs recall.
-EVERY_STEP = Fact(r"every step has exactly one solution, and $0 \le u^k \le 1$")
+EVERY_STEP = Sentence(r"every step has exactly one solution, and $0 \le u^k \le 1$")
 # The lemmas on one step assume these. Once EVERY_STEP is shown, they hold for every k.
 AT_EACH_STEP = n.OLD_IN_RANGE, n.PHASE, n.IN_RANGE, n.POTENTIAL, n.CONCENTRATION, n.EARLIER_STEPS
 
@@ -78,7 +80,7 @@ def discrete_solution(steps: Proof, _: Formulas) -> None:
         n.OLD_IN_RANGE,
         n.OLD_IN_L2,
         n.EARLIER_STEPS,
-        using=[n.DATA],
+        using=[n.DATA, n.HORIZON],
     )
     steps.recall(phase_step, n.PHASE, UNIQUE_PHASE)
     steps.recall(maximum_principle, n.IN_RANGE)
@@ -87,7 +89,7 @@ def discrete_solution(steps: Proof, _: Formulas) -> None:
     unique = steps.argue(
         r"The equation for $u^k$ involves neither $\phi^k$ nor $c^k$, and that for $\phi^k$ does "
         r"not involve $c^k$. So they are solved in turn.",
-        Fact("step $k$ has exactly one solution"),
+        Sentence("step $k$ has exactly one solution"),
         using=[
             n.PHASE,
             UNIQUE_PHASE,
@@ -97,4 +99,10 @@ def discrete_solution(steps: Proof, _: Formulas) -> None:
             UNIQUE_CONCENTRATION,
         ],
     )
-    steps.cite(_INDUCTION, "", EVERY_STEP, by=[n.DATA, unique, n.IN_RANGE, n.CONCENTRATION])
+    steps.cite(
+        _INDUCTION,
+        "So what step 1 supposed, and all that followed from it, holds for every $k$.",
+        EVERY_STEP,
+        *AT_EACH_STEP,
+        by=[n.DATA, unique, n.IN_RANGE, n.CONCENTRATION],
+    )

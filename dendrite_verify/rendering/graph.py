@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..theory_checks.runner import paper
+from ..theory_checks.runner.premises import is_sound, unsound_beneath
 from ..theory_checks.runner.results import VERDICTS, Result, Results
 from .document import COLOURS
 from .figures import new_figure, save
 from .graph_layout import layout, leads_to
-from .statements import by_statement, is_sound, leading_claim, unsound_beneath
+from .statements import by_statement, leading_claim
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,7 +125,7 @@ def alternative_text(results: Results) -> str:
 
 
 def _lacks_support(claim: Result, results: Results) -> bool:
-    return is_sound(claim) and bool(unsound_beneath(claim, results))
+    return is_sound(claim) and bool(unsound_beneath(claim, results.claims))
 
 
 def draw(results: Results, path: Path) -> None:

@@ -38,6 +38,22 @@ _ABOUT_STEPS = (
     "is certified for their integrands. A cited step says what supplies each hypothesis of its "
     "textbook theorem."
 )
+_ABOUT_ALGEBRA = (
+    "Under a certified step stands its algebra. To add an inequality times a weight is to multiply "
+    "both of its sides by that weight, and add them to the two sides so far. “What is left” is the "
+    "amount by which the conclusion is weaker than that sum. The square of |x| ≤ y is x² ≤ y². In "
+    "the proofs, k is any time step, and (f, g) and ‖f‖ are the inner product and the norm of "
+    "L²(Ω)."
+)
+_ABOUT_SLACK = (
+    "If a run has all the quantities of a step, the step is also evaluated on the runs of its "
+    "lemma's numerical check. Its slack is (right − left)/|right|, up to 1, at their tightest time "
+    "step. So 0 marks an identity or a bound that is attained, and 0.999 a bound that is a "
+    "thousand times too large. An inequality that compares one time step with the next has nearly "
+    "the same norm on both sides, and so a slack of the order of τ. Where a step has arbitrary "
+    "functions, the runs take uᵏ for w, φᵏ for η, and for v the function that attains the dual "
+    "norm of the difference quotient of c."
+)
 
 
 def report_blocks(results: Results) -> Iterator[Block]:
@@ -88,6 +104,11 @@ def _how_to_read(results: Results) -> Iterator[Block]:
             f"{_ABOUT_STEPS} Each certificate is also given to the SMT solver Z3, as a second "
             f"opinion. It confirms {answers.count('unsat')} of the report's {len(answers)}."
         )
+    steps = [step for result in results.claims for step in result.steps]
+    if any(step.algebra for step in steps):
+        yield Paragraph(_ABOUT_ALGEBRA)
+    if any(step.slack is not None for step in steps):
+        yield Paragraph(_ABOUT_SLACK)
 
 
 def _links_in_brackets(statements: Iterable[str]) -> tuple[str, ...]:

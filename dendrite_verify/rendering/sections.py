@@ -1,16 +1,16 @@
 """A statement's section: its proof, its certificates, its numerical evidence and its errata."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import Enum
-from itertools import groupby
 
 import pandas as pd
 
-from ..theory_checks.prover.steps import ASSUMED, BY_DEFINITION, KINDS, Premise, Step
+from ..theory_checks.prover.steps import KINDS
 from ..theory_checks.runner import paper
-from ..theory_checks.runner.results import FAILING, GRADES, Result
+from ..theory_checks.runner.results import FAILING, GRADES, ControlOutcome, Result
+from . import proofs
 from .document import (
     Aside,
     Block,
@@ -24,7 +24,6 @@ from .document import (
     Table,
     Text,
     Verdict,
-    joined,
     prose,
 )
 from .evidence import evidence_blocks
@@ -150,7 +149,7 @@ def _claim(result: Result) -> Iterator[Block]:
         yield _first_paragraph(result, (": ", headline, "."))
         yield from prose(result.statement)
         if result.steps:
-            yield from _proof(result)
+            yield from proofs.blocks(result)
     # The details of a claim that has not passed are not folded away.
     if result.verdict in FAILING:
         yield from _details(result)
@@ -174,64 +173,6 @@ def _erratum(result: Result) -> Iterator[Block]:
         (Strong("Consequence:"), " ", Prose(result.consequence)),
     ]
     yield Items([[line] for line in lines])
-
-
-def _proof(result: Result) -> Iterator[Block]:
-    """List the premises, with one line for those of the same origin, and then the steps."""
-    lines = []
-    for origin, premises in groupby(result.premises, key=_origin):
-        listed = [Prose(f"{premise.label} {premise.text}") for premise in premises]
-        lines.append((*origin, ": ", *joined(listed, "; "), "."))
-    if lines:
-        yield Items([[line] for line in lines])
-    step_labels = {step.label for step in result.steps}
-    yield Items([_step(step, step_labels) for step in result.steps], numbered=True)
-
-
-def _origin(premise: Premise) -> tuple[str, ...]:
-    source = premise.source
-    if source in (ASSUMED, BY_DEFINITION):
-        return (source.capitalize(),)
-    link = Reference(source) if source in paper.TITLES else source
-    when = f", whose hypotheses hold after step {premise.after[-1]}" if premise.after else ""
-    return ("From ", link, when)
-
-
-def _step(step: Step, step_labels: Collection[str]) -> list[Text]:
-    """Give a step's lines: what is done, what a cited theorem needs, and what follows."""
-    lines: list[Text] = [_first_line_of_step(step)]
-    needs = [
-        f"{hypothesis}, by {_supplier(label, step_labels)}"
-        for hypothesis, label in step.hypotheses.items()
-    ]
-    if needs:
-        lines.append(Aside(f"Its hypotheses: {'; '.join(needs)}."))
-    conclusions = [Prose(conclusion) for conclusion in step.conclusions]
-    lines.append(("⇒ ", *joined(conclusions, "; ")))
-    return lines
-
-
-def _first_line_of_step(step: Step) -> Text:
-    line = [Verdict(step.kind), " "]
-    if step.met is None:
-        line += [Verdict("inconclusive"), " "]
-    elif not step.met:
-        line += [Verdict("fails"), " "]
-    citation = f"By {step.theorem}. " if step.theorem else ""
-    notes = []
-    # A step with hypotheses names what it uses on its next line.
-    if step.uses and not step.hypotheses:
-        notes.append(f"From {', '.join(step.uses)}.")
-    if step.supplied:
-        notes.append("The paper omits this step or takes it differently.")
-    return (*line, Prose(f"{citation}{step.text} "), Aside(" ".join(notes)))
-
-
-def _supplier(label: str, step_labels: Collection[str]) -> str:
-    """Name the step or the premise that supplies a hypothesis of a cited theorem."""
-    if label in step_labels:
-        return f"step {label}"
-    return label or "NOT SUPPLIED"
 
 
 def _details(result: Result) -> Iterator[Block]:
@@ -261,16 +202,25 @@ def _place_in_paper(result: Result) -> str:
 def _negative_control(result: Result) -> Text:
     if not result.control_description:
         return ""
-    change = Prose(f"The check must fail if {result.control_description}. ")
-    if result.control is None:
-        return (change, "This was not run.")
-    if result.control != "caught":
-        return (change, "It did not fail.")
+    first = ControlOutcome(result.control_description, result.control, result.control_witness)
     # Results stored by earlier releases have this control for every erratum. Its witness, "the
     # printed statement is refuted: nothing refutes it", would only confuse.
-    if result.control_description == "the correction stands in place of what is printed":
+    is_of_earlier_release = first.description == "the correction stands in place of what is printed"
+    if is_of_earlier_release and first.outcome == "caught":
         return "Given the correction as if it were printed, the same check finds nothing to refute."
-    return (change, "It does fail (", _in_style_of(result, result.control_witness), ").")
+    text = _outcome(result, first, "The check must fail")
+    for control in result.further_controls:
+        text += _outcome(result, control, " It must also fail")
+    return text
+
+
+def _outcome(result: Result, control: ControlOutcome, demand: str) -> tuple[str, ...]:
+    change = Prose(f"{demand} if {control.description}. ")
+    if control.outcome is None:
+        return (change, "This was not run.")
+    if control.outcome != "caught":
+        return (change, "It did not fail.")
+    return (change, "It does fail (", _in_style_of(result, control.witness), ").")
 
 
 def _second_opinion(result: Result) -> str:

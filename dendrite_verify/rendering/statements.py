@@ -8,8 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..theory_checks.runner import paper
-from ..theory_checks.runner.reachability import reachable
-from ..theory_checks.runner.results import FAILING, PASSING, VERDICTS, Result, Results
+from ..theory_checks.runner.results import FAILING, VERDICTS, Result, Results
 
 # The group of the claims that belong to none of the paper's statements.
 BEYOND = "Beyond the paper"
@@ -65,48 +64,6 @@ def _order_in_group(result: Result) -> tuple[bool, bool, bool]:
     is_proof = bool(result.steps)
     is_proved = result.verdict == "proved"
     return is_erratum, not is_proof, not is_proved
-
-
-def is_sound(result: Result) -> bool:
-    """Say whether other claims may rest on this one.
-
-    Args:
-        result: The claim's result.
-
-    Returns:
-        True if it has passed. Also True if its certificates hold and only the case lies outside
-        its hypotheses, since a certificate covers its own range of parameters whatever the case is.
-
-    Example:
-        >>> is_sound(Result(id="a", verdict="inconclusive", control="caught"))
-        False
-    """
-    if result.verdict == "not-applicable":
-        return bool(result.certificates) and bool(result.finding.met)
-    return result.verdict in PASSING
-
-
-def unsound_beneath(result: Result, results: Results) -> list[str]:
-    """Find the claims that this one rests on, at any depth, and that do not support it.
-
-    Args:
-        result: The claim's result.
-        results: All the results of the same verification.
-
-    Returns:
-        The ids of those that are not sound or were not checked, the nearest first.
-
-    Example:
-        >>> theorem = Result(id="theorem", verdict="derived", control="caught", rests_on=("lemma",))
-        >>> unsound_beneath(theorem, Results(claims=(theorem,), case={}, versions={}))
-        ['lemma']
-    """
-    checked = {each.id: each for each in results.claims}
-    beneath = reachable(
-        result.rests_on, lambda claim_id: checked[claim_id].rests_on if claim_id in checked else ()
-    )
-    sound = {claim_id for claim_id, each in checked.items() if is_sound(each)}
-    return [claim_id for claim_id in beneath if claim_id not in sound]
 
 
 def leading_claim(group: Sequence[Result]) -> Result:

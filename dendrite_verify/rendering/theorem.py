@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from ..theory_checks.prover.steps import count_steps
 from ..theory_checks.runner import paper
+from ..theory_checks.runner.premises import unsound_beneath
 from ..theory_checks.runner.results import Result, Results
 from .document import Block, Heading, Paragraph, Prose, SectionLink, joined, prose
-from .statements import errata, statement_of, unsound_beneath
+from .statements import errata, statement_of
 
 TITLE = SectionLink(f"{paper.MAIN_THEOREM}, as it should read")
 # The errata by which the corrected theorem differs from the printed one.
@@ -20,6 +21,11 @@ def _proof(results: Results) -> Result | None:
         if result.steps and statement_of(result) == paper.MAIN_THEOREM:
             return result
     return None
+
+
+def _goes_through(proof: Result) -> bool:
+    """Whether its own check passed, whatever became of the claims that it rests on."""
+    return bool(proof.finding.met) and proof.control != "missed"
 
 
 def standing(results: Results) -> str:
@@ -39,9 +45,9 @@ def standing(results: Results) -> str:
     proof = _proof(results)
     if proof is None:
         return f"These results do not include the proof of {name}."
-    if proof.verdict != "derived":
+    if not _goes_through(proof):
         return f"The proof of {name} does not go through."
-    unsound = unsound_beneath(proof, results)
+    unsound = unsound_beneath(proof, results.claims)
     if unsound:
         return (
             f"{name} is not established here: {len(unsound)} of the claims that it rests on, such "
@@ -68,10 +74,10 @@ def section(results: Results) -> Iterator[Block]:
         []
     """
     proof = _proof(results)
-    if proof is None or proof.verdict != "derived":
+    if proof is None or not _goes_through(proof):
         return
     yield Heading(2, TITLE, anchor=TITLE.anchor)
-    if unsound_beneath(proof, results):
+    if unsound_beneath(proof, results.claims):
         yield Paragraph(standing(results), label="Warning")
     yield from prose(proof.statement)
     corrections = {erratum.id: Prose(erratum.correction) for erratum in errata(results.claims)}
@@ -92,7 +98,7 @@ def _steps(results: Results) -> Paragraph:
     text = (
         f"{subject} {count_steps(steps)}. A certified step is algebra that the computer has "
         "confirmed exactly. A cited step applies a textbook theorem, and an argued step is a few "
-        "lines of reasoning. No program checks these two kinds, nor that a test function is "
-        f"admissible. Of all the steps, {supplied} are added to the paper's or differ from them."
+        "lines of reasoning. No program checks these two kinds. "
+        f"Of all the steps, {supplied} are added to the paper's or differ from them."
     )
     return Paragraph(text, label="Proof")

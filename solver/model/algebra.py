@@ -20,8 +20,9 @@ _SPELLINGS = {
 
 def _library(value: Value) -> str:
     """The name of the package whose functions act on this value."""
-    name = type(value).__module__.partition(".")[0]
-    return "ufl" if name == "firedrake" else name
+    # A subclass may be defined elsewhere, as Firedrake's functions and the proofs' symbols are.
+    packages = [each.__module__.partition(".")[0] for each in type(value).__mro__]
+    return next((name for name in packages if name in _SPELLINGS), packages[0])
 
 
 def _apply(operation: str, *values: Value) -> Value:

@@ -11,17 +11,20 @@ from .refinement import Direction, RefinementSequence, SequenceResults, halvings
 from .serial_run import UNPERTURBED, Perturbation, seconds_to_run
 from .space_time_comparison import SpaceTimeComparison, compare_with_finer
 from .step_norms import RunNorms
-from .step_recorder import run_norms
+from .step_recorder import Measurer, run_norms
 
 
 def recorded_runs(
-    cases: Mapping[str, Case], perturbation: Perturbation = UNPERTURBED
+    cases: Mapping[str, Case],
+    perturbation: Perturbation = UNPERTURBED,
+    measurer: Measurer | None = None,
 ) -> Plan[list[RunNorms]]:
     """Plan one run of each case, with its per-step norms and residuals.
 
     Args:
         cases: The cases, by the names that the reports give them.
         perturbation: An error to plant in the solver, for a negative control.
+        measurer: What else is to be measured at each step.
 
     Returns:
         The plan of the runs, each with its name.
@@ -32,7 +35,7 @@ def recorded_runs(
         ['smooth 2D']
     """
     plans = {
-        name: Plan.of(run_norms, case, perturbation).costing(seconds_to_run(case))
+        name: Plan.of(run_norms, case, perturbation, measurer).costing(seconds_to_run(case))
         for name, case in cases.items()
     }
     return by_name(plans).then(lambda runs: [replace(run, name=name) for name, run in runs.items()])
@@ -72,6 +75,7 @@ def space_time_refinement(
     cases: Mapping[str, Case],
     levels: int,
     perturbation: Perturbation = UNPERTURBED,
+    measurer: Measurer | None = None,
     cauchy_only: bool = False,
     may_be_preasymptotic: bool = False,
 ) -> Plan[SpaceTimeResults]:
@@ -81,6 +85,7 @@ def space_time_refinement(
         cases: The coarsest level of each sequence, by the sequence's name.
         levels: The number of levels. Each is compared with the next finer run.
         perturbation: An error to plant in every run, for a negative control.
+        measurer: What else is to be measured at each step.
         cauchy_only: Whether to measure only the Cauchy differences.
         may_be_preasymptotic: Whether the cases are a user's.
 
@@ -96,7 +101,8 @@ def space_time_refinement(
     def plan_level(case: Case) -> Plan[SpaceTimeComparison]:
         # The finer run has 2ᵈ times the nodes and twice the steps, and measuring doubles that.
         seconds = 4 * 2**case.domain.dimension * seconds_to_run(case)
-        return Plan.of(compare_with_finer, case, perturbation, cauchy_only).costing(seconds)
+        plan = Plan.of(compare_with_finer, case, perturbation, cauchy_only, measurer)
+        return plan.costing(seconds)
 
     sequences = in_list(
         RefinementSequence(name, case, Direction.BOTH, halvings(levels)).plan(plan_level)
@@ -105,11 +111,12 @@ def space_time_refinement(
     return sequences.then(lambda results: SpaceTimeResults(results, may_be_preasymptotic))
 
 
-def limit_evidence(scope: Scope) -> Plan[SpaceTimeResults]:
+def limit_evidence(scope: Scope, measurer: Measurer | None = None) -> Plan[SpaceTimeResults]:
     """Plan the refinements in τ and h on which the claims about the limit are checked.
 
     Args:
         scope: What is being verified.
+        measurer: What else is to be measured at each step.
 
     Returns:
         The plan of the results.
@@ -120,5 +127,8 @@ def limit_evidence(scope: Scope) -> Plan[SpaceTimeResults]:
         ['rough 2D, τ and h', 'smooth 2D, τ and h']
     """
     return space_time_refinement(
-        scope.space_time_cases(), scope.space_time_levels, may_be_preasymptotic=not scope.builtin
+        scope.space_time_cases(),
+        scope.space_time_levels,
+        measurer=measurer,
+        may_be_preasymptotic=not scope.builtin,
     )

@@ -238,7 +238,7 @@ class Rules:
         Returns:
             The squared norm.
         """
-        return float(nodal @ (self.mass.mass @ nodal))
+        return self.inner(nodal, nodal)
 
     def seminorm2(self, nodal: np.ndarray) -> float:
         """Compute |v|₁² = ‖∇v‖².
@@ -263,8 +263,30 @@ class Rules:
         Returns:
             The squared norm.
         """
-        functional = self.mass.mass @ nodal
-        return float(functional @ self._riesz_map(functional))
+        return self.inner(nodal, self.riesz_representative(nodal))
+
+    def inner(self, one: np.ndarray, other: np.ndarray) -> float:
+        """Compute the inner product of L², which is lumped if the scheme is.
+
+        Args:
+            one: The values of a function at the nodes.
+            other: Those of another.
+
+        Returns:
+            The inner product.
+        """
+        return float(one @ (self.mass.mass @ other))
+
+    def riesz_representative(self, nodal: np.ndarray) -> np.ndarray:
+        """Find the function whose inner product in H¹ with any other is that of v in L².
+
+        Args:
+            nodal: The values of v at the nodes.
+
+        Returns:
+            The values of that function at the nodes.
+        """
+        return self._riesz_map(self.mass.mass @ nodal)
 
     @cached_property
     def _riesz_map(self) -> Callable[[np.ndarray], np.ndarray]:

@@ -23,7 +23,7 @@ from dendrite_verify.solver.model import bounds
 
 from ..problems.suite_cases import Changes
 from .step_norms import RunNorms
-from .step_recorder import run_norms
+from .step_recorder import Measurer, run_norms
 
 # Rough initial data with values in [0, 1]. Shrinking prefers the first, which is the simplest.
 _SHAPES = (
@@ -136,6 +136,7 @@ def find_counterexample(
     seed: int,
     changes: Changes,
     shrink: bool = True,
+    measurer: Measurer | None = None,
 ) -> SearchResult:
     """Run random cases until one fails. A case on which the solver breaks down fails too.
 
@@ -145,6 +146,7 @@ def find_counterexample(
         seed: The same seed draws the same cases.
         changes: Values that every drawn case is given, as dotted keys.
         shrink: Whether to go on from a counterexample to the simplest one that can be found.
+        measurer: What else is to be measured at each step, for `violation` to look at.
 
     Returns:
         How many cases passed, and the counterexample if there is one.
@@ -172,7 +174,7 @@ def find_counterexample(
     def try_cases(drawn: Case) -> None:
         case = drawn.updated(changes)
         try:
-            witness = violation(run_norms(case))
+            witness = violation(run_norms(case, measurer=measurer))
         except BreakdownError as error:
             witness = str(error)
         if witness:

@@ -19,7 +19,7 @@ from .refinement import Direction, refined
 from .serial_run import UNPERTURBED, Perturbation, started, states
 from .series import Measurement, Quantity
 from .step_norms import RunNorms
-from .step_recorder import StepRecorder
+from .step_recorder import Measurer, StepRecorder
 from .strong_convergence import StrongDifferences
 from .units import Units
 from .weak_convergence import WeakDifferences
@@ -59,7 +59,10 @@ class SpaceTimeComparison:
 
 
 def compare_with_finer(
-    case: Case, perturbation: Perturbation = UNPERTURBED, cauchy_only: bool = False
+    case: Case,
+    perturbation: Perturbation = UNPERTURBED,
+    cauchy_only: bool = False,
+    measurer: Measurer | None = None,
 ) -> SpaceTimeComparison:
     """Run a case and its refinement in τ and h, and measure their differences.
 
@@ -67,6 +70,7 @@ def compare_with_finer(
         case: A case on a fixed mesh.
         perturbation: An error to plant in both runs, for a negative control.
         cauchy_only: Whether to measure only `cauchy` and `gradient_of_u`, which is much faster.
+        measurer: What else is to be measured at each step of both runs.
 
     Returns:
         The differences.
@@ -83,7 +87,7 @@ def compare_with_finer(
     fine_states = states(fine, perturbation)
     recorders = []
     if not cauchy_only:
-        recorders = [StepRecorder(run.case, run.space) for run in (coarse, fine)]
+        recorders = [StepRecorder(run.case, run.space, measurer) for run in (coarse, fine)]
         coarse_states = recorders[0].recording(coarse_states)
         fine_states = recorders[1].recording(fine_states)
     on_fine_mesh = map(prolongation(coarse.space, fine.space), coarse_states)

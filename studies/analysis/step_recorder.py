@@ -7,14 +7,13 @@ step_norms.py defines each number that is computed.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dendrite_verify.solver.cases.case import Case
-from dendrite_verify.solver.model import anisotropy, constitutive
-from dendrite_verify.solver.model.algebra import dot
+from dendrite_verify.solver.model import constitutive
 
 from .quadrature import Rules
 from .restated_schemes import restatement
@@ -27,15 +26,22 @@ if TYPE_CHECKING:
 
 # The values at one step of some attributes of StateNorms or StepTerms, by their names.
 _Row = dict[str, float]
+# Given a case and its quadrature rules, this makes a function that measures further numbers of each
+# step, from the old and the new state. It must be a class or a function that a module has by name,
+# since it is sent to other processes.
+Measurer = Callable[[Case, Rules], Callable[[State, State], _Row]]
 
 
-def run_norms(case: Case, perturbation: Perturbation = UNPERTURBED) -> RunNorms:
+def run_norms(
+    case: Case, perturbation: Perturbation = UNPERTURBED, measurer: Measurer | None = None
+) -> RunNorms:
     """Run a case, and record every step.
 
     Args:
         case: A case on a fixed mesh.
         perturbation: An error to plant in the solver, for a negative control. The residuals are
             still those of the case's own equations.
+        measurer: What else is to be measured at each step.
 
     Returns:
         The per-step norms and residuals.
@@ -47,7 +53,7 @@ def run_norms(case: Case, perturbation: Perturbation = UNPERTURBED) -> RunNorms:
         True
     """
     stepper = started(case, perturbation)
-    recorder = StepRecorder(case, stepper.space)
+    recorder = StepRecorder(case, stepper.space, measurer)
     for state in states(stepper, perturbation):
         recorder.record(state)
     return recorder.result()
@@ -59,6 +65,7 @@ class StepRecorder:
     Args:
         case: The case whose equations the states should solve.
         space: The space of the states.
+        measurer: What else is to be measured at each step.
 
     Example:
         >>> from dendrite_verify.studies.problems.suite_cases import smooth_case
@@ -70,15 +77,17 @@ class StepRecorder:
         array([1, 2])
     """
 
-    def __init__(self, case: Case, space: Space) -> None:
+    def __init__(self, case: Case, space: Space, measurer: Measurer | None = None) -> None:
         self._case = case
         self._space = space
         self._rules = Rules(space)
         self._units = Units(case)
         self._scheme = restatement(case.time_scheme)
+        self._measure = measurer(case, self._rules) if measurer else lambda old, new: {}
         self._last_state: State | None = None
         self._state_rows: list[_Row] = []
         self._step_rows: list[_Row] = []
+        self._measured_rows: list[_Row] = []
         self._extreme_points: list[np.ndarray] = []
 
     def record(self, state: State) -> None:
@@ -96,6 +105,7 @@ class StepRecorder:
                 | self._potential(old, state)
                 | self._concentration(old, state)
             )
+            self._measured_rows.append(self._measure(old, state))
         self._last_state = state
 
     def recording(self, run: Iterable[State]) -> Iterator[State]:
@@ -118,24 +128,17 @@ class StepRecorder:
             states=StateNorms(**_columns(self._state_rows)),
             steps=StepTerms(**_columns(self._step_rows)),
             extreme_points=np.array(self._extreme_points),
+            measured=_columns(self._measured_rows),
         )
 
     def _state_norms(self, state: State) -> _Row:
-        rules, gauss, model = self._rules, self._rules.gauss, self._units.model
-        u, c, phi = state["u"], state["c"], state["phi"]
-        grad_u = gauss.grad(u)
+        gauss = self._rules.gauss
+        u, c = state["u"], state["c"]
         return {
             "u_min": u.min(),
             "u_max": u.max(),
-            "u2": rules.norm2(u),
-            "grad_u2": rules.seminorm2(u),
-            "ux2": gauss.square(grad_u[0]),
-            "J": gauss.integral(anisotropy.energy_density(grad_u, model)),
-            "c2": rules.norm2(c),
-            "grad_c2": rules.seminorm2(c),
-            "phi2": rules.norm2(phi),
-            "grad_phi2": rules.seminorm2(phi),
-            "lithium": gauss.integral(gauss(c + model.mu * u)),
+            "c2": self._rules.norm2(c),
+            "lithium": gauss.integral(gauss(c + self._units.model.mu * u)),
         }
 
     def _phase(self, old: State, new: State) -> _Row:
@@ -150,27 +153,11 @@ class StepRecorder:
         R = self._right_side(old, new)
         residual = mass.against_basis(model.epsilon2 * mass(du) - R) + gauss.against_gradients(flux)
 
-        du2 = self._rules.norm2(du)
-        R_u = mass.integral(R * mass(u))
-        flux_u = gauss.integral(dot(flux, grad_u))
-        flux_du = gauss.integral(dot(flux, gauss.grad(du)))
-        # Unless the tensor lags, (F, ∇u) = 2J(u) by Euler's identity, and the proof uses that form.
-        dissipation = flux_u if lagged else 2 * self._state_rows[-1]["J"]
-        tested_with_u = [model.epsilon2 * self._rate_times_value("u2", du2), dissipation, -R_u]
-        tested_with_du = [model.epsilon2 * du2, flux_du, -mass.integral(R * mass(du))]
-
         size = self._size("u", u)
-        size_of_du = max(1 / self._case.time.end, np.abs(du).max())
         row_sizes = self._row_sizes(size, inertia=model.epsilon2 / tau, diffusion=model.a0**2)
         return {
-            "du2": du2,
-            "R2": mass.square(R),
-            "R_u": R_u,
-            "flux_u": flux_u,
-            "flux_du": flux_du,
             "residual_u": np.abs(residual / row_sizes).max(),
-            "identity_u": _relative_sum(tested_with_u, row_sizes, size),
-            "identity_du": _relative_sum(tested_with_du, row_sizes, size_of_du),
+            "size_of_terms_u": row_sizes.sum(),
         }
 
     def _right_side(self, old: State, new: State) -> np.ndarray:
@@ -205,11 +192,9 @@ class StepRecorder:
         on_electrodes = on_left | self._space.on_plane(0, self._case.domain.size[0])
         boundary_error = phi - np.where(on_left, model.phi_left, 0)
         relative_residual = np.where(on_electrodes, boundary_error / size, residual / row_sizes)
-        conduction = gauss.integral(sigma * dot(grad_phi, grad_phi))
         return {
-            "conduction": conduction,
             "residual_phi": np.abs(relative_residual).max(),
-            "identity_phi": _relative_sum([conduction, -source @ phi], row_sizes, size),
+            "size_of_terms_phi": row_sizes.sum(),
         }
 
     def _concentration(self, old: State, new: State) -> _Row:
@@ -226,28 +211,12 @@ class StepRecorder:
         flux = [D * p + D1 * q for p, q in zip(grad_c, grad_phi, strict=True)]
         residual = mass.against_basis(mass(dc + uptake)) + gauss.against_gradients(flux)
 
-        dc2 = self._rules.norm2(dc)
-        diffusion = gauss.integral(D * dot(grad_c, grad_c))
-        drift = gauss.integral(D1 * dot(grad_phi, grad_c))
-        uptake_c = mass.integral(mass(uptake) * mass(c))
-        tested_with_c = [self._rate_times_value("c2", dc2), diffusion, drift, uptake_c]
-
         size = self._size("c", c)
         row_sizes = self._row_sizes(size, inertia=1 / tau, diffusion=self._units.D_max)
         return {
-            "dc2": dc2,
-            "dc_dual2": self._rules.dual_norm2(dc),
-            "diffusion": diffusion,
-            "drift": drift,
             "residual_c": np.abs(residual / row_sizes).max(),
-            "identity_c": _relative_sum(tested_with_c, row_sizes, size),
+            "size_of_terms_c": row_sizes.sum(),
         }
-
-    def _rate_times_value(self, norm2: str, rate2: float) -> float:
-        """(d_τv, vᵏ) as the proof writes it: (τ‖d_τv‖² + (‖vᵏ‖² − ‖vᵏ⁻¹‖²)/τ)/2."""
-        tau = self._case.time.step
-        before, now = self._state_rows[-2][norm2], self._state_rows[-1][norm2]
-        return (tau * rate2 + (now - before) / tau) / 2
 
     def _size(self, field: str, nodal: np.ndarray) -> float:
         """The typical size of a field, or its actual size if that is greater."""
@@ -260,11 +229,6 @@ class StepRecorder:
         """
         mass, stiffness = self._rules.mass.mass, self._rules.gauss.stiffness
         return size * (inertia * mass.diagonal() + diffusion * stiffness.diagonal())
-
-
-def _relative_sum(terms: Sequence[float], row_sizes: np.ndarray, test_size: float) -> float:
-    """The sum of a tested equation's terms, over their size before they cancel."""
-    return abs(sum(terms)) / (row_sizes.sum() * test_size)
 
 
 def _columns(rows: Sequence[_Row]) -> dict[str, np.ndarray]:

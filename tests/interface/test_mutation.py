@@ -95,7 +95,7 @@ def test_errors_are_compared_but_not_their_tracebacks():
 def test_the_place_of_an_extreme_value_is_not_compared():
     run = run_norms(smooth_case(2, 2, {"time.end": 1 / 32, "time.step": 1 / 64}))
     elsewhere = replace(run, extreme_points=run.extreme_points + 1)
-    larger = replace(run, states=replace(run.states, u2=2 * run.states.u2))
+    larger = replace(run, states=replace(run.states, c2=2 * run.states.c2))
     assert not differs(Outcome(run), Outcome(elsewhere))
     assert differs(Outcome(run), Outcome(larger))
 

@@ -32,32 +32,17 @@ def test_box_units_and_the_sizes_of_the_fields():
     assert idle.sizes == {"u": 1, "c": 1, "phi": 1}
 
 
-def test_a_typical_run_has_each_terms_units():
-    run = run_norms(small(BOX | {"model.D_metal": 48}))
-    a2, D, sigma, phi = 0.3**2 / 16, 3, 2 / 16, run.units.sizes["phi"]
-    densities = dict.fromkeys(["u2", "grad_u2", "ux2", "R2", "R_u"], 1)
-    densities |= {"J": a2, "flux_u": a2, "flux_du": 4 * a2, "du2": 16, "c2": 36, "grad_c2": 36}
-    densities |= {"dc2": 576, "dc_dual2": 576, "diffusion": 36 * D, "drift": 6 * D * phi}
-    densities |= {"phi2": phi**2, "grad_phi2": phi**2, "conduction": sigma * phi**2}
-    typical = asdict(run.typical().states) | asdict(run.typical().steps)
-    for name, density in densities.items():
-        assert typical[name] == pytest.approx(density / 2), name
-    assert (typical["u_max"] == 1).all()
-
-
 @pytest.mark.parametrize("scheme", ["rothe", "lagged"])
 @pytest.mark.parametrize("degree", [1, 2])
-def test_the_identities_hold_for_the_physical_model_with_noise(scheme, degree):
+def test_the_equations_hold_for_the_physical_model_with_noise(scheme, degree):
     changes = {"scheme": scheme, "model.beta": 0.5, "domain.degree": degree, "time.end": 2 / 64}
-    # Only with no boundary value can φ test its own equation.
-    changes["model.phi_left"] = 0
     run = run_norms(
         small(PHYSICAL).updated(changes | {"domain.size": [2, 1], "domain.cells": [4, 3]})
     )
     assert list(run.step_numbers) == [1, 2]
     terms = asdict(run.steps)
-    defects = [terms[name] for name in terms if name.startswith(("identity", "residual"))]
-    assert np.shape(defects) == (7, 2)
+    defects = [terms[name] for name in terms if name.startswith("residual")]
+    assert np.shape(defects) == (3, 2)
     assert np.max(defects) < 1e-11
 
 

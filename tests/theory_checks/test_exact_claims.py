@@ -32,6 +32,8 @@ EXACT_ERRATA = [claim for claim in catalogue.select() if isinstance(claim, Errat
 # No false correction escapes the first condition of these two: one is an identity for all values,
 # and the other is taken where the bound is attained.
 CAUGHT_BY_THE_SPOT_CHECK = {"erratum.antiderivatives", "erratum.sigma-max"}
+# This one's near miss has a counterexample of its own.
+CAUGHT_BY_THE_SPOT_CHECK.add("erratum.initial-range")
 
 
 def test_every_exact_claim_has_its_verdict_without_firedrake():
@@ -76,7 +78,7 @@ def check_steps_of_proofs(results):
         else:
             assert "no step supplies" in result.control_witness
         certified = {opinion.condition for opinion in result.certificates}
-        known = {premise.label for premise in result.premises}
+        known = {premise.label for premise in result.premises if premise.label}
         for step in result.steps:
             assert {*step.uses, *step.hypotheses.values()} <= known
             assert (f"step {step.label}" in certified) == (step.kind == "certified")
@@ -158,7 +160,7 @@ def test_a_rate_of_the_right_sign_and_the_wrong_size_is_no_correction():
     (claim,) = catalogue.select(["erratum.growth-sign"])
     (result,) = check_claims([claim], Scope(default_case())).claims
     assert (result.verdict, result.control) == ("erratum", "caught")
-    assert result.control_witness.startswith("distance of the rate from minus the printed one")
+    assert result.control_witness.startswith("metal with the sign reversed")
 
 
 def test_the_printed_theorem_admits_bounded_data_that_blow_up():

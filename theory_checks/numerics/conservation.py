@@ -10,9 +10,9 @@ from dendrite_verify.finding import Finding
 from dendrite_verify.studies.analysis.step_norms import RunNorms
 
 from ..shared.declarations import claim
-from ..shared.energy_checks import place_of_greatest
 from ..shared.energy_runs import WRONG_UPTAKE_SIGN, Runs, single_runs
 from ..shared.hypotheses import FIXED_MESH
+from ..shared.run_conditions import place_of_greatest
 
 # This is looser than the tolerance of one step's residual, since round-off adds up over the steps.
 _DRIFT_TOLERANCE = 1e-10

@@ -1,10 +1,10 @@
 """The explicit constants are not too large: for each, some value or some run comes near it.
 
 A bound that is far too large would hold whatever the solver did, so the energy claims would test
-nothing. The negative control, on which this check must fail, multiplies every bound by 100.
+nothing. Each negative control, on which this check must fail, loosens the formula of one constant.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -13,23 +13,30 @@ import numpy as np
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.model import anisotropy, bounds, constitutive
+from dendrite_verify.solver.model.algebra import Value
 from dendrite_verify.solver.model.laws import PAPER_LAWS
 from dendrite_verify.solver.model.parameters import Parameters
 from dendrite_verify.solver.system.jobs import Plan, both
 from dendrite_verify.studies.analysis import step_spectra
-from dendrite_verify.studies.analysis.plans import recorded_runs
 from dendrite_verify.studies.analysis.step_norms import RunNorms
 from dendrite_verify.studies.analysis.step_spectra import StepSpectra
 from dendrite_verify.studies.problems.scope import Scope
-from dendrite_verify.studies.problems.suite_cases import Changes, smooth_case
+from dendrite_verify.studies.problems.suite_cases import smooth_case
 
-from ..lemma_3_6_phase_energy import phase_inequalities, phase_terms
-from ..lemma_3_9_potential_energy import potential_inequalities, potential_terms
-from ..lemma_3_10_concentration_energy import concentration_inequalities, concentration_terms
+from ..lemma_3_6_phase_energy import U_L2_H1, U_MAX_L2, U_RATE, phase_estimates
+from ..lemma_3_9_potential_energy import PHI_L2_H1, potential_estimate
+from ..lemma_3_10_concentration_energy import C_L2_H1, C_MAX_L2, C_RATE, concentration_estimates
+from ..prover.definitions import Definitions
 from ..runner.claims import Control
+from ..shared import extreme_cases
 from ..shared.declarations import claim
-from ..shared.energy_checks import Inequality, Term, ratios_of_sides
-from ..shared.energy_constants import friedrichs
+from ..shared.energy_checks import BoundedTerm
+from ..shared.energy_runs import measured_runs
+from ..shared.evaluated_steps import conclusions_of
+from ..shared.formulas import Formulas
+from ..shared.run_quantities import friedrichs
+from ..shared.run_values import RunValues
+from ..shared.step_checks import slack_of
 
 # The share of a sharp constant that must be reached. The rest is lost between the samples.
 _SHARP = 0.99
@@ -54,104 +61,25 @@ class _Share(NamedTuple):
     required: float
 
 
-@dataclass(frozen=True)
-class _ExtremeCase:
-    """A case in which one part of some bounds outweighs their other parts.
-
-    Attributes:
-        name: What the report calls it.
-        changes: How it differs from `_PLAIN_MODEL` on the suite's smooth case.
-        near_terms: Each picks a term of the lemmas that must come near its bound on this case.
-            A case with none serves only the inequalities of the proofs.
-    """
-
-    name: str
-    changes: Changes
-    near_terms: Sequence[Callable[[RunNorms], Term]] = ()
-
-
-# No reaction, a weak surface tension, and the same D and σ in both phases.
-_PLAIN_MODEL = {
-    "model.C1": 0,
-    "model.C2": 0,
-    "model.a0": 0.03,
-    "model.D_electrolyte": 1,
-    "model.sigma_electrolyte": 1,
+# Each case, with the terms of the lemmas that must come near their bounds on it. A case with none
+# serves only the steps of the proofs.
+_NEAR_TERMS: dict[extreme_cases.ExtremeCase, Sequence[BoundedTerm]] = {
+    extreme_cases.STEEPEST_WELL: [U_RATE, PHI_L2_H1, C_MAX_L2],
+    extreme_cases.FASTEST_REACTION: [U_RATE, C_MAX_L2],
+    extreme_cases.NEARLY_NO_METAL: [],
+    extreme_cases.ALL_METAL: [U_MAX_L2, U_L2_H1, C_L2_H1, C_RATE],
+    extreme_cases.STEEP_WAVE: [U_L2_H1],
+    extreme_cases.DECAYING_WAVE: [U_RATE],
+    extreme_cases.GRADED_CONDUCTOR: [PHI_L2_H1],
+    extreme_cases.STRONG_FIELD: [],
 }
-_SHORT_TIME = {"time.end": 1 / 1024, "time.step": 1 / 4096}
-_LONG_TIME = {"time.end": 1 / 4, "time.step": 1 / 64}
-_WAVE = "0.5 - 0.1*cos(pi*x)"
-# |g′(u)| is greatest on [0, 1] at u = (3 − √3)/6.
-_STEEPEST_POINT = "0.2113"
-
-_EXTREME_CASES = (
-    _ExtremeCase(
-        "the steepest well",
-        {**_SHORT_TIME, "initial.u": _STEEPEST_POINT, "initial.c": "1"},
-        near_terms=[
-            lambda run: phase_terms(run).rate,
-            lambda run: potential_terms(run).L2_H1,
-            lambda run: concentration_terms(run).max_L2,
-        ],
-    ),
-    _ExtremeCase(
-        "the fastest reaction",
-        {
-            **_LONG_TIME,
-            "model.C1": 0.5,
-            "model.C2": 0.001,
-            "model.sigma_metal": 100,
-            "model.sigma_electrolyte": 100,
-            "model.D_metal": 1,
-            "initial.u": "0.4",
-            "initial.c": "0",
-        },
-        near_terms=[lambda run: phase_terms(run).rate, lambda run: concentration_terms(run).max_L2],
-    ),
-    _ExtremeCase("nearly no metal", {**_SHORT_TIME, "initial.u": "0.001", "initial.c": "0"}),
-    _ExtremeCase(
-        "all metal",
-        {**_LONG_TIME, "model.a0": 3, "initial.u": "1", "initial.c": "cos(pi*x)"},
-        near_terms=[
-            lambda run: phase_terms(run).max_L2,
-            lambda run: phase_terms(run).L2_H1,
-            lambda run: concentration_terms(run).L2_H1,
-            lambda run: concentration_terms(run).rate,
-        ],
-    ),
-    _ExtremeCase(
-        "a steep wave",
-        {**_SHORT_TIME, "model.a0": 0.3, "initial.u": "0.5 + 0.4*cos(3*pi*x)"},
-        near_terms=[lambda run: phase_terms(run).L2_H1],
-    ),
-    _ExtremeCase(
-        "a wave that decays",
-        {**_LONG_TIME, "model.a0": 1, "initial.u": _WAVE},
-        near_terms=[lambda run: phase_terms(run).rate],
-    ),
-    _ExtremeCase(
-        "a graded conductor",
-        {**_SHORT_TIME, "model.sigma_metal": 1.2, "initial.u": _WAVE},
-        near_terms=[lambda run: potential_terms(run).L2_H1],
-    ),
-    _ExtremeCase(
-        "a strong field",
-        {
-            **_LONG_TIME,
-            "model.sigma_metal": 1e-3,
-            "model.sigma_electrolyte": 1e-3,
-            "initial.u": _STEEPEST_POINT,
-            "initial.c": "0.5",
-        },
-    ),
-)
 
 
 def _sharp(name: str, greatest_value: float, constant: float) -> _Share:
     return _Share(name, greatest_value / constant, _SHARP)
 
 
-def _shares_of_reaction_constants() -> Iterator[_Share]:
+def _shares_of_reaction_constants(formulas: Formulas) -> Iterator[_Share]:
     """Sample h′, R and ∂R/∂s for s = uᵏ in [0, 1]."""
     s = np.linspace(1e-6, 1, 2001)
     yield _sharp("max h′", PAPER_LAWS.h_prime(s).max(), float(bounds.MAX_H_PRIME))
@@ -168,9 +96,9 @@ def _shares_of_reaction_constants() -> Iterator[_Share]:
         R = np.array([PAPER_LAWS.split_reaction(s, r, m) - PAPER_LAWS.g_prime(s) for m in rates])
         slopes = np.diff(R) / np.diff(s)
         where = f"for C₁ = {C1}, C₂ = {C2}"
-        yield _sharp(f"R_max {where}", abs(R).max(), bounds.reaction_bound(M))
-        yield _sharp(f"C* {where}", abs(slopes).max(), bounds.reaction_slope(M))
-        yield _sharp(f"1/τ of the paper {where}", 4 * abs(slopes).max(), 1 / bounds.paper_step(M))
+        yield _sharp(f"R_max {where}", abs(R).max(), formulas.reaction_bound(M))
+        yield _sharp(f"C* {where}", abs(slopes).max(), formulas.reaction_slope(M))
+        yield _sharp(f"1/τ of the paper {where}", 4 * abs(slopes).max(), 1 / formulas.paper_step(M))
         yield _sharp(f"1/τ for convexity {where}", slopes.max(), 1 / bounds.convex_step(M))
 
 
@@ -193,27 +121,21 @@ def _shares_of_friedrichs_constant(spectra: Mapping[str, StepSpectra]) -> Iterat
         yield _sharp(f"C_f with {element}", found.friedrichs_constant, claimed)
 
 
-def _shares_of_terms(case: _ExtremeCase, run: RunNorms) -> Iterator[_Share]:
-    """The terms of the lemmas' statements that this case must bring near their bounds."""
-
-    def inequalities(norms: RunNorms) -> list[Inequality]:
-        terms = [pick(norms) for pick in case.near_terms]
-        return [Inequality(term.name, term.value, term.bound) for term in terms]
-
-    for ratio in ratios_of_sides(run, inequalities):
-        yield _Share(f"{ratio.name} with {case.name}", float(ratio.values), _NEAR)
+def _shares_of_terms(runs: Sequence[RunValues]) -> Iterator[_Share]:
+    """The terms of the lemmas' statements, on the cases that must bring them near their bounds."""
+    for (case, terms), values in zip(_NEAR_TERMS.items(), runs, strict=True):
+        for term in (each.on(values) for each in terms):
+            yield _Share(f"{term.name} with {case.name}", term.value / term.bound, _NEAR)
 
 
-def _inequalities_of_the_proofs(run: RunNorms) -> list[Inequality]:
-    return phase_inequalities(run) + potential_inequalities(run) + concentration_inequalities(run)
-
-
-def _shares_of_inequalities(runs: Sequence[RunNorms]) -> Iterator[_Share]:
-    """Each inequality of the proofs, at the step and on the run where it is tightest."""
-    ratios_by_run = [ratios_of_sides(run, _inequalities_of_the_proofs) for run in runs]
-    for on_each_run in zip(*ratios_by_run, strict=True):
-        tightest = max(ratio.values.max() for ratio in on_each_run)
-        yield _Share(on_each_run[0].name, tightest, _NEAR)
+def _shares_of_steps(runs: Sequence[RunValues]) -> Iterator[_Share]:
+    """Each inequality of the three proofs, at the time step and on the run where it is tightest."""
+    for proof in (phase_estimates, potential_estimate, concentration_estimates):
+        for conclusion in conclusions_of(proof):
+            if not conclusion.relation.is_equation:
+                # Where both sides are 0, no share of the bound is reached.
+                slacks = [np.ma.filled(slack_of(conclusion, values), 1).min() for values in runs]
+                yield _Share(f"{proof.paper}, {conclusion.name}", 1 - np.min(slacks), _NEAR)
 
 
 @dataclass(frozen=True)
@@ -221,56 +143,72 @@ class _Evidence:
     """What `instrument.constants` is checked on.
 
     Attributes:
-        runs: The run of each of `_EXTREME_CASES`, in their order.
+        runs: The run of each case of `_NEAR_TERMS`, in their order.
         spectra: The spectra that give Friedrichs' constant, by the name of the element.
-        looseness: The factor by which every bound is multiplied. It is 1 but in the control.
+        formulas: Those of the constants.
     """
 
     runs: list[RunNorms]
     spectra: dict[str, StepSpectra]
-    looseness: float
+    formulas: Formulas
 
 
-def _plan(_: Scope, looseness: float = 1) -> Plan[_Evidence]:
-    cases = {
-        case.name: smooth_case(2, 12, {**_PLAIN_MODEL, **case.changes}) for case in _EXTREME_CASES
-    }
+def _plan(_: Scope, formulas: Formulas) -> Plan[_Evidence]:
+    cases = {extreme.name: extreme.case for extreme in _NEAR_TERMS}
     box = {"domain.size": [0.5, 2]}
     elements = {
         "lumped P1": smooth_case(2, 3, box),
         "P2": smooth_case(2, 6, box | {"domain.degree": 2}),
     }
-    evidence = partial(_Evidence, looseness=looseness)
-    return both(recorded_runs(cases), step_spectra.plan(elements), evidence)
+    evidence = partial(_Evidence, formulas=formulas)
+    return both(measured_runs(cases), step_spectra.plan(elements), evidence)
+
+
+def _loose_reaction_bound(M: Value) -> Value:
+    return bounds.reaction_bound(0) + 5 * M
+
+
+def _loose_field_bound(*data: Value) -> Value:
+    return 64 * bounds.field_bound(*data)
 
 
 @claim(
     "instrument.constants",
+    revision=2,
     statement="The explicit constants are not far too large. Each sharp constant is attained to "
-    "within 1%. For each inequality of the energy lemmas there is a run on which the left side is "
-    "at least 1/64 of the right.",
+    "within 1%. For each inequality in the proofs of the energy lemmas there is a run on which "
+    "the left side is at least 1/64 of the right.",
     method="A function that a sharp constant bounds is sampled over its range. For the lemmas, "
     "each run is chosen so that one term of a bound outweighs the others. The “share reached” is "
     "the value divided by its bound.",
     rests_on=("instrument.norms",),
-    evidence=_plan,
-    control=Control("every bound is a hundred times looser", partial(_plan, looseness=100)),
+    evidence=partial(_plan, formulas=Formulas()),
+    control=Control(
+        "R_max has 5M in place of 40M/9",
+        partial(_plan, formulas=Formulas(reaction_bound=_loose_reaction_bound)),
+    ),
+    further_controls=(
+        Control(
+            "K_φ is 64 times too large",
+            partial(_plan, formulas=Formulas(field_bound=_loose_field_bound)),
+        ),
+    ),
 )
 def constants(evidence: _Evidence) -> Finding:
+    definitions = Definitions(evidence.formulas)
+    runs = [RunValues(run, definitions) for run in evidence.runs]
     shares = [
-        *_shares_of_reaction_constants(),
+        *_shares_of_reaction_constants(evidence.formulas),
         *_shares_of_ellipticity_constants(),
         *_shares_of_friedrichs_constant(evidence.spectra),
+        *_shares_of_terms(runs),
+        *_shares_of_steps(runs),
     ]
-    for case, run in zip(_EXTREME_CASES, evidence.runs, strict=True):
-        shares += _shares_of_terms(case, run)
-    shares += _shares_of_inequalities(evidence.runs)
 
     finding = Finding()
-    for share in shares:
-        reached = share.reached / evidence.looseness
-        met = share.required <= reached <= _GREATEST_SHARE
-        finding.require(f"share reached: {share.name}", met, reached, f"{share.required:.3g} to 1")
+    for name, reached, required in shares:
+        met = required <= reached <= _GREATEST_SHARE
+        finding.require(f"share reached: {name}", met, reached, f"{required:.3g} to 1")
     least = min(share.reached for share in shares)
     finding.summary = (
         f"of {len(shares)} bounds, even the loosest is reached to {least:.1%} of its size"

@@ -156,6 +156,7 @@ def _with_the_wrong_dual_norm(_: Scope) -> Plan[ValuesByRun]:
 
 @claim(
     "instrument.norms",
+    revision=2,
     statement="The norms of $L^2$, $H^1$ and $(H^1)'$, the inner products, and the norms and "
     "residuals that are recorded at each step are computed correctly.",
     method="The norms of polynomials and of a cosine are compared with exact integrals, on a box "

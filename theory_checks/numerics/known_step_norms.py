@@ -1,8 +1,8 @@
 """Made-up steps whose per-step norms and residuals can be worked out by hand.
 
 The equations are typed again here on purpose, apart from the solver's and from those of
-step_recorder.py. step_norms.py defines each number. All is in box units, in which the case's a₀ is
-halved and its D and σ are divided by 4.
+step_recorder.py. step_norms.py and the proofs define each number. All is in box units, in which the
+case's a₀ is halved and its D and σ are divided by 4.
 """
 
 import math
@@ -17,6 +17,11 @@ from dendrite_verify.studies.analysis.serial_run import serial_space
 from dendrite_verify.studies.analysis.step_norms import RunNorms
 from dendrite_verify.studies.analysis.step_recorder import StepRecorder
 
+from ..prover.integrals import inner, squared_norm
+from ..prover.vectors import E_1, gradient
+from ..shared import notation as n
+from ..shared.proof_measurer import ProofMeasurer
+from ..shared.run_values import RunValues
 from .box_polynomials import CELL_SIDE, END_TIME, LENGTH, TAU, BoxPolynomials, Expression, box_case
 from .closed_forms import EXACT, KnownValue
 
@@ -30,7 +35,7 @@ def _recorded_step(
     """Record a run of one step, between two states whose fields are polynomials."""
     space = serial_space(case)
     box = BoxPolynomials(case.domain.dimension)
-    recorder = StepRecorder(case, space)
+    recorder = StepRecorder(case, space, ProofMeasurer)
     for state in (old, new):
         recorder.record({name: box.at(field, space.points.T) for name, field in state.items()})
     return recorder.result()
@@ -39,7 +44,7 @@ def _recorded_step(
 def _known(
     name: str, computed: np.ndarray, true_value: float, tolerance: float = EXACT
 ) -> KnownValue:
-    """Compare the one entry of an attribute of StateNorms or StepTerms with its true value."""
+    """Compare what was measured of the one step with its true value."""
     # Stored baselines know the per-step norms by this prefix.
     return KnownValue(f"ledger: {name}", computed.item(), true_value, tolerance)
 
@@ -79,33 +84,40 @@ def of_linear_fields(dimension: int) -> list[KnownValue]:
     u_old = u - sp.Rational(TAU) * du
     c_old = c - sp.Rational(TAU) * dc
     run = _recorded_step(case, {"u": u_old, "c": c_old, "phi": phi}, {"u": u, "c": c, "phi": phi})
-    state, step = run.new, run.steps
+    value, flux = RunValues(run), n.F(n.grad_u)
 
     # ∇u points along (1, 1, 0), where a = a₀(1 − δ) and, by symmetry, ∇a = 0. So F = a²∇u.
     a_squared = (1 - case.model.delta) ** 2
     # The old c lies in [0, 1], so D₁ = D·c_old. Only its mean counts, since ∇φ·∇c is constant.
     mean_of_D1 = D * box.integral(c_old) / box.volume
     computed_and_true = [
-        ("u2", state.u2, box.integral(u**2)),
-        ("c2", state.c2, box.integral(c**2)),
-        ("phi2", state.phi2, box.integral(phi**2)),
-        ("du2", step.du2, box.integral(du**2)),
-        ("dc2", step.dc2, box.integral(dc**2)),
-        ("grad_u2", state.grad_u2, box.gradient_product(u, u)),
-        ("grad_c2", state.grad_c2, box.gradient_product(c, c)),
-        ("grad_phi2", state.grad_phi2, box.gradient_product(phi, phi)),
-        # u is greatest at x = 1 and y = 1/2, and ∂ₓu = 1/2.
-        ("u_max", state.u_max, 3 / 4),
-        ("ux2", state.ux2, box.volume / 4),
-        ("J", state.J, a_squared * box.gradient_product(u, u) / 2),
-        ("flux_u", step.flux_u, a_squared * box.gradient_product(u, u)),
-        ("flux_du", step.flux_du, a_squared * box.gradient_product(u, du)),
-        ("lithium", state.lithium, box.integral(c + u)),
-        ("conduction", step.conduction, sigma * box.gradient_product(phi, phi)),
-        ("diffusion", step.diffusion, D * box.gradient_product(c, c)),
-        ("drift", step.drift, mean_of_D1 * box.gradient_product(phi, c)),
+        ("u2", value(n.u2), box.integral(u**2)),
+        ("c2", value(n.c2), box.integral(c**2)),
+        ("phi2", value(n.phi2), box.integral(phi**2)),
+        ("du2", value(n.du2), box.integral(du**2)),
+        ("dc2", value(squared_norm(n.c - n.c_old) / n.tau**2), box.integral(dc**2)),
+        ("grad_u2", value(n.grad_u2), box.gradient_product(u, u)),
+        ("grad_c2", value(n.grad_c2), box.gradient_product(c, c)),
+        ("grad_phi2", value(n.grad_phi2), box.gradient_product(phi, phi)),
+        # u is greatest at x = 1 and y = 1/2.
+        ("u_max", run.new.u_max, 3 / 4),
+        ("mean field", value(inner(n.grad_phi, E_1)), box.integral(phi.diff(box.x))),
+        ("old u2", value(n.u2_old), box.integral(u_old**2)),
+        ("initial c2", value(n.c2_start), box.integral(c_old**2)),
+        ("c2 of the state", run.new.c2, box.integral(c**2)),
+        ("J", value(n.J), a_squared * box.gradient_product(u, u) / 2),
+        ("flux_u", value(inner(flux, n.grad_u)), a_squared * box.gradient_product(u, u)),
+        ("flux_du", value(inner(flux, gradient(n.du))), a_squared * box.gradient_product(u, du)),
+        ("lithium", run.new.lithium, box.integral(c + u)),
+        (
+            "conduction",
+            value(inner(n.sigma * n.grad_phi, n.grad_phi)),
+            sigma * box.gradient_product(phi, phi),
+        ),
+        ("diffusion", value(inner(n.D * n.grad_c, n.grad_c)), D * box.gradient_product(c, c)),
+        ("drift", value(inner(n.D1 * n.E, n.grad_c)), mean_of_D1 * box.gradient_product(phi, c)),
         # A constant has the same norm in the dual of H¹ as in L².
-        ("dc_dual2", step.dc_dual2, box.integral(dc**2)),
+        ("dc_dual2", value(n.dual_rate), box.integral(dc**2)),
     ]
     return [
         _known(name, computed, true_value, _CANCELLATION_TOLERANCE)
@@ -201,27 +213,23 @@ def _with_zero_potential(case: Case, step: _UniformStep) -> Iterator[KnownValue]
     dc = (c - c_old) / TAU
     R = _right_side(case, step)
     yield _known("u_min", state.u_min, u)
-    yield _known("R2", terms.R2, R**2 * volume)
-    yield _known("R_u", terms.R_u, R * u * volume)
     yield _known("lithium", state.lithium, (c + _MU * u) * volume)
 
-    # The phase equation is ε²d_τu = R. An identity sums over all nodes, and has the further factor
-    # of its test function over that function's size. The size of d_τu is 1/T.
+    # The phase equation is ε²d_τu = R.
     miss = abs(_EPSILON2 * du - R)
     inertia = _EPSILON2 / TAU
     diffusion = (case.model.a0 / LENGTH) ** 2
-    over_all_nodes = miss / (inertia + diffusion * _USUAL_RATIO)
+    over_all_nodes = volume * (inertia + diffusion * _USUAL_RATIO)
     yield _known("residual_u", terms.residual_u, miss / (inertia + diffusion * _LEAST_RATIO))
-    yield _known("identity_u", terms.identity_u, over_all_nodes * u)
-    yield _known("identity_du", terms.identity_du, over_all_nodes * abs(du) * END_TIME)
+    yield _known("size_of_terms_u", terms.size_of_terms_u, over_all_nodes)
 
     # The concentration equation is d_τc + μ·d_τu = 0. The metal has the greater diffusivity.
     miss = abs(dc + _MU * du) / _SIZE_OF_C
     inertia = 1 / TAU
     diffusion = case.model.D_metal / LENGTH**2
-    over_all_nodes = miss / (inertia + diffusion * _USUAL_RATIO)
+    over_all_nodes = _SIZE_OF_C * volume * (inertia + diffusion * _USUAL_RATIO)
     yield _known("residual_c", terms.residual_c, miss / (inertia + diffusion * _LEAST_RATIO))
-    yield _known("identity_c", terms.identity_c, over_all_nodes * abs(c) / _SIZE_OF_C)
+    yield _known("size_of_terms_c", terms.size_of_terms_c, over_all_nodes)
 
     # φ misses its boundary value at x = 0, which outweighs its residual at any other node.
     yield _known("residual_phi", terms.residual_phi, abs(_PHI_LEFT) / _SIZE_OF_PHI)
@@ -240,9 +248,5 @@ def _with_linear_potential(case: Case, step: _UniformStep) -> Iterator[KnownValu
     size_of_terms = _SIZE_OF_PHI * _SIGMA_METAL * _USUAL_RATIO
     residual = _NU * abs(du) / size_of_terms
     yield _known("residual_phi", terms.residual_phi, residual, _CANCELLATION_TOLERANCE)
-
-    # Tested with φ, the equation leaves σ|∇φ|² + ν·d_τu·φ, and the mean of φ is φ_left/2.
-    h = u**3 * (6 * u**2 - 15 * u + 10)
-    sigma = _SIGMA_ELECTROLYTE + (_SIGMA_METAL - _SIGMA_ELECTROLYTE) * h
-    tested = abs(sigma * _PHI_LEFT**2 + _NU * du * _PHI_LEFT / 2)
-    yield _known("identity_phi", terms.identity_phi, tested / (size_of_terms * _SIZE_OF_PHI))
+    volume = BoxPolynomials(2).volume
+    yield _known("size_of_terms_phi", terms.size_of_terms_phi, size_of_terms * volume)

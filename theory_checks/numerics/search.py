@@ -23,6 +23,7 @@ from ..lemma_3_10_concentration_energy import concentration_energy
 from ..runner.claims import Control
 from ..shared.declarations import claim
 from ..shared.energy_runs import Runs
+from ..shared.proof_measurer import ProofMeasurer
 from .conservation import conserved
 
 if TYPE_CHECKING:
@@ -58,7 +59,9 @@ def _search(
 
     # Firedrake's import raises the recursion limit. Hypothesis warns if that happens in a trial.
     start_firedrake()
-    return find_counterexample(_first_violation, examples, seed, dict(changes), shrink)
+    return find_counterexample(
+        _first_violation, examples, seed, dict(changes), shrink, ProofMeasurer
+    )
 
 
 def plan(

@@ -10,11 +10,22 @@ A certificate is a list of obligations, each an identity or an inequality over a
 
 A proof is a list of steps, of which the algebraic ones are certificates:
 
-    quantities       its symbols
+    quantities       its symbols, with those of `vectors`, `integrals` and `sequences`
+    definitions      what they stand for
     facts            what its steps take and conclude
     proofs           the kinds of step
+    textbook         the theorems that it may cite
+
+These decide whether the steps are a proof:
+
+    checker          which facts the proof has, and at which time steps
     reductions       from a step about integrals, or an induction, to algebra
     entailment       from one algebraic step to obligations
-    textbook         the theorems that it may cite
+    well_defined     that each quantity has its declared kind and range
+
+These show it, and try it:
+
+    explanation      the proof in words, with the formulas of `printing`
     steps            the record that it leaves for the report
+    evaluation       the numerical value of a formula
 """

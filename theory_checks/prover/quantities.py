@@ -1,311 +1,344 @@
-"""The symbols of a proof: constants, values at a point, integrals and sequences.
+"""The quantities of a proof: constants, fields, and numbers that belong to a time step.
 
-Each is a SymPy symbol whose name is its LaTeX, and which carries its own meaning. The prover reads
-from the symbol whether it varies from point to point, what it is the integral of, and how it passes
-from one time step to the next.
+Each is a SymPy symbol whose name is its LaTeX. It is given its meaning once, when it is made, and
+equals no other symbol. So no proof can give it a second meaning. integrals.py and sequences.py make
+further quantities of these.
+
+A quantity without a definition stands for anything of its nature and in its range. That range is a
+hypothesis, and the report prints it. For one with a definition, well_defined.py proves both the
+nature and the range.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
 from typing import Any
 
 import sympy as sp
 
-from .obligations import NON_NEGATIVE, Box, Expression, Range, Symbol
+from .obligations import NON_NEGATIVE, REAL, Expression, NoCertificateError, Range
+
+# What a name stands for: an expression, or a function that makes one of the formulas under test.
+Value = Expression | Callable[[Any], Expression]
+
+
+class IllFormedError(NoCertificateError):
+    """A formula or a step breaks a rule of the checker, so nothing may be concluded from it.
+
+    Example:
+        >>> issubclass(IllFormedError, NoCertificateError)
+        True
+    """
+
+
+class Space(Enum):
+    """The two spaces of functions with a gradient, by their LaTeX.
+
+    V is the part of H¹ that vanishes on one fixed part of the boundary. The checker relies on both
+    being closed under cut-offs, which a finite element space would not be.
+
+    Example:
+        >>> Space.H1.value
+        'H^1'
+    """
+
+    H1 = "H^1"
+    V = "V"
+
+
+H1 = Space.H1
 
 
 @dataclass(frozen=True)
-class Region:
-    """A set to integrate over. Integrals can be compared pointwise only over the same region.
+class Given:
+    """The meaning of a quantity of which only the facts of a proof say more.
 
     Attributes:
-        name: What tells it from other regions.
-        box: The ranges that the integrands' variables have there, where they are restricted.
-
-    Example:
-        >>> f = local("f")
-        >>> integral("N", f**2, over=Region("where f ≥ 1", {f: (1, sp.oo)})).region.box
-        {f: (1, oo)}
+        space: For a field with a gradient, the space in which it lies from k = 1 on.
+        initial_space: The same for its value at k = 0.
     """
 
-    name: str
-    box: Box = field(default_factory=dict, hash=False)
-
-
-WHOLE_DOMAIN = Region("the whole domain")
+    space: Space | None = None
+    initial_space: Space | None = None
 
 
 @dataclass(frozen=True)
-class Recurrence:
-    """What an induction over the time steps k needs to know of a quantity.
+class Defined:
+    """The meaning of a name for an expression.
 
     Attributes:
-        before: The symbol for its value at step k − 1.
-        now: Its value at step k in terms of `before`, or None if no formula gives it.
-        start: Its value at k = 0.
-        range: The interval in which it lies at every step.
-
-    Example:
-        >>> recursive_sequence("k", lambda before: before + 1, start=0).recurrence.range
-        (0, oo)
+        value: Makes the expression, of the formulas that are under test.
     """
 
-    before: Symbol
-    now: Expression | None
-    start: Expression
-    range: Range = NON_NEGATIVE
+    value: Callable[[Any], Expression]
 
 
-class Total(sp.Symbol):
-    """A number that belongs to a time step: an integral, or a term of a sequence.
+@dataclass(frozen=True)
+class Arbitrary:
+    """The meaning of a vector for all values of which a fact is stated."""
 
-    Two are equal only if their meanings are. SymPy's cache takes equal symbols for one another, so
-    it could otherwise hand back a symbol of the same name with another meaning.
+
+@dataclass(frozen=True, kw_only=True)
+class Nature:
+    """What sort of thing a quantity is.
 
     Attributes:
-        integrand: What it is the integral of, or None if it is not an integral.
-        region: Where it is integrated, or None.
-        recurrence: How it passes from step to step, or None if an induction cannot use it.
+        varies_with_x: Whether it may differ from point to point.
+        varies_with_k: Whether it may differ from one time step to the next.
+        is_vector: Whether it is a vector, and not a number.
+        within: The closed interval in which it lies, at every point and step. Its ends are rational
+            or infinite. A range with other ends is a fact, `Within`.
+        is_positive: Whether it is also never 0.
 
     Example:
-        >>> f = local("f")
-        >>> integral("N", f**2) == integral("N", f**2), integral("N", f**2) == integral("N", f**4)
+        >>> field("f").nature.varies_with_x, step_value("N").nature.varies_with_x
         (True, False)
     """
 
-    integrand: Expression | None
-    region: Region | None
-    recurrence: Recurrence | None
+    varies_with_x: bool = False
+    varies_with_k: bool = False
+    is_vector: bool = False
+    within: Range = REAL
+    is_positive: bool = False
 
-    def __new__(
-        cls,
-        name: str,
-        integrand: Expression | None = None,
-        region: Region | None = None,
-        recurrence: Recurrence | None = None,
-        **assumptions: bool,
-    ) -> "Total":
+    def __post_init__(self) -> None:
+        low, high = map(sp.S, self.within)
+        is_fixed = (low.is_Rational or low == -sp.oo) and (high.is_Rational or high == sp.oo)
+        if not is_fixed or low > high:
+            raise IllFormedError(f"[{low}, {high}] is not an interval with fixed ends")
+
+
+class Quantity(sp.Symbol):
+    """A symbol that carries its nature and its meaning. The functions of this package make them.
+
+    Attributes:
+        nature: What it varies with, and its range.
+        meaning: How it is made of other quantities, as a record such as `Defined`.
+        about: What it is, in words for the reader. The checker does not use them.
+        at_step_k: If it is a value at step k − 1 or at the start, the same quantity at step k.
+        serial: A number that no other quantity has, and that grows with each one that is made.
+
+    Example:
+        >>> constant("C") == constant("C")
+        False
+    """
+
+    nature: Nature
+    meaning: Any
+    about: str
+    at_step_k: "Quantity | None" = None
+    serial: int
+    _serials = itertools.count()
+
+    def __new__(cls, name: str, nature: Nature, meaning: Any, about: str = "") -> "Quantity":
         """Make a new object, where `Symbol` would return a cached one of the same name."""
-        total = sp.Symbol.__xnew__(cls, name, **assumptions)
-        total.integrand = integrand
-        total.region = region
-        total.recurrence = recurrence
-        return total
+        low, _ = nature.within
+        if nature.is_positive:
+            sign = "positive"
+        elif low >= 0:
+            sign = "nonnegative"
+        else:
+            sign = "real"
+        quantity = sp.Symbol.__xnew__(cls, name, **{sign: True})
+        quantity.nature = nature
+        quantity.meaning = meaning
+        quantity.about = about
+        quantity.serial = next(cls._serials)
+        return quantity
 
-    @property
-    def _meaning(self) -> tuple[Expression | None, Region | None, Recurrence | None]:
-        return self.integrand, self.region, self.recurrence
-
-    def __eq__(self, other: object) -> bool:
-        """Compare the meanings, as well as the names and the signs."""
-        if not isinstance(other, Total):
-            return False
-        return self is other or (super().__eq__(other) and self._meaning == other._meaning)
-
-    __hash__ = sp.Symbol.__hash__
-
-    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, bool]]:
-        """Keep the meaning when the symbol is pickled or copied."""
-        return (self.name, *self._meaning), self.assumptions0
+    def _hashable_content(self) -> tuple[str, int]:
+        """SymPy compares symbols by this."""
+        return self.name, self.serial
 
 
-def positive_constant(name: str) -> Symbol:
-    """Make a positive number that is the same at every point and time step.
+def _meaning(equal_to: Value | None, otherwise: Given) -> Given | Defined:
+    if equal_to is None:
+        return otherwise
+    if isinstance(equal_to, sp.Basic | int):
+        return Defined(lambda _: equal_to)
+    return Defined(equal_to)
+
+
+def constant(
+    name: str, about: str = "", *, within: Range = REAL, equal_to: Value | None = None
+) -> Quantity:
+    """Make a number that is the same at every point and time step.
 
     Args:
         name: Its LaTeX.
+        about: What it is, in words.
+        within: Its range.
+        equal_to: Its definition, if it has one.
 
     Returns:
-        A symbol that a certificate may divide by.
+        A quantity that a proof may not divide by.
+
+    Example:
+        >>> K = constant("K", within=NON_NEGATIVE)
+        >>> K.is_nonnegative, K.is_positive
+        (True, None)
+    """
+    return Quantity(name, Nature(within=within), _meaning(equal_to, Given()), about)
+
+
+def positive_constant(name: str, about: str = "", *, equal_to: Value | None = None) -> Quantity:
+    """Make a constant that is greater than 0.
+
+    Args:
+        name: Its LaTeX.
+        about: What it is, in words.
+        equal_to: Its definition, if it has one.
+
+    Returns:
+        A quantity that a proof may divide by.
 
     Example:
         >>> positive_constant("C").is_positive
         True
     """
-    return sp.Symbol(name, positive=True)
+    nature = Nature(within=NON_NEGATIVE, is_positive=True)
+    return Quantity(name, nature, _meaning(equal_to, Given()), about)
 
 
-def non_negative_constant(name: str) -> Symbol:
-    """Make a constant that is positive or zero, such as a bound on a norm.
-
-    Args:
-        name: Its LaTeX.
-
-    Returns:
-        A symbol that a certificate may not divide by.
-
-    Example:
-        >>> K = non_negative_constant("K")
-        >>> K.is_nonnegative, K.is_positive
-        (True, None)
-    """
-    return sp.Symbol(name, nonnegative=True)
-
-
-def local(name: str) -> Symbol:
-    """Make the value of a real function at one point.
+def step_value(
+    name: str, about: str = "", *, within: Range = REAL, equal_to: Value | None = None
+) -> Quantity:
+    """Make a number that changes from one time step to the next, such as a dual norm.
 
     Args:
         name: Its LaTeX.
+        about: What it is, in words.
+        within: Its range, at every step.
+        equal_to: Its definition, if it has one.
 
     Returns:
-        A symbol that may stand in an integrand, but not as a factor of an integral.
+        Its value at step k.
 
     Example:
-        >>> local("f") ** 2
-        f**2
-    """
-    # SymPy keeps an assumption that it does not know, and compares and pickles it with the symbol.
-    return sp.Symbol(name, real=True, local=True)
-
-
-def is_local(symbol: Symbol) -> bool:
-    """Tell whether a symbol stands for a function's value at one point.
-
-    Args:
-        symbol: Any SymPy symbol.
-
-    Returns:
-        Whether `local` or `vector` made it.
-
-    Example:
-        >>> is_local(local("f")), is_local(sp.Symbol("f", real=True))
-        (True, False)
-    """
-    return symbol.assumptions0.get("local", False)
-
-
-def vector(name: str) -> list[Symbol]:
-    """Make the value of a vector field at one point.
-
-    Args:
-        name: Its LaTeX.
-
-    Returns:
-        Its three components. What holds for all of these holds in 2D, where the third is 0.
-
-    Example:
-        >>> vector("z")
-        [(z)_1, (z)_2, (z)_3]
-    """
-    return [local(f"({name})_{axis}") for axis in (1, 2, 3)]
-
-
-def integral(name: str, integrand: Expression, over: Region = WHOLE_DOMAIN) -> Symbol:
-    """Make the symbol for an integral.
-
-    Args:
-        name: Its LaTeX. Within one proof, a name must stand for one integral.
-        integrand: An expression in local values and constants.
-        over: The region of integration.
-
-    Returns:
-        A `Total`, with the sign that SymPy can see the integrand to have.
-
-    Example:
-        >>> norm = integral("N", local("f") ** 2)
-        >>> norm.integrand, norm.is_nonnegative
-        (f**2, True)
-    """
-    integrand = sp.S(integrand)
-    if integrand.is_positive:
-        return Total(name, integrand, over, positive=True)
-    if integrand.is_nonnegative:
-        return Total(name, integrand, over, nonnegative=True)
-    return Total(name, integrand, over, real=True)
-
-
-def with_previous_value(
-    total: Symbol, before: Symbol, start: Expression, within: Range = NON_NEGATIVE
-) -> Symbol:
-    """Say what an integral was at the step before and at the start, so an induction can use it.
-
-    Args:
-        total: The integral at step k.
-        before: The same integral at step k − 1.
-        start: Its value at k = 0.
-        within: The interval in which it lies at every step.
-
-    Returns:
-        The symbol to use in place of `total`.
-
-    Example:
-        >>> new, old = integral("N_k", local("f") ** 2), integral("N_j", local("g") ** 2)
-        >>> with_previous_value(new, before=old, start=1).recurrence.before
-        N_j
-    """
-    recurrence = Recurrence(before, None, sp.S(start), within)
-    return Total(total.name, total.integrand, total.region, recurrence, **total.assumptions0)
-
-
-def step_value(name: str) -> Symbol:
-    """Make a number ≥ 0 that changes from step to step and is no integral, such as a dual norm.
-
-    Args:
-        name: Its LaTeX.
-
-    Returns:
-        A `Total`, of which only the facts of a proof say more.
-
-    Example:
-        >>> step_value("N").integrand is None
+        >>> varies_with_k(step_value("N"))
         True
     """
-    return Total(name, nonnegative=True)
+    nature = Nature(varies_with_k=True, within=within)
+    return Quantity(name, nature, _meaning(equal_to, Given()), about)
 
 
-def recursive_sequence(
+def field(
     name: str,
-    now: Callable[[Expression], Expression],
-    start: Expression,
-    highest: Expression = sp.oo,
-) -> Symbol:
-    """Make the k-th term of a sequence in [0, highest] that is defined by recursion.
+    about: str = "",
+    *,
+    space: Space | None = None,
+    initial_space: Space | None = None,
+    within: Range = REAL,
+    equal_to: Value | None = None,
+) -> Quantity:
+    """Make a real function of the point x and of the time step k.
 
     Args:
         name: Its LaTeX.
-        now: Gives each term from the one before.
-        start: The term at k = 0.
-        highest: An upper bound on the terms. An induction checks that each step keeps it.
+        about: What it is, in words.
+        space: Where it lies, if it has a gradient and no definition.
+        initial_space: The same for its value at k = 0.
+        within: Its range, at every point and step.
+        equal_to: Its definition, if it has one.
 
     Returns:
-        A `Total`, whose `recurrence` holds the symbol for the term before.
+        Its value at one point, at step k.
 
     Example:
-        >>> power = recursive_sequence("2^k", lambda before: 2 * before, start=1)
-        >>> power.recurrence.now / power.recurrence.before
-        2
+        >>> varies_with_x(field("f") ** 2)
+        True
     """
-    before = step_value(rf"[{name}]_\text{{before}}")
-    recurrence = Recurrence(before, now(before), sp.S(start), (0, highest))
-    return Total(name, recurrence=recurrence, nonnegative=True)
+    nature = Nature(varies_with_x=True, varies_with_k=True, within=within)
+    return Quantity(name, nature, _meaning(equal_to, Given(space, initial_space)), about)
 
 
-def require_one_meaning_per_name(formulas: Iterable[Expression]) -> None:
-    """Refuse two integrals or sequences of one name, which a reader could not tell apart.
+def vector_field(name: str, about: str = "", *, equal_to: Value | None = None) -> Quantity:
+    """Make a vector that depends on the point x and on the time step k.
 
     Args:
-        formulas: All those of one proof. The recurrences of their symbols are searched too.
+        name: Its LaTeX.
+        about: What it is, in words.
+        equal_to: Its definition, if it has one.
 
-    Raises:
-        ValueError: If a name has two meanings.
+    Returns:
+        Its value at one point, at step k. Vectors are added, and multiplied by numbers, as usual.
 
     Example:
-        >>> f = local("f")
-        >>> require_one_meaning_per_name([integral("N", f**2), 1 + integral("N", f**4)])
-        Traceback (most recent call last):
-        ValueError: N has two meanings
+        >>> vector_field("E").nature.is_vector
+        True
     """
-    by_name: dict[str, Total] = {}
-    pending = list(formulas)
-    while pending:
-        for total in sp.S(pending.pop()).atoms(Total):
-            if total.name in by_name:
-                if by_name[total.name] != total:
-                    raise ValueError(f"{total.name} has two meanings")
-                continue
-            by_name[total.name] = total
-            if total.recurrence is not None:
-                pending.append(total.recurrence.before)
-                if total.recurrence.now is not None:
-                    pending.append(total.recurrence.now)
+    nature = Nature(varies_with_x=True, varies_with_k=True, is_vector=True)
+    return Quantity(name, nature, _meaning(equal_to, Given()), about)
+
+
+def arbitrary_vector(name: str) -> Quantity:
+    """Make a vector for all values of which a fact is stated.
+
+    Args:
+        name: Its LaTeX.
+
+    Returns:
+        A quantity for which a step may put any vector, by `Relation.at`. It may not stand in an
+        integral, a sequence or a definition.
+
+    Example:
+        >>> arbitrary_vector("p").meaning
+        Arbitrary()
+    """
+    return Quantity(name, Nature(is_vector=True), Arbitrary())
+
+
+def quantities_in(*expressions: Expression) -> list[Quantity]:
+    """List the quantities that some formulas have, without looking into their meanings.
+
+    Args:
+        *expressions: The formulas.
+
+    Returns:
+        Each quantity once, in the order of the names.
+
+    Raises:
+        IllFormedError: If there is a plain symbol, of which nobody has said what it varies with.
+
+    Example:
+        >>> quantities_in(field("f") * constant("C"), 1)
+        [C, f]
+    """
+    symbols = set().union(*(sp.S(expression).free_symbols for expression in expressions))
+    for symbol in symbols:
+        if not isinstance(symbol, Quantity):
+            raise IllFormedError(f"{symbol} is a plain symbol, and not a quantity")
+    return sorted(symbols, key=lambda quantity: quantity.name)
+
+
+def varies_with_x(expression: Expression) -> bool:
+    """Tell whether a formula may differ from point to point.
+
+    Args:
+        expression: A formula in quantities.
+
+    Returns:
+        Whether any of them may.
+
+    Example:
+        >>> varies_with_x(2 * constant("C"))
+        False
+    """
+    return any(quantity.nature.varies_with_x for quantity in quantities_in(expression))
+
+
+def varies_with_k(expression: Expression) -> bool:
+    """Tell whether a formula may differ from one time step to the next.
+
+    Args:
+        expression: A formula in quantities.
+
+    Returns:
+        Whether any of them may.
+
+    Example:
+        >>> varies_with_k(constant("C") + field("f"))
+        True
+    """
+    return any(quantity.nature.varies_with_k for quantity in quantities_in(expression))

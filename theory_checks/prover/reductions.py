@@ -1,153 +1,165 @@
-"""How a relation between integrals, or one for every time step, is reduced to algebra.
+"""How a step about integrals, a tested equation or an induction is reduced to algebra.
 
 Z3 sees only the algebra that comes out, so these reductions are taken on trust.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
+from .definitions import Definitions
 from .entailment import Entailment
-from .facts import Fact, Substitution
-from .obligations import Box, Obligation, Symbol
-from .quantities import Recurrence, Total, is_local
+from .facts import Relation, WeakForm, at_most, equals
+from .integrals import Integral
+from .obligations import Expression
+from .printing import latex
+from .proofs import ListedStep
+from .quantities import (
+    H1,
+    Given,
+    IllFormedError,
+    Quantity,
+    quantities_in,
+    varies_with_k,
+    varies_with_x,
+)
+from .sequences import Recursion, initial, previous
+from .vectors import Dot, gradient, is_vector
 
 
-def pointwise(fact: Fact) -> tuple[Fact, Box]:
-    """Find the relation between integrands which, once integrated, gives one between integrals.
+def to_algebra(step: ListedStep, stated: Entailment, definitions: Definitions) -> list[Entailment]:
+    """Reduce a certified step to entailments between numbers.
 
     Args:
-        fact: A relation that is linear in integrals over one region, with constant factors and no
-            other term.
+        step: The step.
+        stated: Its conclusion, with the premises and the squares that it has.
+        definitions: What the quantities stand for.
 
     Returns:
-        The relation between the integrands, and the ranges of the variables on that region.
+        Entailments such that, if all hold, the conclusion follows from the premises.
 
     Raises:
-        ValueError: If the fact is not of that form, so that integration would not give it.
+        IllFormedError: If the step is not of the form that its rule needs.
 
     Example:
         >>> from dendrite_verify.theory_checks.prover.facts import at_most
-        >>> from dendrite_verify.theory_checks.prover.quantities import integral, local
-        >>> f = local("f")
-        >>> relation, box = pointwise(at_most(integral("A", f), 2 * integral("B", f**2)))
-        >>> relation.relation, box
-        (f <= 2*f**2, {})
+        >>> from dendrite_verify.theory_checks.prover.integrals import squared_norm
+        >>> from dendrite_verify.theory_checks.prover.proofs import Proof
+        >>> from dendrite_verify.theory_checks.prover.quantities import field
+        >>> proof = Proof()
+        >>> stated = Entailment(proof.integrate("", at_most(0, squared_norm(field("f")))))
+        >>> [pointwise] = to_algebra(proof.steps[0], stated, Definitions(None))
+        >>> pointwise.conclusion.plain_text
+        '0 ≤ f²'
     """
-    integrals = [total for total in fact.slack.atoms(Total) if total.integrand is not None]
-    regions = {total.region for total in integrals}
-    other_terms = sp.expand(fact.slack.xreplace(dict.fromkeys(integrals, sp.S.Zero)))
-    factors = [fact.slack.diff(total) for total in integrals]
-    in_factors = {symbol for factor in factors for symbol in factor.free_symbols}
-    if len(regions) != 1 or other_terms != 0 or not all(map(_is_constant, in_factors)):
-        raise ValueError(f"{fact.text} is not linear in integrals over one region")
-    (region,) = regions
-    return _substituted(fact, {total: total.integrand for total in integrals}), region.box
+    conclusion = stated.conclusion
+    stated = replace(stated, substitute=partial(definitions.unfolded, quantities=step.unfold))
+    if step.rule == "integrate":
+        return [replace(stated, conclusion=_between_integrands(conclusion))]
+    if step.rule == "test":
+        same = _tested(step.facts_used[0], step.test_function, conclusion, definitions)
+        return [Entailment(same, substitute=stated.substitute)]
+    if step.rule == "induct":
+        # |left| ≤ right is two inductions.
+        parts = [conclusion]
+        if conclusion.is_absolute:
+            parts = [at_most(sign * conclusion.left, conclusion.right) for sign in (1, -1)]
+        inductions = [
+            _induction(replace(stated, conclusion=part), step.unfold, definitions) for part in parts
+        ]
+        return [case for induction in inductions for case in induction]
+    return [stated]
 
 
-def _is_constant(symbol: Symbol) -> bool:
-    return not is_local(symbol) and not isinstance(symbol, Total)
+def needs_earlier_steps(step: ListedStep) -> bool:
+    """Tell whether a step uses its premises at the time steps before k too.
 
+    Args:
+        step: A certified step.
 
-def _is_measure(symbol: Symbol) -> bool:
-    """Whether it is the integral of 1, which is the same at every time step."""
-    return isinstance(symbol, Total) and symbol.integrand == 1
-
-
-def _substituted(fact: Fact, values: Substitution) -> Fact:
-    """The fact's relation with these values. It keeps its text, which heads its certificate."""
-    left, right = (side.xreplace(values) for side in fact.relation.args)
-    return Fact(fact.text, fact.relation.func(left, right, evaluate=False))
-
-
-@dataclass(frozen=True)
-class Induction:
-    """The parts of an induction over the time steps k.
-
-    Attributes:
-        conclusion: The relation that is to hold at every step.
-        recurrences: How each of its quantities passes from step k − 1 to step k.
+    Returns:
+        True for an induction, and for a step that integrates over time.
 
     Example:
         >>> from dendrite_verify.theory_checks.prover.facts import at_most
-        >>> from dendrite_verify.theory_checks.prover.quantities import recursive_sequence
-        >>> power = recursive_sequence("2^k", lambda before: 2 * before, start=1)
-        >>> Induction.of(at_most(1, power)).at_start.relation
-        1 <= 1
+        >>> from dendrite_verify.theory_checks.prover.proofs import Proof
+        >>> proof = Proof()
+        >>> _ = proof.induct("", at_most(0, 1))
+        >>> needs_earlier_steps(proof.steps[0])
+        True
     """
+    if step.rule in ("integrate", "test"):
+        return any(each.meaning.in_time for each in _integrals_in(*step.gives[0].numbers))
+    return step.rule == "induct"
 
-    conclusion: Fact
-    recurrences: dict[Total, Recurrence]
 
-    @classmethod
-    def of(cls, conclusion: Fact) -> "Induction":
-        """Gather the recurrences that an induction needs.
+def _integrals_in(*expressions: Expression) -> list[Quantity]:
+    return [each for each in quantities_in(*expressions) if isinstance(each.meaning, Integral)]
 
-        Args:
-            conclusion: The relation that is to hold at every step.
 
-        Returns:
-            The induction.
+def _between_integrands(relation: Relation) -> Relation:
+    """The relation at a point that gives this one, when it is integrated."""
+    integrals = _integrals_in(*relation.numbers)
+    regions = {each.meaning.in_time for each in integrals}
+    if len(regions) != 1 or not all(_is_linear(side, *regions) for side in relation.numbers):
+        raise IllFormedError(f"{relation.text} is not linear in integrals over one region")
+    integrands = {each: each.meaning.integrand for each in integrals}
+    return relation.mapped(lambda side: side.xreplace(integrands))
 
-        Raises:
-            ValueError: If a quantity in it varies, and has no recurrence.
-        """
-        recurrences = {}
-        for symbol in sorted(conclusion.slack.free_symbols, key=str):
-            if _is_constant(symbol) or _is_measure(symbol):
-                continue
-            if is_local(symbol) or symbol.recurrence is None:
-                raise ValueError(f"{symbol} has no value at the step before")
-            recurrences[symbol] = symbol.recurrence
-        return cls(conclusion, recurrences)
 
-    @property
-    def at_start(self) -> Fact:
-        """The conclusion at k = 0."""
-        values = {total: rule.start for total, rule in self.recurrences.items()}
-        return _substituted(self.conclusion, values)
+def _is_linear(side: Expression, in_time: bool) -> bool:
+    """Whether it is a sum of integrals, with factors that can be taken under the integral sign."""
+    factors = {each: side.diff(each) for each in _integrals_in(side)}
+    for factor in factors.values():
+        if _integrals_in(factor) or varies_with_x(factor) or (in_time and varies_with_k(factor)):
+            return False
+    return sp.expand(side - sum(each * factor for each, factor in factors.items())) == 0
 
-    @property
-    def hypothesis(self) -> Fact:
-        """The conclusion at step k − 1."""
-        values = {total: rule.before for total, rule in self.recurrences.items()}
-        return _substituted(self.conclusion, values)
 
-    @property
-    def values_now(self) -> Substitution:
-        """Each quantity at step k in terms of step k − 1, or itself if no formula gives that."""
-        return {
-            total: total if rule.now is None else rule.now
-            for total, rule in self.recurrences.items()
-        }
+def _tested(
+    equation: object, function: Expression, conclusion: Relation, definitions: Definitions
+) -> Relation:
+    """The identity by which the conclusion is the weak form with this test function."""
+    if not isinstance(equation, WeakForm) or not conclusion.is_equation:
+        raise IllFormedError(
+            "only an equation in weak form can be tested, and it gives an equation"
+        )
+    if is_vector(function) or not _meets_the_boundary_condition(function, equation, definitions):
+        raise IllFormedError(f"${latex(function)}$ need not lie in ${equation.space.value}$")
+    integrands = _between_integrands(conclusion)
+    weak_form = equation.density * function + Dot(equation.flux, gradient(function))
+    # The gradient is worked out of the definitions too, to refuse a function that has none.
+    gradient(definitions.fully_unfolded(function))
+    return equals(integrands.left - integrands.right, weak_form)
 
-    def with_hypothesis(self, step: Entailment) -> Entailment:
-        """Let the step from k − 1 to k take what the induction gives it.
 
-        Args:
-            step: The conclusion with the caller's premises, and with `values_now` substituted.
+def _meets_the_boundary_condition(
+    function: Expression, equation: WeakForm, definitions: Definitions
+) -> bool:
+    """Whether it is 0 wherever all the fields of the equation's space are."""
+    if equation.space is H1:
+        return True
+    function = definitions.fully_unfolded(function)
+    in_the_space = [
+        each
+        for each in quantities_in(function)
+        if isinstance(each.meaning, Given) and each.meaning.space == equation.space
+    ]
+    return function.xreplace(dict.fromkeys(in_the_space, sp.S.Zero)) == 0
 
-        Returns:
-            That with the hypothesis too, whose weight is 1, and with each quantity at step k − 1 in
-            its range.
-        """
-        box = {rule.before: rule.range for rule in self.recurrences.values()}
-        return replace(step, premises={self.hypothesis: 1, **step.premises}, box=box)
 
-    def ranges_kept(self, step: Entailment) -> list[Obligation]:
-        """Ask that the quantities stay in the ranges that the step assumed of them.
-
-        Args:
-            step: What `with_hypothesis` returned.
-
-        Returns:
-            An obligation for each finite end of each range, at step k.
-        """
-        obligations = []
-        for total, value in self.values_now.items():
-            now = step.substituted(value)
-            low, high = map(sp.S, self.recurrences[total].range)
-            for left, right in ((low, now), (now, high)):
-                if not (left.is_infinite or right.is_infinite):
-                    obligations.append(Obligation.of(left, right, step.ranges(left, right)))
-        return obligations
+def _induction(
+    stated: Entailment, unfold: tuple[Quantity, ...], definitions: Definitions
+) -> list[Entailment]:
+    """The conclusion at k = 0, with no premise, and the step from k − 1 to k."""
+    conclusion = stated.conclusion
+    quantities = quantities_in(*conclusion.numbers)
+    sequences = [each for each in quantities if isinstance(each.meaning, Recursion)]
+    start = Entailment(conclusion.mapped(initial), substitute=stated.substitute)
+    step = replace(
+        stated,
+        premises={conclusion.mapped(previous): 1, **stated.premises},
+        substitute=partial(definitions.unfolded, quantities=[*unfold, *sequences]),
+    )
+    return [start, step]

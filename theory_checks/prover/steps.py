@@ -1,6 +1,6 @@
 """The record that a proof leaves for the report: its premises, its steps and Z3's opinions.
 
-These hold only text, and are stored in results.json under the names of their attributes.
+These hold only text and numbers. results.json stores them under the names of their attributes.
 """
 
 from collections import Counter
@@ -10,8 +10,10 @@ from typing import Literal, get_args
 
 Kind = Literal["certified", "cited", "argued"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
-# The two sources of a premise that are not another claim or statement.
+# The sources of a premise that are not another claim or statement.
+NOTATION = "notation"
 ASSUMED = "assumed"
+ALSO_ASSUMED = "also assumed"
 BY_DEFINITION = "by definition"
 
 
@@ -20,8 +22,9 @@ class Premise:
     """Something that a proof takes and does not show.
 
     Attributes:
-        label: A letter in brackets, by which the steps refer to it.
-        source: "assumed", "by definition", or the statement or claim that it is recalled from.
+        label: A letter in brackets, by which the steps refer to it. What no step uses has none.
+        source: "notation", "by definition", "assumed", or the statement or claim that it is
+            recalled from. It is "also assumed" if it is a hypothesis that no step takes directly.
         text: What it says. Text between $ signs is LaTeX.
         after: The labels of the steps that supply the hypotheses under which it is recalled.
 
@@ -51,6 +54,10 @@ class Step:
         supplied: Whether the printed proof leaves it out or takes it differently.
         theorem: The name of the theorem, if it cites one.
         hypotheses: For each hypothesis of that theorem, the label of what supplies it.
+        algebra: For a certified step, its weights, squares, substitutions and test function.
+        slack: How far the runs stay inside its conclusion, at their tightest time step. It is
+            (right − left)/|right| up to 1, and 0 for an equation. It is negative if a run violates
+            the step, and None if no run was held to it.
 
     Example:
         >>> Step("2", "certified", "Add these.", ("$x < 2$",), uses=("(a)", "1"), met=True).supplied
@@ -66,6 +73,8 @@ class Step:
     supplied: bool = False
     theorem: str = ""
     hypotheses: dict[str, str] = field(default_factory=dict)
+    algebra: str = ""
+    slack: float | None = None
 
 
 def count_steps(steps: Sequence[Step]) -> str:

@@ -12,6 +12,7 @@ from dendrite_verify.solver.errors import InputError
 from dendrite_verify.studies.problems.scope import Scope
 
 from ..prover.facts import Fact
+from ..prover.proofs import Proof
 from .results import GRADES, Grade
 
 # An id becomes part of file names, so it is kept to what every file system takes.
@@ -90,6 +91,8 @@ class Claim:
         remarks: Points for the report that no check decides.
         revision: Raise it when the claim comes to measure other things. Its numbers are then not
             compared with those of an older baseline.
+        further_controls: More negative controls, for a check that has several parts. It must fail
+            on each.
 
     Raises:
         InputError: If the id has other characters, or the control is None.
@@ -124,6 +127,7 @@ class Claim:
     exact: bool = False
     remarks: tuple[str, ...] = ()
     revision: int = 1
+    further_controls: tuple[Control, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -172,12 +176,17 @@ class Lemma(Claim):
 class Derivation(Lemma):
     """A claim whose check is a proof, and whose pass is "derived". The decorator `proof` makes one.
 
+    Attributes:
+        listed: Given the formulas under test, lists the steps without checking them.
+
     Example:
         >>> from dendrite_verify.theory_checks.runner.catalogue import select
         >>> (estimates,) = select(["proof.lemma-3-6"])
         >>> isinstance(estimates, Derivation), estimates.kind
         (True, 'proof')
     """
+
+    listed: Callable[[Any], Proof]
 
     @property
     def kind(self) -> str:

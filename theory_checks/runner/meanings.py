@@ -87,10 +87,11 @@ SUBJECTS = {
 # The name of one of our conditions is one of these words, joined by ": " to what it applies to.
 _CONDITION_WORDS = {
     "identity": Meaning(
-        "greatest relative residual of the tested equation", " over all steps and runs"
+        "greatest relative residual of an equation of the proof", " over all time steps and runs"
     ),
     "left/right": Meaning(
-        "ratio of an inequality's left side to its right side", ", at the tightest step of any run"
+        "ratio of an inequality's left side to its right side",
+        ", at the tightest time step of any run",
     ),
     "settles": Meaning(
         "last relative change of a term under refinement",

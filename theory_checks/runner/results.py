@@ -28,6 +28,26 @@ GRADES: dict[str, str] = {
 }
 
 
+@dataclass(frozen=True)
+class ControlOutcome:
+    """How a claim's check fared on one of its further negative controls.
+
+    Attributes:
+        description: What the control changes.
+        outcome: "caught" if the check failed on it, as it should, and otherwise "missed". None if
+            it was not run.
+        witness: How the check failed on it.
+
+    Example:
+        >>> ControlOutcome("δ = 1/10", "caught", "the Hessian is indefinite").outcome
+        'caught'
+    """
+
+    description: str
+    outcome: str | None
+    witness: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """One claim's verdict, with all that the reports say about the claim.
@@ -35,12 +55,13 @@ class Result:
     The verdicts are:
 
         proved          An exact certificate covers the whole range of the hypotheses.
-        derived         Every step of the claim's proof goes through.
+        derived         Every step of its proof goes through, and no claim beneath it failed.
         holds           It was observed on these runs. That is evidence, and not proof.
         erratum         The printed statement is refuted, and its correction holds.
         withdrawn       An erratum that was our mistake. Nothing is checked.
         not-applicable  The case breaks a hypothesis of the claim.
-        inconclusive    The evidence cannot tell, or a solve or a check broke down.
+        inconclusive    The evidence cannot tell, a solve or a check broke down, or the claim is a
+                        proof that rests on one which did not pass.
         fails           A condition is violated, or the check passed on its negative control.
 
     Attributes:
@@ -57,6 +78,7 @@ class Result:
         rests_on: The ids of the claims that it depends on.
         control_description: What the control changes.
         control_witness: How the check failed on the control.
+        further_controls: The same three things for each further negative control.
         correction: For an erratum, what the paper should say.
         consequence: For an erratum, what follows for the rest of the paper.
         grade: For an erratum, whether it changes a "statement" or a "step" of a proof, or is a
@@ -89,6 +111,7 @@ class Result:
     rests_on: tuple[str, ...] = ()
     control_description: str = ""
     control_witness: str = ""
+    further_controls: tuple[ControlOutcome, ...] = ()
     correction: str = ""
     consequence: str = ""
     grade: Grade | None = None

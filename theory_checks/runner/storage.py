@@ -18,13 +18,13 @@ from dendrite_verify.solver.errors import InputError
 from dendrite_verify.solver.system.files import require_format, write_text
 
 from ..prover.steps import Opinion, Premise, Step
-from .results import GRADES, VERDICTS, Result, Results
+from .results import GRADES, VERDICTS, ControlOutcome, Result, Results
 
-FORMAT = 2
+FORMAT = 3
 FILE = "results.json"
 
 Json = Any  # what the json module reads and writes
-Record = TypeVar("Record", Result, Premise, Step, Opinion)
+Record = TypeVar("Record", Result, Premise, Step, Opinion, ControlOutcome)
 
 
 def save(results: Results, folder: Path) -> None:
@@ -37,7 +37,7 @@ def save(results: Results, folder: Path) -> None:
     Example:
         >>> save(Results(claims=(), case={}, versions={}), Path("."))
         >>> json.loads(Path("results.json").read_text())["format"]
-        2
+        3
     """
     stored = {"format": FORMAT, **asdict(results)}
     # The long list of claims goes last, so that the file opens with what was verified.
@@ -162,6 +162,10 @@ def _read_result(stored: dict[str, Json]) -> Result:
         "premises": [_read_record(Premise, entry) for entry in stored.get("premises", [])],
         "steps": [_read_record(Step, entry) for entry in stored.get("steps", [])],
         "certificates": [_read_record(Opinion, entry) for entry in stored.get("certificates", [])],
+        # Formats 1 and 2 have none of these.
+        "further_controls": [
+            _read_record(ControlOutcome, entry) for entry in stored.get("further_controls", [])
+        ],
     }
     return _read_record(Result, stored | parts)
 

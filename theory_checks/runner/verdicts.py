@@ -1,16 +1,24 @@
 """The rule that turns what a check found into a verdict. docs/verdicts.md explains it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 from dendrite_verify.finding import Finding
 from dendrite_verify.solver.cases.case import Case
 
-from ..prover.proofs import ProofFinding
+from ..prover.explanation import ProofFinding
 from .claims import Claim, Derivation, Erratum, Withdrawn
-from .results import Result, Verdict
+from .results import ControlOutcome, Result, Verdict
 
 
-def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -> Result:
+def judge(
+    claim: Claim,
+    case: Case,
+    finding: Finding,
+    control: Finding | None,
+    further_controls: Sequence[Finding] = (),
+) -> Result:
     """Give one claim its verdict.
 
     Args:
@@ -19,6 +27,7 @@ def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -
         finding: What the claim's check found in its evidence.
         control: What the same check found in the evidence of the negative control, where it
             should fail; or None if the control was not run.
+        further_controls: The same for each further control, or nothing if they were not run.
 
     Returns:
         The verdict, with all that the reports say about the claim.
@@ -33,7 +42,12 @@ def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -
         >>> judge(claim, load_case("smooth_2d"), finding, control=finding).witness
         'the check did not fail on its control.'
     """
-    verdict, witness = _verdict_and_witness(claim, case, finding, control)
+    controls = [] if control is None else [control, *further_controls]
+    verdict, witness = _verdict_and_witness(claim, case, finding, controls)
+    outcomes = [
+        ControlOutcome(each.description, _control_outcome(found), found.witness if found else "")
+        for each, found in zip_longest(claim.further_controls, further_controls)
+    ]
     result = Result(
         id=claim.id,
         verdict=verdict,
@@ -48,6 +62,7 @@ def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -
         revision=claim.revision,
         control_description=claim.control.description if claim.control else "",
         control_witness=control.witness if control else "",
+        further_controls=tuple(outcomes),
         finding=finding,
     )
     if isinstance(claim, Erratum):
@@ -65,7 +80,7 @@ def judge(claim: Claim, case: Case, finding: Finding, control: Finding | None) -
 
 
 def _verdict_and_witness(
-    claim: Claim, case: Case, finding: Finding, control: Finding | None
+    claim: Claim, case: Case, finding: Finding, controls: Sequence[Finding]
 ) -> tuple[Verdict, str]:
     """The first rule that applies decides."""
     if isinstance(claim, Withdrawn):
@@ -77,10 +92,15 @@ def _verdict_and_witness(
         return "inconclusive", finding.witness
     if not finding.met:
         return "fails", finding.witness
-    if control is not None and control.met is not False:
-        # A check that also passes on false evidence shows nothing.
-        verdict: Verdict = "fails" if control.met else "inconclusive"
-        return verdict, f"the check did not fail on its control. {control.witness}".strip()
+    for index, control in enumerate(controls):
+        if control.met is not False:
+            # A check that also passes on false evidence shows nothing.
+            verdict: Verdict = "fails" if control.met else "inconclusive"
+            which = f" in which {claim.further_controls[index - 1].description}" if index else ""
+            return (
+                verdict,
+                f"the check did not fail on its control{which}. {control.witness}".strip(),
+            )
     if isinstance(claim, Erratum):
         # Its first condition holds the counterexample to what is printed.
         return "erratum", str(finding.conditions[0].observed)

@@ -26,7 +26,9 @@ from ..prover.steps import Opinion
 from . import paper
 from .claims import Claim, Control
 from .finiteness import first_not_finite
+from .premises import without_baseless_proofs
 from .results import Result, Results
+from .step_slacks import with_slacks
 from .verdicts import judge
 from .versions import versions
 
@@ -81,18 +83,20 @@ def check_claims(
         >>> results["splitting.consistent"].verdict
         'proved'
     """
-    pairs = []
-    trials = []
+    # Each claim's own trial, and then those of its controls.
+    groups = []
     for claim in claims:
-        own = _gather(claim, claim, scope)
-        control = _gather(claim, claim.control, scope) if controls and claim.control else None
-        pairs.append((own, control))
-        trials += [own] if control is None else [own, control]
+        sources: list[Claim | Control] = [claim]
+        if controls and claim.control:
+            sources += [claim.control, *claim.further_controls]
+        groups.append([_gather(claim, source, scope) for source in sources])
+    trials = [trial for group in groups for trial in group]
 
     if not scope.builtin:
-        for own, _ in pairs:
+        own_trials = [trial for trial in trials if not trial.is_control]
+        for own in own_trials:
             own.missed_feature = note_on_missed_feature(own.jobs)
-        notes = [own.missed_feature for own, _ in pairs if own.missed_feature]
+        notes = [own.missed_feature for own in own_trials if own.missed_feature]
         warn_of_missed_feature(notes[0] if notes else "")
 
     def check_what_needs_no_run() -> None:
@@ -110,8 +114,9 @@ def check_claims(
         for job in trial.jobs:
             if job in outcomes:
                 trial.seconds += outcomes[job].seconds / users[job]
+    results = [_result(own, of_controls, scope) for own, *of_controls in groups]
     return Results(
-        claims=tuple(_result(own, control, scope) for own, control in pairs),
+        claims=tuple(without_baseless_proofs(with_slacks(results))),
         case=scope.case.to_dict(),
         versions=versions(),
         builtin=scope.builtin,
@@ -175,10 +180,11 @@ def _undecided(reason: str) -> Finding:
     return finding
 
 
-def _result(own: _Trial, control: _Trial | None, scope: Scope) -> Result:
+def _result(own: _Trial, controls: Sequence[_Trial], scope: Scope) -> Result:
     finding = own.finding
     if own.missed_feature:
         finding = replace(finding, notes=[*finding.notes, own.missed_feature])
-    result = judge(own.claim, scope.case, finding, control.finding if control else None)
-    seconds = own.seconds + (control.seconds if control else 0)
+    found = [control.finding for control in controls]
+    result = judge(own.claim, scope.case, finding, found[0] if found else None, found[1:])
+    seconds = own.seconds + sum(control.seconds for control in controls)
     return replace(result, certificates=own.z3_opinions, seconds=round(seconds, 3))

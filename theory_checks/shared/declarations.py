@@ -11,6 +11,9 @@ from dendrite_verify.finding import Finding
 from dendrite_verify.solver.system.jobs import Plan
 from dendrite_verify.studies.problems.scope import Scope
 
+from ..prover import checker
+from ..prover.definitions import Definitions
+from ..prover.explanation import explained
 from ..prover.facts import Fact
 from ..prover.proofs import Proof
 from ..runner.claims import Claim, Control, Derivation, Erratum, Hypothesis, Lemma
@@ -43,6 +46,7 @@ def claim(
     rests_on: tuple[str, ...] = ...,
     remarks: tuple[str, ...] = ...,
     revision: int = ...,
+    further_controls: tuple[Control, ...] = ...,
 ) -> Callable[[Callable[[Evidence], Finding]], Claim]: ...
 @overload
 def claim(
@@ -57,6 +61,7 @@ def claim(
     rests_on: tuple[str, ...] = ...,
     remarks: tuple[str, ...] = ...,
     revision: int = ...,
+    further_controls: tuple[Control, ...] = ...,
 ) -> Callable[[Callable[[Evidence], Finding]], Claim]: ...
 @overload
 def claim(
@@ -70,6 +75,7 @@ def claim(
     rests_on: tuple[str, ...] = ...,
     remarks: tuple[str, ...] = ...,
     revision: int = ...,
+    further_controls: tuple[Control, ...] = ...,
 ) -> Callable[[Callable[[Formulas], Finding]], Claim]: ...
 def claim(
     id: str,
@@ -83,6 +89,7 @@ def claim(
     rests_on: tuple[str, ...] = (),
     remarks: tuple[str, ...] = (),
     revision: int = 1,
+    further_controls: tuple[Control, ...] = (),
 ) -> Callable[[Callable[[Any], Finding]], Claim]:
     """Make a claim of the function `check(evidence)`, which returns a `Finding`.
 
@@ -98,6 +105,7 @@ def claim(
         rests_on: The ids of the claims that it depends on.
         remarks: Points for the report that no check decides.
         revision: Raised when the claim comes to measure other things than a baseline holds.
+        further_controls: Other evidence on which the check must fail too.
 
     Returns:
         The decorator.
@@ -127,6 +135,7 @@ def claim(
             exact=evidence is _own_formulas,
             remarks=remarks,
             revision=revision,
+            further_controls=further_controls,
         )
 
     return decorate
@@ -165,7 +174,9 @@ def lemma(
         The decorator.
 
     Example:
-        >>> flat, end = Control("h is 0", lambda _: Formulas(h=lambda s: 0)), Fact("$h(1) = 1$")
+        >>> from dendrite_verify.theory_checks.prover.facts import Sentence
+        >>> flat = Control("h is 0", lambda _: Formulas(h=lambda s: 0))
+        >>> end = Sentence("$h(1) = 1$")
         >>> @lemma("mine.h", paper="", statement=end.text, method="", control=flat, gives=(end,))
         ... def h_ends_at_one(formulas):
         ...     finding = Finding()
@@ -315,6 +326,7 @@ def proof(
     assumes: tuple[Fact, ...] = (),
     gives: tuple[Fact, ...] = (),
     remarks: tuple[str, ...] = (),
+    revision: int = 1,
 ) -> Callable[[Callable[[Proof, Formulas], None]], Derivation]:
     """Make the claim proof.<name> of the function `list_steps(steps, formulas)`.
 
@@ -327,12 +339,14 @@ def proof(
         assumes: The facts that it starts from.
         gives: The facts that its steps must reach, and that later proofs may recall.
         remarks: Points for the report that no check decides.
+        revision: Raised when the steps come to have other numbers than a baseline holds.
 
     Returns:
         The decorator.
 
     Example:
-        >>> given, shown = Fact("$u$ is continuous"), Fact("$u$ is measurable")
+        >>> from dendrite_verify.theory_checks.prover.facts import Sentence
+        >>> given, shown = Sentence("$u$ is continuous"), Sentence("$u$ is measurable")
         >>> control = weakened("u need not be continuous", given)
         >>> @proof(
         ...     "mine", statement="", rests_on=(), control=control, assumes=(given,), gives=(shown,)
@@ -344,10 +358,15 @@ def proof(
     """
 
     def decorate(list_steps: Callable[[Proof, Formulas], None]) -> Derivation:
-        def check(formulas: Formulas) -> Finding:
-            steps = Proof(derivation, formulas.weakened, place)
+        def listed(formulas: Formulas) -> Proof:
+            steps = Proof()
             list_steps(steps, formulas)
-            return steps.concluded()
+            return steps
+
+        def check(formulas: Formulas) -> Finding:
+            steps, definitions = listed(formulas), Definitions(formulas)
+            checked = checker.check(steps, derivation, definitions, formulas.weakened)
+            return explained(steps, checked, derivation, definitions, place)
 
         derivation = Derivation(
             id=f"proof.{name}",
@@ -359,8 +378,10 @@ def proof(
             rests_on=tuple(source.id for source in rests_on),
             exact=True,
             remarks=remarks,
+            revision=revision,
             assumes=assumes,
             gives=gives,
+            listed=listed,
         )
         return derivation
 
@@ -379,7 +400,8 @@ def weakened(description: str, fact: Fact, weaker: Fact | None = None) -> Contro
         The control. Some step must fail under it, which shows that the proof needs the fact.
 
     Example:
-        >>> bounded = Fact("$u$ is bounded")
+        >>> from dendrite_verify.theory_checks.prover.facts import Sentence
+        >>> bounded = Sentence("$u$ is bounded")
         >>> weakened("u may be unbounded", bounded).evidence(None).weakened == {bounded: None}
         True
     """

@@ -1,12 +1,7 @@
 """How runs are held to an energy lemma.
 
-A lemma's own file says what must hold, in three functions of a run:
-
-1. its identities: the equation, tested as in the proof, whose residual must be round-off;
-2. the inequalities of its proof, which must hold at every step with explicit constants;
-3. the terms of its statement, which must stay below their bounds, and converge as τ and h shrink.
-
-`check_energy_lemma` holds every run to all three.
+1. Each step of its proof must hold at every time step, with explicit constants.
+2. The terms of its statement must stay below their bounds, and converge as τ and h shrink.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,57 +17,26 @@ from dendrite_verify.studies.analysis.series import Measurement, Quantity, Serie
 from dendrite_verify.studies.analysis.step_norms import RunNorms
 from dendrite_verify.studies.problems.initial_data import has_smooth_data
 
+from ..prover.facts import Relation
+from ..prover.sequences import initial
+from ..runner.claims import Derivation
 from .energy_runs import Runs
+from .evaluated_steps import conclusions_of
+from .run_conditions import Slacks, require_slack, slack_table
+from .run_values import RunValues
+from .slack import slack
+from .step_checks import hold_to_steps
 
-# Newton's method leaves a relative residual below 5e-12, and the linear solves one below 1e-12.
-RESIDUAL_TOLERANCE = 1e-11
-# Some inequalities are equalities for δ = 0 or for a constant field. So that round-off does not
-# decide them, the left side may exceed the right by this share.
-_INEQUALITY_TOLERANCE = 1e-10
+# This stands for a bound that overflows, as a Gronwall factor does if T is in the hundreds.
+_NO_BOUND = 1e300
 
 # The `method` of the three energy claims.
 ENERGY_METHOD = (
-    "Three things are checked. The energy identity, which is the equation tested as in the proof, "
-    "must hold to round-off at each step. Each inequality of the proof must hold with its explicit "
-    r"constant. Each term of the estimate must converge as $\tau$ and $h$ are halved. The "
-    "integrals use the scheme's own inner product, and are coded a second time for this check."
+    "Each step of the proof is evaluated at every time step, from the very formula that the proof "
+    "concludes. An equation must hold to round-off, and an inequality with its explicit constant. "
+    r"Each term of the estimate must also converge as $\tau$ and $h$ are halved. The integrals use "
+    "the scheme's own quadrature rules, but not the solver's forms."
 )
-
-
-@dataclass(frozen=True)
-class Residual:
-    """By how much one run misses an equation.
-
-    Attributes:
-        name: What the reports call it.
-        values: The residual at each step, relative to the size of the equation's terms.
-
-    Example:
-        >>> Residual("tested with uᵏ", np.array([2e-15, 1e-15])).values.size
-        2
-    """
-
-    name: str
-    values: np.ndarray
-
-
-@dataclass(frozen=True)
-class Inequality:
-    """The two sides of left ≤ right, on one run.
-
-    Attributes:
-        name: The inequality, as the reports print it.
-        left: A value for each step, or one number for the whole run.
-        right: The same for the other side. One number may stand for all steps.
-
-    Example:
-        >>> Inequality("‖uᵏ‖² ≤ |Ω|", left=np.array([0.4, 0.3]), right=1.0).right
-        1.0
-    """
-
-    name: str
-    left: np.ndarray | float
-    right: np.ndarray | float
 
 
 @dataclass(frozen=True)
@@ -83,184 +47,118 @@ class Term:
         name: The term, as the reports print it.
         value: Its value on the run.
         bound: The explicit value of the lemma's constant C.
+        typical: Its value for fields of the problem's own size, to which round-off is relative.
 
     Example:
-        >>> Term("max‖u‖²", value=0.3, bound=1.0).inequality
-        Inequality(name='max‖u‖² ≤ C', left=0.3, right=1.0)
+        >>> float(Term("max‖u‖²", value=0.25, bound=1.0, typical=1.0).slack)
+        0.75
     """
 
     name: str
     value: float
     bound: float
+    typical: float
 
     @property
-    def inequality(self) -> Inequality:
-        """The statement that the term is at most its bound."""
-        return Inequality(f"{self.name} ≤ C", self.value, self.bound)
+    def slack(self) -> np.ndarray:
+        """How far the value stays below the bound."""
+        return slack(self.value, self.bound, self.bound + self.typical)
 
 
-# What a lemma's file supplies. Each function gives the same items, in one order, for every run.
-ResidualsOf = Callable[[RunNorms], Sequence[Residual]]
-InequalitiesOf = Callable[[RunNorms], Sequence[Inequality]]
+@dataclass(frozen=True)
+class BoundedTerm:
+    """A term of a lemma's statement, given by the conclusion of the proof that bounds it.
+
+    Attributes:
+        name: The term, as the reports print it.
+        relation: Its left side at its greatest over k = 0, …, K is the term. Its right side is a
+            constant.
+
+    Example:
+        >>> from dendrite_verify.theory_checks.lemma_3_6_phase_energy import U_MAX_L2
+        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
+        >>> term = U_MAX_L2.on(RunValues(example_run()))
+        >>> term.name, round(term.bound, 12)
+        ('max‖u‖²', 1.0)
+    """
+
+    name: str
+    relation: Relation
+
+    def on(self, values: RunValues) -> Term:
+        """Evaluate the term and its bound.
+
+        Args:
+            values: Those of one run.
+        """
+        left = self.relation.left
+        greatest = np.maximum(np.max(values(left)), np.max(values(initial(left))))
+        bound = np.minimum(np.max(values(self.relation.right)), _NO_BOUND)
+        return Term(self.name, float(greatest), float(bound), float(np.max(values.typical(left))))
+
+
+# Gives the same terms, in one order, for every run.
 TermsOf = Callable[[RunNorms], Sequence[Term]]
 
 
-def check_energy_lemma(
-    runs: Runs, identities: ResidualsOf, inequalities: InequalitiesOf, terms: TermsOf
-) -> Finding:
+def check_energy_lemma(runs: Runs, proof: Derivation, terms: Sequence[BoundedTerm]) -> Finding:
     """Hold some runs to an energy lemma.
 
     Args:
         runs: The evidence.
-        identities: Gives the residuals of the equations that the proof starts from.
-        inequalities: Gives the inequalities that the proof passes through.
-        terms: Gives the terms that the lemma bounds.
+        proof: The proof of the lemma.
+        terms: The terms that the lemma bounds.
 
     Returns:
         A finding with the table "slack", and with the table "terms" if there are sequences.
 
     Example:
+        >>> from dendrite_verify.theory_checks import lemma_3_6_phase_energy as lemma
         >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> finding = check_energy_lemma(
-        ...     Runs([example_run()]),
-        ...     identities=lambda run: [Residual("tested with uᵏ", run.steps.identity_u)],
-        ...     inequalities=lambda run: [Inequality("J falls", run.new.J, run.old.J)],
-        ...     terms=lambda run: [Term("max‖u‖²", run.states.u2.max(), run.volume)],
-        ... )
+        >>> finding = check_energy_lemma(Runs([example_run()]), lemma.phase_estimates, [])
         >>> finding.met, finding.summary
-        (True, 'the energy identity and 2 inequalities hold on all 2 time steps')
+        (True, 'all 19 steps of the proof hold on all 2 time steps')
     """
 
-    def all_inequalities(run: RunNorms) -> list[Inequality]:
-        return [*inequalities(run), *(term.inequality for term in terms(run))]
+    def terms_of(run: RunNorms) -> list[Term]:
+        values = RunValues(run, runs.definitions)
+        return [term.on(values) for term in terms]
 
     finding = Finding()
-    require_round_off(finding, runs.all, identities)
-    require_inequalities(finding, runs.all, all_inequalities)
-    require_terms_to_converge(finding, runs.sequences, terms)
-    bounds = len(finding.tables["slack"])
-    steps = sum(len(run.step_numbers) for run in runs.all)
-    finding.summary = (
-        f"the energy identity and {bounds} inequalities hold on all {steps} time steps"
-    )
+    slacks = hold_to_steps(finding, proof, [RunValues(run, runs.definitions) for run in runs.all])
+    slacks |= require_terms_below_bounds(finding, runs.all, terms_of)
+    finding.tables["slack"] = slack_table(slacks, runs.all)
+    require_terms_to_converge(finding, runs.sequences, terms_of)
+    proof_steps = len({conclusion.step for conclusion in conclusions_of(proof)})
+    time_steps = sum(len(run.step_numbers) for run in runs.all)
+    finding.summary = f"all {proof_steps} steps of the proof hold on all {time_steps} time steps"
     return finding
 
 
-def equation_residuals(run: RunNorms) -> list[Residual]:
-    """List the residuals of the scheme's three equations, each against every basis function.
+def require_terms_below_bounds(
+    finding: Finding, runs: Sequence[RunNorms], terms: TermsOf
+) -> Slacks:
+    """Require each term to be at most its bound, on every run.
 
     Args:
-        run: The run.
-
-    Returns:
-        Those of the equations for u, φ and c.
-
-    Example:
-        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> equation_residuals(example_run())[1].name
-        'relative residual: φ'
-    """
-    return [
-        Residual("relative residual: u", run.steps.residual_u),
-        Residual("relative residual: φ", run.steps.residual_phi),
-        Residual("relative residual: c", run.steps.residual_c),
-    ]
-
-
-def require_round_off(finding: Finding, runs: Sequence[RunNorms], residuals: ResidualsOf) -> float:
-    """Require each residual to be round-off, at every step of every run.
-
-    Args:
-        finding: It gets a condition for each residual, whose witness is the worst step.
+        finding: It gets a condition for each term, whose witness is the tightest run.
         runs: The runs.
-        residuals: Gives the residuals of a run.
+        terms: Gives the terms of a run.
 
     Returns:
-        The greatest of all the residuals.
+        The least slack of each term on each run.
 
     Example:
         >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> require_round_off(Finding(), [example_run()], equation_residuals) < 1e-11
-        True
+        >>> too_large = lambda run: [Term("x", value=2, bound=1, typical=1)]
+        >>> require_terms_below_bounds(Finding(), [example_run()], too_large)
+        {'x ≤ C': {'example': -1.0}}
     """
-    greatest = []
-    for on_each_run in zip(*map(residuals, runs), strict=True):
-        values = [residual.values for residual in on_each_run]
-        name = on_each_run[0].name
-        greatest.append(_require_at_most(finding, name, runs, values, RESIDUAL_TOLERANCE))
-    return float(np.max(greatest))
-
-
-def require_inequalities(
-    finding: Finding, runs: Sequence[RunNorms], inequalities: InequalitiesOf
-) -> None:
-    """Require each inequality to hold, at every step of every run.
-
-    Args:
-        finding: It gets a condition for each inequality, whose witness is the tightest step. It
-            also gets the table "slack", of 1 − left/right at the tightest step of each run.
-        runs: The runs. The levels of a sequence have one name, and share a column of the table.
-        inequalities: Gives the inequalities of a run.
-
-    Example:
-        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> finding = Finding()
-        >>> require_inequalities(finding, [example_run()], lambda run: [Inequality("2 ≤ 1", 2, 1)])
-        >>> finding.met, list(finding.tables)
-        (False, ['slack'])
-    """
-    rows = []
-    ratios_by_run = [ratios_of_sides(run, inequalities) for run in runs]
-    for on_each_run in zip(*ratios_by_run, strict=True):
-        values = [ratio.values for ratio in on_each_run]
-        name = on_each_run[0].name
-        _require_at_most(finding, f"left/right: {name}", runs, values, limit=1)
-        for run, ratios in zip(runs, values, strict=True):
-            rows.append({"inequality": name, "run": run.name, "slack": 1 - ratios.max()})
-    slack = pd.DataFrame(rows).pivot_table(
-        values="slack", index="inequality", columns="run", aggfunc="min", sort=False
-    )
-    finding.tables["slack"] = slack.rename_axis(columns=None).reset_index()
-
-
-@dataclass(frozen=True)
-class Ratio:
-    """The left side of an inequality over its right side, on one run. It holds if this is ≤ 1.
-
-    Attributes:
-        name: The name of the inequality.
-        values: The ratio at each step, or one number for the whole run.
-    """
-
-    name: str
-    values: np.ndarray
-
-
-def ratios_of_sides(run: RunNorms, inequalities: InequalitiesOf) -> list[Ratio]:
-    """Divide each left side by its right side, after allowing the right side its round-off.
-
-    The ratio is left/((1 + ε)·max(right, 0) + ε·typical), with ε = 1e-10. Here `typical` is the
-    left side for fields of the problem's own size. It matters where both sides are nearly 0.
-
-    Args:
-        run: The run.
-        inequalities: Gives the inequalities of a run.
-
-    Returns:
-        The ratio for each inequality.
-
-    Example:
-        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> [ratio] = ratios_of_sides(example_run(), lambda run: [Inequality("1 ≤ 4", 1, 4)])
-        >>> round(float(ratio.values), 6)
-        0.25
-    """
-    ratios = []
-    for actual, typical in zip(inequalities(run), inequalities(run.typical()), strict=True):
-        right = np.maximum(actual.right, 0) * (1 + _INEQUALITY_TOLERANCE)
-        allowed = right + _INEQUALITY_TOLERANCE * typical.left
-        ratios.append(Ratio(actual.name, np.asarray(actual.left / allowed)))
-    return ratios
+    slacks: Slacks = {}
+    for on_each_run in zip(*map(terms, runs), strict=True):
+        name = f"{on_each_run[0].name} ≤ C"
+        slacks[name], _ = require_slack(finding, name, runs, [term.slack for term in on_each_run])
+    return slacks
 
 
 def require_terms_to_converge(
@@ -316,46 +214,7 @@ def series_of_terms(sequences: Sequence[SequenceResults[RunNorms]], terms: Terms
 
     def measurements(run: RunNorms) -> list[Measurement]:
         return [
-            Measurement(Quantity(term.name), term.value, scale=typical.value)
-            for term, typical in zip(terms(run), terms(run.typical()), strict=True)
+            Measurement(Quantity(term.name), term.value, scale=term.typical) for term in terms(run)
         ]
 
     return all_series(sequences, measurements)
-
-
-def place_of_greatest(run: RunNorms, values: np.ndarray) -> str:
-    """Say where some values are greatest, for a witness.
-
-    Args:
-        run: The run that they belong to.
-        values: One for each step, or one number for the whole run.
-
-    Returns:
-        The run, its τ and, if there is a value for each step, the step.
-
-    Example:
-        >>> from dataclasses import replace
-        >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
-        >>> place_of_greatest(replace(example_run(), name="tiny"), np.array([1, 5]))
-        'run tiny, τ = 0.01562, step 2'
-    """
-    place = f"run {run.name}, τ = {run.tau:.4g}"
-    if values.ndim == 0:
-        return place
-    return f"{place}, step {np.argmax(values) + 1}"
-
-
-def _require_at_most(
-    finding: Finding,
-    name: str,
-    runs: Sequence[RunNorms],
-    values_by_run: Sequence[np.ndarray],
-    limit: float,
-) -> float:
-    """Add one condition on the greatest value over all runs and steps, and return that value."""
-    maxima = [values.max() for values in values_by_run]
-    # NumPy's max and argmax both pick out a NaN, which then fails the condition.
-    worst = int(np.argmax(maxima))
-    place = place_of_greatest(runs[worst], values_by_run[worst])
-    finding.at_most(name, maxima[worst], limit, place)
-    return maxima[worst]

@@ -5,6 +5,7 @@ from dendrite_verify.studies.analysis.serial_run import UNPERTURBED, Perturbatio
 from dendrite_verify.studies.problems.suite_cases import Changes, smooth_space_time_case
 
 from ..runner.claims import Control
+from .proof_measurer import ProofMeasurer
 
 # Sentences for the `method` of several claims.
 FINER_RUN = (
@@ -41,7 +42,7 @@ def limit_control(
     return Control(
         description,
         lambda _: space_time_refinement(
-            {"control": smooth_space_time_case(2, changes)}, 3, perturbation
+            {"control": smooth_space_time_case(2, changes)}, 3, perturbation, ProofMeasurer
         ),
     )
 

@@ -9,6 +9,7 @@ from dendrite_verify.studies.analysis.step_spectra import Spectrum
 from dendrite_verify.studies.problems.suite_cases import smooth_case
 
 from ..runner.claims import Control
+from .energy_runs import WithRuns
 
 # The round-off of a dense eigenvalue solve, times the matrices' condition number.
 EIGENVALUE_TOLERANCE = 1e-9
@@ -102,7 +103,8 @@ def weak_coefficient(key: str, symbol: str) -> Control:
         >>> weak_coefficient("D_metal", "D").description
         "the solver's D in the metal is a tenth of the case's"
     """
+    perturbation = Perturbation.of(**{key: 0.1})
     return Control(
         f"the solver's {symbol} in the metal is a tenth of the case's",
-        lambda _: step_spectra.plan({"control": smooth_case(2, 8)}, Perturbation.of(**{key: 0.1})),
+        lambda _: step_spectra.plan({"control": smooth_case(2, 8)}, perturbation).then(WithRuns),
     )

@@ -26,7 +26,13 @@ POPULATION = [
     "studies/analysis/*.py",
     "studies/problems/initial_data.py",
     "theory_checks/shared/energy_checks.py",
-    "theory_checks/shared/energy_constants.py",
+    "theory_checks/shared/proof_measurer.py",
+    "theory_checks/shared/residuals.py",
+    "theory_checks/shared/run_conditions.py",
+    "theory_checks/shared/run_quantities.py",
+    "theory_checks/shared/run_values.py",
+    "theory_checks/shared/slack.py",
+    "theory_checks/shared/step_checks.py",
     "theory_checks/shared/spectra.py",
 ]
 # These files match a pattern, but only choose and start runs.

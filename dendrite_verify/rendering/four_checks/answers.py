@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from ...theory_checks.runner.premises import is_sound, unsound_beneath
 from ...theory_checks.runner.results import FAILING, Result, Results
 from ..document import (
     Block,
@@ -17,7 +18,7 @@ from ..document import (
     Verdict,
     joined,
 )
-from ..statements import is_sound, leading_claim, unsound_beneath
+from ..statements import leading_claim
 from ..typeset import listed
 from . import convergence, energy, hessian, maximum_principle
 from .check import Check, Evidence, find
@@ -116,7 +117,7 @@ def _reason(witness: str) -> str:
 def _doubt(claims: Sequence[Result], results: Results) -> str:
     """Name a claim beneath these that has failed, such as a self-test of the norms they use."""
     for claim in claims:
-        for lower in _found(results, unsound_beneath(claim, results)):
+        for lower in _found(results, unsound_beneath(claim, results.claims)):
             if lower.verdict in FAILING:
                 return f" But this rests on the claim {lower.id}, which did not pass."
     return ""

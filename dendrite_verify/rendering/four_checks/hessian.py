@@ -9,10 +9,10 @@ import pandas as pd
 
 from ...solver.model import bounds
 from ...solver.model.parameters import Parameters
+from ...theory_checks.runner.premises import is_sound
 from ...theory_checks.runner.results import Results
 from ..document import Block, Formula, Image, Number, Paragraph, Prose, Table
 from ..figures import new_figure
-from ..statements import is_sound
 from ..typeset import fixed, significant
 from . import plots
 from .check import Check, Evidence, find, stored_table
