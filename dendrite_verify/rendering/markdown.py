@@ -43,7 +43,7 @@ _SYNTAX = re.compile(
     re.VERBOSE,
 )
 # The lengths, in printed characters, up to which formulas become text. They are tried in turn.
-_LENGTHS_AS_TEXT = (0, 3, 7, 12, 24)
+_LENGTHS_AS_TEXT = (0, 3, 7, 12, 24, 48, 96)
 
 
 def render(blocks: Sequence[Block]) -> str:

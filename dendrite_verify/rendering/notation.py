@@ -140,9 +140,9 @@ _MODEL = (
 _STEP = (
     _entry(
         r"\$K\b(?!_)[^$]*\\tau|T/K|\\Sigma|τΣ|\\sum(_k)? ?\\\|",
-        r"There are $K = T/\tau$ steps, which are counted by $k$ or $l$. In a step of a proof, "
-        r"$\Sigma$ is the sum over the steps 1 to $k$. The tables leave out the index $k$ where it "
-        "is clear.",
+        r"There are $K = T/\tau$ steps, which are counted by $k$ or $l$. A sum "
+        r"$\Sigma$ without limits is over the steps 1 to $k$. The tables leave out the index "
+        "$k$ where it is clear.",
     ),
     _entry(
         r"\(s, ?[rs]\)|∂ₛ|s = u\^k",
@@ -179,8 +179,13 @@ _STEP = (
         r"(3.1c) $(d_\tau c^k + d_\tau u^k, \chi) + (D(u^k)\nabla c^k + D_1(u^k,c^{k-1})E^k, "
         r"\nabla\chi) = 0$",
         r"The paper has this scheme with $\kappa = 1$ and $E_{\mathrm{lift}} = 0$. Our proofs "
-        r"leave out these arguments of $\sigma$, $D$, $D_1$ and $F$. They write $p$ for "
-        r"$\nabla u^k$, and $q$ for the gradient that it is compared with.",
+        r"leave out these arguments of $\sigma$, $D$ and $D_1$.",
+    ),
+    _entry(
+        # Results that were stored in format 2 have these words after each test function.
+        r"The certificate takes the test function",
+        r"These proofs write $p$ for $\nabla u^k$, $F$ for $F(p)$, and $q$ for the gradient that "
+        "$p$ is compared with.",
     ),
     _entry(
         r"\(3\.6\)",
@@ -221,9 +226,9 @@ _LIMIT = (
 _PROOFS = (
     _entry(
         r"\d+ steps: \d+ certified",
-        "A proof first lists its premises, (a), (b) and so on, and then its numbered steps. Each "
-        "step gives the letters and numbers of those that it uses. Its conclusion follows the sign "
-        "⇒.",
+        "A proof first lists its notation and its premises, (a), (b) and so on, and then its "
+        "numbered steps. Each step gives the letters and numbers of those that it uses. Its "
+        "conclusion follows the sign ⇒.",
     ),
 )
 
@@ -304,7 +309,7 @@ def _texts(result: Result) -> Iterator[str]:
     yield from (result.control_description, result.control_witness)
     yield from (premise.text for premise in result.premises)
     for step in result.steps:
-        yield from (step.text, *step.conclusions, *step.hypotheses)
+        yield from (step.text, step.algebra, *step.conclusions, *step.hypotheses)
     yield from (condition.name for condition in result.finding.conditions)
     yield from result.finding.notes
     yield from (table.to_csv(index=False) for table in result.finding.tables.values())

@@ -25,7 +25,9 @@ def _proof(results: Results) -> Result | None:
 
 def _goes_through(proof: Result) -> bool:
     """Whether its own check passed, whatever became of the claims that it rests on."""
-    return bool(proof.finding.met) and proof.control != "missed"
+    if proof.verdict == "inconclusive":
+        return bool(proof.finding.met) and proof.control != "missed"
+    return proof.verdict == "derived"
 
 
 def standing(results: Results) -> str:

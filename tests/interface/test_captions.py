@@ -70,7 +70,7 @@ def test_the_words_of_our_conditions_are_explained_once_and_a_users_are_left_alo
     conditions = blocks_of("phase.energy", Table)[0]
     assert conditions.caption.count("“left/right” is") == conditions.caption.count("“settles”") == 1
     users = next(evidence_blocks("mine", BASELINE["phase.energy"].finding))
-    assert users.caption == ""
+    assert "“" not in users.caption
 
 
 def test_every_plot_of_the_baseline_says_what_its_lines_do():

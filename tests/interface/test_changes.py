@@ -92,7 +92,7 @@ def test_one_column_does_not_fill_the_list_and_the_rest_are_counted():
     large, small = moves_shown(comparison)
     assert "rose by a factor of 3," in large
     assert small.startswith(
-        "The slack of the inequality c_A|u|₁² ≤ (F, ∇u), on the run “smooth 2D”"
+        "The slack of the inequality step 3: c_A·‖∇uᵏ‖² ≤ (F(∇uᵏ), ∇uᵏ), on the run “smooth 2D”"
     )
     assert "59 other numbers moved, in 1 claim: rate.time (59)." in comparison.summary()
 

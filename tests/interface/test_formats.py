@@ -44,7 +44,7 @@ def test_an_interrupted_run_continues_to_the_end_that_it_had(monkeypatch, old_to
     assert finished[stored.columns].to_numpy() == expected
 
 
-@pytest.mark.parametrize("number", [1, 2])
+@pytest.mark.parametrize("number", [1, 2, 3])
 def test_stored_results_lose_nothing_when_read_and_written_again(number):
     stored = STORED.with_name(f"format-{number}")
     write_reports(load_results(stored), ".")
@@ -53,6 +53,9 @@ def test_stored_results_lose_nothing_when_read_and_written_again(number):
     after = json.loads(Path("results.json").read_text())
     assert before["format"] == number
     for old, new in zip(before["claims"], after["claims"], strict=True):
+        # A later format may add keys, to a claim and to each of its steps.
+        for old_step, new_step in zip(old.pop("steps", []), new["steps"], strict=True):
+            assert {key: new_step[key] for key in old_step} == old_step
         assert {key: new[key] for key in old} == old
 
 

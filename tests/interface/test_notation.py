@@ -65,7 +65,6 @@ def test_no_entry_uses_a_later_one():
         "$C^* =",
         r"$\Lambda =",
         "$|v|_1 =",
-        "In a counterexample",
         "For a function $v$",
         "In the numerical evidence $h$",
     ],

@@ -293,7 +293,7 @@ def test_a_negative_control_lost_or_a_step_no_longer_certified_is_a_regression()
         ("", "damaged"),
         ("[]", "damaged"),
         ('{"format": 1, "claims": [3]}', "damaged"),
-        ('{"format": 3}', "Upgrade"),
+        ('{"format": 4}', "Upgrade"),
     ],
 )
 def test_damaged_results_are_explained(text, cause):

@@ -188,8 +188,8 @@ def test_changing_the_solver(tmp_path, monkeypatch):
     assert verdicts(out["caught"]) == all_hold | {"concentration.energy": "fails"}
     changed, moved = out["caught"].split("The numbers that moved most:\n")
     assert "Regressions against reports/baseline:\n1 verdict has changed" in changed
-    assert "Reason: identity: tested with cᵏ" in changed
-    assert "(D₁∇φ, ∇c)" in moved.splitlines()[0]
+    assert "Reason: identity: step 1: " in changed
+    assert "(D₁Eᵏ, ∇cᵏ)" in changed
     assert "phase.energy" in moved and "potential.energy" in moved
     assert "a claim failed" in out["refuse-failing"]
     assert "nothing to commit" in out["undo"]

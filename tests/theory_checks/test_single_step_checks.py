@@ -9,6 +9,7 @@ from dendrite_verify import Finding
 from dendrite_verify.studies.analysis.far_apart_starts import Solution
 from dendrite_verify.studies.analysis.step_spectra import Spectrum, StepSpectra
 from dendrite_verify.theory_checks import lemma_3_5_phase_step, lemma_3_7_potential_step
+from dendrite_verify.theory_checks.shared.energy_runs import WithRuns
 from dendrite_verify.theory_checks.shared.spectra import require_spectrum
 
 
@@ -38,7 +39,7 @@ def test_the_summary_of_the_potentials_claim_spans_only_its_own_form():
         "a": StepSpectra(potential=spectrum(2, 4), **others),
         "b": StepSpectra(potential=spectrum(3, 5), **others),
     }
-    finding = lemma_3_7_potential_step.well_posed.check(runs)
+    finding = lemma_3_7_potential_step.well_posed.check(WithRuns(runs))
     assert "eigenvalues run from 2 to 5," in finding.summary
     assert list(finding.tables["spectra"]["form"]) == ["b₁", "Friedrichs", "b₁", "Friedrichs"]
 
@@ -47,7 +48,7 @@ def test_the_summary_of_the_potentials_claim_spans_only_its_own_form():
     "first", [None, Solution(distance_from_first=0, excess=0, functional=1, least_rise=0)]
 )
 def test_a_failed_solve_leaves_uniqueness_undecided(first):
-    finding = lemma_3_5_phase_step.unique.check({"a": {"0": first, "1": None}})
+    finding = lemma_3_5_phase_step.unique.check(WithRuns({"a": {"0": first, "1": None}}))
     assert finding.met is None
     table = finding.tables["starts"]
     assert list(table["converged"]) == [first is not None, False]

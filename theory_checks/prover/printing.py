@@ -11,7 +11,15 @@ from sympy.printing.str import StrPrinter
 
 from .obligations import Expression, Symbol
 
-_SUPERSCRIPTS = {"^{k-1}": "ᵏ⁻¹", "^{i-1}": "ⁱ⁻¹", "^k": "ᵏ", "^i": "ⁱ", "^2": "²", "_0": "₀"}
+_SUPERSCRIPTS = {
+    "^{k-1}": "ᵏ⁻¹",
+    "^{i-1}": "ⁱ⁻¹",
+    "^k": "ᵏ",
+    "^i": "ⁱ",
+    "^2": "²",
+    "_0": "₀",
+    "_1": "₁",
+}
 
 
 class _Latex(LatexPrinter):
@@ -40,10 +48,7 @@ class _Latex(LatexPrinter):
         return f"{text}^{{{self._print(exponent)}}}"
 
     def _print_Add(self, total: Expression, order: str | None = None) -> str:
-        """Put a term that is added first, as in 1 − τ and uᵏ − uᵏ⁻¹."""
-        terms = self._as_ordered_terms(total, order=order)
-        terms.sort(key=lambda term: term.could_extract_minus_sign())
-        return super()._print_Add(sp.Add(*terms, evaluate=False), order="none")
+        return super()._print_Add(_with_added_terms_first(total), order="none")
 
     def _print_Mul(self, product: Expression) -> str:
         """Put the constants first, and a vector or a sum over the time steps last."""
@@ -64,6 +69,12 @@ class _Latex(LatexPrinter):
         is_a_scalar_product = factor.func.__name__ == "Dot" and len(set(factor.args)) == 2
         text = self._print(factor)
         return f"({text})" if factor.is_Add or is_a_scalar_product else text
+
+
+def _with_added_terms_first(total: Expression) -> Expression:
+    """The same sum, in the order of 1 − τ and of uᵏ − uᵏ⁻¹."""
+    terms = sorted(total.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+    return sp.Add(*terms, evaluate=False)
 
 
 def _rank(factor: Expression) -> int:
@@ -87,6 +98,12 @@ class _Plain(StrPrinter):
     # SymPy chooses a printer by the name of the class, and has one for physical quantities.
     _print_Quantity = _print_Symbol
 
+    def _print_Add(self, total: Expression, order: str | None = None) -> str:
+        return super()._print_Add(_with_added_terms_first(total), order="none")
+
+    def _print_Mul(self, product: Expression) -> str:
+        return super()._print_Mul(sp.Mul(*sorted(product.args, key=_rank), evaluate=False))
+
     def _print_Dot(self, product: Expression) -> str:
         one, other = map(self._print, product.args)
         return f"|{one}|²" if one == other else f"({one})·({other})"
@@ -105,6 +122,9 @@ def latex(expression: Expression) -> str:
         >>> print(latex(1 - sp.Symbol(r"\tau") * sp.Symbol(r"\|f\|")))
         1 - \tau \|f\|
     """
+    numerator, denominator = sp.fraction(expression)
+    if numerator.is_Integer and denominator.is_Integer and denominator > 1:
+        return f"{numerator}/{denominator}"
     return _Latex({"long_frac_ratio": 1}).doprint(sp.S(expression))
 
 
@@ -119,9 +139,11 @@ def plain(expression: Expression) -> str:
 
     Example:
         >>> plain(1 - sp.Symbol(r"\tau") ** 2 * sp.Symbol(r"\|u^k\|^2"))
-        '−τ²·‖uᵏ‖² + 1'
+        '1 − τ²·‖uᵏ‖²'
     """
-    text = _Plain().doprint(sp.S(expression)).replace("**2", "²").replace("**", "^")
+    text = (
+        _Plain({"order": "none"}).doprint(sp.S(expression)).replace("**2", "²").replace("**", "^")
+    )
     # A star after ^ or _ belongs to a name.
     return re.sub(r"(?<![\^_])\*", "·", text).replace("-", "−")
 
@@ -148,4 +170,4 @@ def plain_name(name: str) -> str:
         name = name.replace(index, "{}" + character)
     name = name.replace("_{k-1}", "_(k-1)")
     text = LatexNodes2Text().latex_to_text(name)
-    return text.replace(" ", "").replace(",", ", ").replace("-", "−")
+    return text.replace(" ", "").replace(",", ", ").replace("-", "−").replace("ϕ", "φ")

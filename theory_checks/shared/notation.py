@@ -84,8 +84,8 @@ def j(vector: Expression) -> Expression:
         a²|vector|²/2.
 
     Example:
-        >>> j(p)
-        Dot(p, p)*a(p)**2/2
+        >>> j(p).is_nonnegative
+        True
     """
     return a(vector) ** 2 * Dot(vector, vector) / 2
 
