@@ -123,10 +123,9 @@ _LIFT_SLOPE = equals(_lift_slope, -_voltage / _length)
     r"$(\sigma(u)\nabla\phi, \nabla\eta) = (-\partial_t u + \sigma'(u)\partial_{x_1}u, \eta)$"
     "\n"
     r"Beyond the paper, the same holds for any applied voltage $\phi_- \in \mathbb{R}$. In that "
-    r"version $\phi = \phi_-$ on $\Gamma_1$, and the last equation has no term in $\sigma'$."
-    "\n"
-    "The theorem does not cover the model of the paper's simulations, in Section 5. That model "
-    "does not cut $c$ off, and has further constants.",
+    r"version $\phi = \phi_-$ on $\Gamma_1$, and the last equation has no term in $\sigma'$. "
+    "The theorem does not cover the model of the paper's simulations, in Section 5, which does not "
+    "cut $c$ off and has further constants.",
     rests_on=(consistent, discrete_solution, compactness, strong_convergence, weak_convergence),
     assumes=(n.BOX, n.WEAK_ANISOTROPY, n.DATA),
     gives=(_SOLVED, _INITIAL_VALUES, _CONTINUOUS, _PAPERS_SYSTEM, _ANY_VOLTAGE),
@@ -302,9 +301,9 @@ def _lifting(steps: Proof) -> None:
     printed=r"For $\delta < 1/15$ and any $(u_0, c_0) \in H^1 \times L^2$ there is a solution with "
     r"$u \in H^1(0,T;L^2) \cap L^\infty(0,T;L^\infty)$ and $u(0) = u_0$.",
     correction=r"The theorem should assume $0 \le u_0 \le 1$, as the paper's lemmas do. Without "
-    "that it is false: an unbounded $u_0$ gives no bounded $u$, and from some bounded $u_0$ the "
-    "solution blows up.",
-    consequence="Only the statement changes, since the proof assumes this throughout.",
+    "that it is false.",
+    consequence="An unbounded $u_0$ gives no bounded $u$, and from some bounded $u_0$ the solution "
+    "blows up. But only the statement changes, since the proof assumes the range throughout.",
     remarks=(
         r"For an unbounded $u_0$, its norm in $H^1$ is computed, and the rest is argued, not "
         r"checked: $u \in H^1(L^2)$ is continuous into $L^2$, where $\{|v| \le C\}$ is closed, so "

@@ -43,7 +43,7 @@ _ABOUT_ALGEBRA = (
     "both of its sides by that weight, and add them to the two sides so far. “What is left” is the "
     "amount by which the conclusion is weaker than that sum. The square of |x| ≤ y is x² ≤ y². In "
     "the proofs, k is any time step, and (f, g) and ‖f‖ are the inner product and the norm of "
-    "L²(Ω)."
+    "L²(Ω). A range in the notation holds at every step, and at k = 0."
 )
 _ABOUT_SLACK = (
     "If a run has all the quantities of a step, the step is also evaluated on the runs of its "

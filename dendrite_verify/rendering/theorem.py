@@ -100,7 +100,7 @@ def _steps(results: Results) -> Paragraph:
     text = (
         f"{subject} {count_steps(steps)}. A certified step is algebra that the computer has "
         "confirmed exactly. A cited step applies a textbook theorem, and an argued step is a few "
-        "lines of reasoning. No program checks these two kinds. "
-        f"Of all the steps, {supplied} are added to the paper's or differ from them."
+        "lines of reasoning. No program checks these two kinds. We add or change "
+        f"{supplied} of the steps."
     )
     return Paragraph(text, label="Proof")

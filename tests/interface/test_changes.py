@@ -91,9 +91,7 @@ def test_one_column_does_not_fill_the_list_and_the_rest_are_counted():
     comparison = against_baseline(rate, energy)
     large, small = moves_shown(comparison)
     assert "rose by a factor of 3," in large
-    assert small.startswith(
-        "The slack of the inequality step 3: c_A·‖∇uᵏ‖² ≤ (F(∇uᵏ), ∇uᵏ), on the run “smooth 2D”"
-    )
+    assert small.startswith("The slack for step 3, on the run “smooth 2D”")
     assert "59 other numbers moved, in 1 claim: rate.time (59)." in comparison.summary()
 
 

@@ -200,7 +200,7 @@ def test_the_slack_is_that_of_each_runs_tightest_time_step():
     finding = check_energy_lemma(Runs(runs), steps, [])
     table = finding.tables["slack"]
     assert list(table) == ["inequality", "b", "a", "at rest"]
-    assert list(table["inequality"]) == ["step 1: ‖uᵏ‖² ≤ ‖∇uᵏ‖²", "step 2: ‖uᵏ‖² ≤ 4·‖uᵏ‖²"]
+    assert list(table["inequality"]) == ["step 1", "step 2"]
     assert table[["b", "a"]].to_numpy() == pytest.approx(np.array([[0.25, 0.5], [0.75, 0.75]]))
     # 0 ≤ 0 does not make a bound look tight.
     assert table["at rest"].isna().all()

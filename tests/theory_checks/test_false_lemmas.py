@@ -371,8 +371,56 @@ def test_two_functions_do_not_share_a_name():
         (lambda: Relation(n.u2, n.c2, is_equation=True, is_absolute=True), "absolute value"),
         (lambda: running_sum(n.u2, 1 + n.tau), "one positive constant"),
         (lambda: running_sum(n.u2, n.t), "one positive constant"),
+        (lambda: n.summed(RATES), "a sum of sums"),
     ],
 )
 def test_what_would_mislead_cannot_be_written_down(make, reason):
     with pytest.raises(IllFormedError, match=reason):
         make()
+
+
+def test_substituting_into_a_cut_off_does_not_change_its_value():
+    """SymPy would drop the argument max(2, a) from the minimum."""
+    a, b, c = constant("a", within=UNIT), constant("b", within=(5, 6)), constant("c", within=UNIT)
+    inner_cut = constant("K", equal_to=sp.Max(b, sp.Min(1, c)))
+    least = sp.Min(3, sp.Max(2, a), inner_cut)
+    assert_refused("step 1", equals(least, 3), certify(unfold=[inner_cut]))
+    assert_derived(equals(least, 2), certify(unfold=[inner_cut]))
+
+
+def test_what_sympy_wrongly_calls_positive_may_be_0():
+    may_be_0 = (n.M + 1) ** 2 - 1 + n.a(0) ** 2
+    is_0 = at_most(may_be_0, 0)
+    assert_refused("may be 0", at_most(1, 0), certify({is_0: 1 / may_be_0}), assumes=(is_0,))
+    for quantity in (positive_constant("K", equal_to=may_be_0), integral("I", may_be_0)):
+        assert_refused("", at_most(0, 1 / quantity), certify())
+
+
+def test_hypotheses_that_are_given_as_a_generator_are_not_lost():
+    weaker = at_most(n.du2, 2)
+    first = lemma(weaker, certify([SMALL]), assumes=(each for each in [SMALL]), name="first")
+    second = lemma(weaker, lambda steps, goal: steps.recall(first, goal), rests_on=[first])
+    assert [result.verdict for result in results_of(first, second)] == ["derived", "fails"]
+
+
+def test_two_proofs_do_not_recall_each_other_under_a_borrowed_name():
+    false = at_most(1, 0)
+    draft = lemma(at_most(0, 1), certify(), name="a")
+    b = lemma(false, lambda steps, goal: steps.recall(a, goal), rests_on=[draft], name="b")
+    a = lemma(false, lambda steps, goal: steps.recall(b, goal), rests_on=[b], name="a")
+    assert {result.verdict for result in results_of(a, b)} == {"inconclusive"}
+
+
+def test_a_definition_does_not_change_between_two_proofs():
+    level = 1
+    changing = constant("K", equal_to=lambda _: level)
+    is_one = equals(changing, 1)
+    first = lemma(is_one, certify(unfold=[changing]), name="first")
+    assert results_of(first)[0].verdict == "derived"
+    level = 2
+
+    def use_it(steps, goal):
+        steps.recall(first, is_one)
+        steps.certify("", goal, [is_one], unfold=[changing])
+
+    assert_refused("step 1", equals(1, 0), use_it, rests_on=[first])

@@ -112,7 +112,7 @@ def test_the_slack_is_stored_and_printed_beside_its_step():
     results = load_results(".")
     table = results["potential.energy"].finding.tables["slack"].set_index("inequality")
     for step in results["proof.lemma-3-9"].steps:
-        rows = table[table.index.str.startswith(f"step {step.label}: ")]
+        rows = table[table.index == f"step {step.label}"]
         assert step.slack == (rows.min(axis=None) if len(rows) else 0)
     report = Path("report.md").read_text()
     assert report.count("Slack on the runs: ") == 11 and ", a factor of " in report

@@ -21,7 +21,8 @@ These decide whether the steps are a proof:
     checker          which facts the proof has, and at which time steps
     reductions       from a step about integrals, or an induction, to algebra
     entailment       from one algebraic step to obligations
-    well_defined     that each quantity has its declared kind and range
+    well_defined     that each quantity is what it was declared to be
+    cautious         signs and substitution, by rules of our own
 
 These show it, and try it:
 

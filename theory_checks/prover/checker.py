@@ -134,7 +134,8 @@ class _Checker:
         with self._condition(f"the hypotheses of {source.id}") as name:
             if source.id == self._statement.id:
                 raise IllFormedError("the proof recalls its own statement")
-            if source.id not in self._statement.rests_on or set(recall.facts) - set(source.gives):
+            is_listed = any(source is each for each in self._statement.sources)
+            if not is_listed or set(recall.facts) - set(source.gives):
                 raise IllFormedError(f"the proof recalls what {source.id} does not give it")
             self._require_facts(name, source.assumes)
         suppliers = [self._sources.get(fact) for fact in source.assumes]

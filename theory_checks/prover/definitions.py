@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy as sp
 
+from .cautious import substituted
 from .integrals import Integral
 from .obligations import Expression
 from .quantities import Defined, IllFormedError, Quantity, quantities_in
@@ -69,7 +70,7 @@ class Definitions:
             chosen = [each for each in quantities_in(expression) if _field_of(each) in quantities]
             if not chosen:
                 return expression
-            expression = expression.xreplace({each: self.value_of(each) for each in chosen})
+            expression = substituted(expression, {each: self.value_of(each) for each in chosen})
 
     def fully_unfolded(self, expression: Expression) -> Expression:
         """Replace every quantity that has a definition by it.
@@ -137,7 +138,7 @@ class Definitions:
     def _look_up(self, quantity: Quantity) -> Expression | None:
         meaning = quantity.meaning
         if isinstance(meaning, Defined):
-            return sp.S(meaning.value(self._formulas))
+            return meaning.value_for(self._formulas)
         if isinstance(meaning, Recursion):
             return meaning.now
         if isinstance(meaning, Gradient) and isinstance(meaning.field.meaning, Defined):

@@ -18,6 +18,7 @@ import sympy as sp
 from dendrite_verify.finding import Finding
 
 from . import certificates, exact, smt
+from .cautious import substituted
 from .facts import Relation, Within
 from .obligations import Expression, Obligation, Point, Range, Symbol
 from .printing import plain_name
@@ -156,7 +157,7 @@ class Entailment:
             if not _has_fixed_ends(within):
                 low, high = self._scalar(within.low), self._scalar(within.high)
                 value = (low + high) / 2 + _position_in(within) * (high - low) / 2
-                expression = expression.xreplace({within.quantity: value})
+                expression = substituted(expression, {within.quantity: value})
         return expression
 
     def _box(self, *expressions: Expression) -> dict[Symbol, Range]:

@@ -1,6 +1,7 @@
 """A checked proof in words for the report, with everything that its steps rely on."""
 
 import itertools
+import re
 import string
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -88,7 +89,9 @@ def explained(
             finding.premises.append(Premise(labels[key], source, text, tuple(after)))
 
     taken = [fact for step in checked.steps for fact, by in step.sources.items() if by is None]
-    notation = _Notation(proof, taken, definitions)
+    # An equation that no step takes is printed by its name alone, and so needs no notation.
+    in_full = [fact for fact in statement.assumes if fact.short_text == fact.text]
+    notation = _Notation(proof, [*taken, *in_full], definitions)
     finding.premises += [Premise("", NOTATION, text) for text in notation.descriptions()]
     for quantity, text in notation.definitions():
         add_premise(quantity, BY_DEFINITION, text, ())
@@ -223,7 +226,8 @@ def _remainder(checked: CheckedStep) -> Iterator[str]:
 
 def _shorter(factored: str, expanded: str) -> str:
     """Factors show a sign more plainly, so they are kept unless they are much longer."""
-    return factored if len(factored) <= 1.5 * len(expanded) else expanded
+    length = len(re.sub(r"\\left|\\right", "", factored))
+    return factored if length <= 1.5 * len(expanded) else expanded
 
 
 class _Notation:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from .cautious import substituted
 from .obligations import Expression
 from .printing import latex, plain
 from .quantities import H1, Arbitrary, IllFormedError, Quantity, Space, quantities_in, varies_with_k
@@ -186,7 +187,7 @@ class Instance:
             if value != 0 and not is_vector(value):
                 raise IllFormedError(f"${latex(value)}$ is not a vector")
         values = {quantity: sp.S(value) for quantity, value in self.values.items()}
-        return relation.mapped(lambda side: side.xreplace(values))
+        return relation.mapped(lambda side: substituted(side, values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -286,6 +287,9 @@ class EarlierSteps(Fact):
     """
 
     facts: tuple[Fact, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "facts", tuple(self.facts))
 
     @property
     def text(self) -> str:

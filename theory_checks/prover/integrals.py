@@ -5,6 +5,7 @@ from functools import cache
 
 import sympy as sp
 
+from .cautious import is_plainly_non_negative, is_plainly_positive
 from .obligations import NON_NEGATIVE, REAL, Expression
 from .printing import latex
 from .quantities import IllFormedError, Nature, Quantity, varies_with_k
@@ -33,8 +34,8 @@ def _quantity(name: str, meaning: Integral) -> Quantity:
     integrand = meaning.integrand
     nature = Nature(
         varies_with_k=meaning.in_time or varies_with_k(integrand),
-        within=NON_NEGATIVE if integrand.is_nonnegative else REAL,
-        is_positive=bool(integrand.is_positive),
+        within=NON_NEGATIVE if is_plainly_non_negative(integrand) else REAL,
+        is_positive=is_plainly_positive(integrand),
     )
     return Quantity(name, nature, meaning)
 
@@ -48,7 +49,7 @@ def integral(name: str, integrand: Expression, *, in_time: bool = False) -> Quan
         in_time: Whether it is over Q = Ω × (0, t_k), and not over Ω.
 
     Returns:
-        A quantity with the sign that SymPy can see the integrand to have.
+        A quantity with the sign that the integrand plainly has.
 
     Example:
         >>> integral("V", 1).is_positive

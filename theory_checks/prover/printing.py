@@ -59,11 +59,15 @@ class _Latex(LatexPrinter):
         in_front = {1: "", -1: "- "}.get(factor)
         if in_front is None:
             in_front = self._as_a_factor(factor) + " "
-        # A factor that starts with a digit would run into a number before it.
-        return in_front + " ".join(
-            rf"\cdot {text}" if text[0].isdigit() and (index > 0 or abs(factor) != 1) else text
-            for index, text in enumerate(map(self._as_a_factor, varying))
-        )
+        texts = list(map(self._as_a_factor, varying))
+        for index, text in enumerate(texts):
+            if text[0].isdigit() and (index > 0 or factor not in (1, -1)):
+                # It would run into a number before it.
+                texts[index] = rf"\cdot {text}"
+            elif varying[index].is_Symbol and r"\sum" in text and index < len(texts) - 1:
+                # The next factor would seem to be under the sum.
+                texts[index] = f"({text})"
+        return in_front + " ".join(texts)
 
     def _as_a_factor(self, factor: Expression) -> str:
         is_a_scalar_product = factor.func.__name__ == "Dot" and len(set(factor.args)) == 2

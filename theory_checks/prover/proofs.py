@@ -40,8 +40,8 @@ class Statement(Protocol):
         """Its conclusions."""
 
     @property
-    def rests_on(self) -> tuple[str, ...]:
-        """The ids of the statements that its proof may recall."""
+    def sources(self) -> "tuple[Statement, ...]":
+        """The statements that its proof may recall. They were made before it, so none needs it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ hypothesis, and the report prints it. For one with a definition, well_defined.py
 nature and the range.
 """
 
+import dataclasses
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -72,6 +73,20 @@ class Defined:
     """
 
     value: Callable[[Any], Expression]
+    _made: list[tuple[Any, Expression]] = dataclasses.field(default_factory=list, compare=False)
+
+    def value_for(self, formulas: Any) -> Expression:
+        """Give the expression. It is made once for each set of formulas, so it cannot change.
+
+        Args:
+            formulas: Those that are under test.
+        """
+        for earlier, expression in self._made:
+            if earlier == formulas:
+                return expression
+        expression = sp.S(self.value(formulas))
+        self._made.append((formulas, expression))
+        return expression
 
 
 @dataclass(frozen=True)

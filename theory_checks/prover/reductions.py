@@ -8,6 +8,7 @@ from functools import partial
 
 import sympy as sp
 
+from .cautious import substituted
 from .definitions import Definitions
 from .entailment import Entailment
 from .facts import Relation, WeakForm, at_most, equals
@@ -105,16 +106,22 @@ def _between_integrands(relation: Relation) -> Relation:
     if len(regions) != 1 or not all(_is_linear(side, *regions) for side in relation.numbers):
         raise IllFormedError(f"{relation.text} is not linear in integrals over one region")
     integrands = {each: each.meaning.integrand for each in integrals}
-    return relation.mapped(lambda side: side.xreplace(integrands))
+    return relation.mapped(lambda side: substituted(side, integrands))
 
 
 def _is_linear(side: Expression, in_time: bool) -> bool:
     """Whether it is a sum of integrals, with factors that can be taken under the integral sign."""
-    factors = {each: side.diff(each) for each in _integrals_in(side)}
-    for factor in factors.values():
-        if _integrals_in(factor) or varies_with_x(factor) or (in_time and varies_with_k(factor)):
-            return False
-    return sp.expand(side - sum(each * factor for each, factor in factors.items())) == 0
+
+    def can_pass(factor: Expression) -> bool:
+        varies = varies_with_x(factor) or (in_time and varies_with_k(factor))
+        return not (varies or _integrals_in(factor))
+
+    if side == 0 or (side.is_Symbol and _integrals_in(side)):
+        return True
+    if side.is_Add:
+        return all(_is_linear(term, in_time) for term in side.args)
+    others = [factor for factor in side.args if not can_pass(factor)]
+    return side.is_Mul and len(others) == 1 and _is_linear(others[0], in_time)
 
 
 def _tested(
@@ -146,7 +153,7 @@ def _meets_the_boundary_condition(
         for each in quantities_in(function)
         if isinstance(each.meaning, Given) and each.meaning.space == equation.space
     ]
-    return function.xreplace(dict.fromkeys(in_the_space, sp.S.Zero)) == 0
+    return substituted(function, dict.fromkeys(in_the_space, sp.S.Zero)) == 0
 
 
 def _induction(

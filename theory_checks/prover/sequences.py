@@ -12,6 +12,7 @@ from functools import cache
 
 import sympy as sp
 
+from .cautious import substituted
 from .integrals import Integral, inner, integral
 from .obligations import NON_NEGATIVE, REAL, Expression, Range
 from .quantities import Defined, Given, IllFormedError, Nature, Quantity, quantities_in
@@ -94,6 +95,10 @@ def running_sum(term: Quantity, factor: Expression) -> Quantity:
     )
     if factor != 1 and not is_one_constant:
         raise IllFormedError("the factor of a sum must be 1, or one positive constant")
+    if r"\sum" in term.name:
+        raise IllFormedError(
+            "a sum of sums would print two indices alike. Give the inner one a name"
+        )
     summand = re.sub(r"(?<=[\^_{])k(?![a-z])", "i", term.name)
     name = rf"{'' if factor == 1 else factor}\sum_{{i=1}}^k {summand}"
     within = NON_NEGATIVE if term.is_nonnegative else REAL
@@ -144,7 +149,7 @@ def initial(expression: Expression) -> Expression:
 
 def _at(expression: Expression, time: _Time) -> Expression:
     varying = [each for each in quantities_in(expression) if each.nature.varies_with_k]
-    return sp.S(expression).xreplace({each: _quantity_at(each, time) for each in varying})
+    return substituted(expression, {each: _quantity_at(each, time) for each in varying})
 
 
 @cache
@@ -170,7 +175,7 @@ def _quantity_at(quantity: Quantity, time: _Time) -> Expression:
 
 def _meaning_at(meaning: Given | Defined | Recursion, time: _Time) -> Given | Defined:
     if isinstance(meaning, Defined):
-        return Defined(lambda formulas: _at(meaning.value(formulas), time))
+        return Defined(lambda formulas: _at(meaning.value_for(formulas), time))
     if isinstance(meaning, Given) and meaning.initial_space == meaning.space:
         return meaning
     # Step k − 1 may be the start, so it has a gradient only if the start has.

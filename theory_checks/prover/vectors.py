@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from .cautious import is_plainly_positive, rebuilt
 from .obligations import UNIT, Expression
 from .printing import latex
 from .quantities import (
@@ -33,7 +34,7 @@ class Dot(sp.Function):
     """The scalar product of two vectors.
 
     Example:
-        >>> Dot(E_1, E_1).is_nonnegative, Dot(0, E_1)
+        >>> Dot(E_1, E_1).is_a_squared_length, Dot(0, E_1)
         (True, 0)
     """
 
@@ -49,9 +50,11 @@ class Dot(sp.Function):
         """
         return sp.S.Zero if one == 0 or other == 0 else None
 
-    def _eval_is_extended_nonnegative(self) -> bool | None:
+    @property
+    def is_a_squared_length(self) -> bool:
+        """Whether it is the product of a vector with itself."""
         one, other = self.args
-        return True if one == other else None
+        return bool(one == other)
 
 
 def function_of_a_vector(name: str, about: str, *, gives_a_vector: bool = False) -> Any:
@@ -114,11 +117,11 @@ def is_vector(expression: Expression) -> bool:
 
 
 def _require_a_real_power(base: Expression, exponent: Expression) -> None:
-    if base.is_positive or (exponent.is_Integer and exponent >= 0):
+    if is_plainly_positive(base) or (exponent.is_Integer and exponent >= 0):
         return
     if not exponent.is_Integer:
         raise IllFormedError(f"a formula takes a root of ${latex(base)}$, which may be negative")
-    if not sp.factor(base).is_nonzero:
+    if not is_plainly_positive(-base):
         raise IllFormedError(f"a formula divides by ${latex(base)}$, which may be 0")
 
 
@@ -146,8 +149,8 @@ def in_components(expression: Expression, axis: int | None = None) -> Expression
         return _symbol_for(expression, axis if expression.gives_a_vector else None)
     if isinstance(expression, Quantity) and expression.nature.is_vector:
         return _symbol_for(expression, axis)
-    parts = tuple(in_components(argument, axis) for argument in expression.args)
-    return expression if parts == expression.args else expression.func(*parts)
+    parts = [in_components(argument, axis) for argument in expression.args]
+    return expression if tuple(parts) == expression.args else rebuilt(expression, parts)
 
 
 @dataclass(frozen=True)
@@ -217,9 +220,9 @@ def gradient(expression: Expression) -> Expression:
         if expression.is_Mul:
             return sp.Mul(*others) * gradient(function)
         if isinstance(expression, sp.Min):
-            return indicator(function, sp.Min(*others)) * gradient(function)
+            return indicator(function, rebuilt(expression, others)) * gradient(function)
         if isinstance(expression, sp.Max):
-            return indicator(sp.Max(*others), function) * gradient(function)
+            return indicator(rebuilt(expression, others), function) * gradient(function)
     raise IllFormedError(f"${latex(expression)}$ need not have a gradient")
 
 

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from dendrite_verify.finding import Finding
 
 from . import entailment
+from .cautious import is_plainly_positive
 from .definitions import Definitions
 from .entailment import Entailment
 from .facts import Within, at_most
@@ -112,8 +113,8 @@ def _require_its_nature(quantity: Quantity, definitions: Definitions) -> None:
         varies_with_x(meaning.start) or varies_with_k(meaning.start)
     ):
         raise IllFormedError(f"{name} does not start from a constant")
-    # A certificate shows only weak inequalities, so SymPy must see this from the parts' signs.
-    if nature.is_positive and not (value.is_positive or sp.factor(value).is_positive):
+    # A certificate shows only weak inequalities, so this must be plain from the parts' signs.
+    if nature.is_positive and not is_plainly_positive(value):
         raise IllFormedError(f"{name} is declared positive, and its definition need not be")
 
 

@@ -160,6 +160,7 @@ class Lemma(Claim):
     Attributes:
         assumes: The facts that a proof must have before it recalls any.
         gives: The facts that it may then recall.
+        sources: The claims whose results its own proof may recall, if it has one.
 
     Example:
         >>> from dendrite_verify.theory_checks.runner.catalogue import select
@@ -170,6 +171,13 @@ class Lemma(Claim):
 
     assumes: tuple[Fact, ...] = ()
     gives: tuple[Fact, ...] = ()
+    sources: "tuple[Lemma, ...]" = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # A generator would be empty from its second use on, and the hypotheses would be lost.
+        for name in ("assumes", "gives", "sources"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
 
 
 @dataclass(frozen=True, kw_only=True)

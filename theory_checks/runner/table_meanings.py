@@ -141,11 +141,11 @@ def _limit(about: str, error: str = "distance from the limit") -> dict[str, Tabl
 
 
 _SLACK = TableMeaning(
-    "Each row is an inequality: a step of the proof above, or a term and its bound C. Each further "
-    "column is a run or a sequence of refined runs. A cell is the slack, 1 − (left side)/(right "
-    "side), at the tightest time step. It is 0 for an equality, negative if the inequality is "
-    "violated, and empty if both sides are always 0.",
-    row="of the inequality {inequality}, on the run “{column}”",
+    "Each row is an inequality: a step of the lemma's proof, or a term and its bound C. Each "
+    "further column is a run or a sequence of refined runs. A cell is the slack, "
+    "1 − (left side)/(right side), at the tightest time step. It is 0 for an equality, negative if "
+    "the inequality is violated, and empty if both sides are always 0.",
+    row="for {inequality}, on the run “{column}”",
     other_columns=Meaning("slack"),
 )
 _TERMS = TableMeaning(

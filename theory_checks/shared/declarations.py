@@ -320,7 +320,7 @@ def proof(
     name: str,
     *,
     statement: str,
-    rests_on: Sequence[Claim],
+    rests_on: Sequence[Lemma],
     control: Control,
     paper: str = Claim.paper,
     assumes: tuple[Fact, ...] = (),
@@ -381,6 +381,7 @@ def proof(
             revision=revision,
             assumes=assumes,
             gives=gives,
+            sources=tuple(rests_on),
             listed=listed,
         )
         return derivation

@@ -84,8 +84,8 @@ def j(vector: Expression) -> Expression:
         a²|vector|²/2.
 
     Example:
-        >>> j(p).is_nonnegative
-        True
+        >>> j(sp.S.Zero)
+        0
     """
     return a(vector) ** 2 * Dot(vector, vector) / 2
 

@@ -71,7 +71,7 @@ def hold_to_steps(
         runs: The runs. A negative control may pass their values, with wrong constants.
 
     Returns:
-        The least slack of each inequality on each run. Its name has its step and its formula.
+        The least slack of each inequality on each run.
 
     Example:
         >>> from dendrite_verify.theory_checks.lemma_3_6_phase_energy import phase_estimates
@@ -79,7 +79,7 @@ def hold_to_steps(
         >>> finding = Finding()
         >>> slacks = hold_to_steps(finding, phase_estimates, [example_run()])
         >>> finding.met, finding.conditions[0].name, next(iter(slacks))
-        (True, 'identity: step 1', 'step 3: c_A·‖∇uᵏ‖² ≤ (F(∇uᵏ), ∇uᵏ)')
+        (True, 'identity: step 1', 'step 3')
     """
     all_values = [run if isinstance(run, RunValues) else RunValues(run) for run in runs]
     slacks: Slacks = {}
@@ -98,7 +98,7 @@ def hold_to_steps(
         else:
             on_each_run = [slack_of(conclusion, values) for values in finite]
             by_run, least = require_slack(finding, conclusion.name, held, on_each_run, about)
-            slacks[f"{conclusion.name}: {about}"] = by_run
+            slacks[conclusion.name] = by_run
         condition = finding.conditions.pop()
         finding.conditions.append(
             StepCondition(**vars(condition), proof=proof.id, step=conclusion.step, slack=least)
