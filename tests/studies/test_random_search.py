@@ -6,7 +6,7 @@ from support import cli, python
 
 DRAW = """
 from dendrite_verify.studies.analysis import random_search
-random_search.run_norms = lambda case: case
+random_search.run_norms = lambda case, measurer: case
 random_search.find_counterexample(lambda case: print(case.to_dict()) or "", 200, 7, {})
 """
 

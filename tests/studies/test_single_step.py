@@ -19,6 +19,7 @@ from dendrite_verify.theory_checks import (
     lemma_3_7_potential_step,
     lemma_3_8_concentration_step,
 )
+from dendrite_verify.theory_checks.shared.energy_runs import WithRuns
 
 BOX = {"domain.size": [2, 4], "domain.cells": [4, 6], "initial.u": "0.5", "initial.c": "-3*x"}
 PHYSICAL = {
@@ -48,7 +49,11 @@ def test_far_apart_starts_find_both_wells_of_a_long_step():
     assert found["u₀"].least_rise == pytest.approx(-8 / 1024)
     assert all(solution.excess == 0 for solution in found.values())
 
-    rows = lemma_3_5_phase_step.unique.check({"a": solutions}).tables["starts"].set_index("start")
+    rows = (
+        lemma_3_5_phase_step.unique.check(WithRuns({"a": solutions}))
+        .tables["starts"]
+        .set_index("start")
+    )
     assert list(rows["distance from the first"][["u₀", "0", "1"]]) == distances
     assert list(rows["I_k"][["u₀", "0"]]) == pytest.approx([16 / 1024, 7 / 1024])
     assert rows["least rise of I_k"]["u₀"] == pytest.approx(-8 / 1024)
@@ -73,7 +78,7 @@ def test_spectra_of_constant_coefficients():
     assert spectra.concentration.highest == pytest.approx(64)
 
     def table_of(lemma):
-        return lemma.well_posed.check({"a": spectra}).tables["spectra"].set_index("form")
+        return lemma.well_posed.check(WithRuns({"a": spectra})).tables["spectra"].set_index("form")
 
     potential = table_of(lemma_3_7_potential_step)
     concentration = table_of(lemma_3_8_concentration_step)

@@ -26,7 +26,7 @@ These decide whether the steps are a proof:
 
 These show it, and try it:
 
-    explanation      the proof in words, with the formulas of `printing`
+    explanation      the proof in words, with its `legend` and the formulas of `printing`
     steps            the record that it leaves for the report
     evaluation       the numerical value of a formula
 """
