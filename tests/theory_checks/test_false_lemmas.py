@@ -355,6 +355,27 @@ def test_only_a_relation_is_stated_for_all_vectors():
     assert_refused("arbitrary vector", at_most(0, x), certify([for_all]), assumes=(for_all,))
 
 
+def test_two_names_that_look_alike_are_one_name():
+    one, two = constant("C_1", equal_to=1), constant("C_{1}", equal_to=2)
+    assert_refused("two meanings", equals(one + 1, two), certify(unfold=[one, two]))
+    assert_refused("two meanings", at_most(0, field(r"\chi") ** 2), certify())
+
+
+def test_a_true_step_with_a_root_is_undecided_and_not_refuted():
+    (result,) = results_of(lemma(at_most(0, sp.sqrt(n.tau)), certify()))
+    assert (result.verdict, result.witness[:22]) == ("inconclusive", "step 1: no certificate")
+
+
+def test_a_conclusion_that_is_only_recalled_is_printed():
+    def recall(steps, goal):
+        steps.recall(lemma_3_6.phase_estimates, goal)
+
+    result = assert_derived(
+        lemma_3_6.RATES, recall, assumes=n.AFTER_PHASE, rests_on=[lemma_3_6.phase_estimates]
+    )
+    assert result.premises[-1].text == lemma_3_6.RATES.text
+
+
 def test_two_functions_do_not_share_a_name():
     other = function_of_a_vector("a", "another function")
     assert_refused("two meanings", at_most(0, other(E_1) ** 2 + n.a(E_1) ** 2), certify())
@@ -371,6 +392,7 @@ def test_two_functions_do_not_share_a_name():
         (lambda: Relation(n.u2, n.c2, is_equation=True, is_absolute=True), "absolute value"),
         (lambda: running_sum(n.u2, 1 + n.tau), "one positive constant"),
         (lambda: running_sum(n.u2, n.t), "one positive constant"),
+        (lambda: integral("I", squared_norm(n.u, in_time=True), in_time=True), "inside another"),
         (lambda: n.summed(RATES), "a sum of sums"),
     ],
 )

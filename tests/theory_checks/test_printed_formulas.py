@@ -7,10 +7,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from sympy.parsing import sympy_parser
 
-from dendrite_verify.theory_checks.prover.integrals import integral
+from dendrite_verify.theory_checks.prover.integrals import integral, squared_norm
 from dendrite_verify.theory_checks.prover.printing import latex
 from dendrite_verify.theory_checks.prover.quantities import field, positive_constant, step_value
-from dendrite_verify.theory_checks.prover.sequences import previous
+from dendrite_verify.theory_checks.prover.sequences import previous, running_sum
 
 a, n, f = positive_constant("a"), step_value("n"), field("f")
 VALUES = {a: sp.Rational(5, 7), n: sp.S(2), f: sp.Rational(-11, 13)}
@@ -50,3 +50,15 @@ def test_a_formula_reads_as_what_it_is(formula):
 
 def test_every_index_of_a_name_moves_with_the_time_step():
     assert previous(integral("d(u^k, c_k)", f)).name == "d(u^{k-1}, c_{k-1})"
+
+
+def test_a_sum_changes_the_index_of_what_varies_and_of_nothing_else():
+    u, rate = field("u^k"), positive_constant("k_0")
+    plain = running_sum(squared_norm(rate * (u - previous(u)) / 2), 1)
+    assert plain.name == r"\sum_{i=1}^k \|\frac{k_0}{2} (u^i - u^{i-1})\|^2"
+    assert plain.meaning.is_a_sum
+    # Where the name hides what varies, the whole term gets the index, and its rule is printed.
+    misleading = [f, positive_constant("C_k") * u]
+    for term in (*map(squared_norm, misleading), squared_norm(u, in_time=True)):
+        total = running_sum(term, 1)
+        assert total.name == rf"\sum_{{i=1}}^k [{term.name}]_i" and not total.meaning.is_a_sum

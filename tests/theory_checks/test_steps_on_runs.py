@@ -126,6 +126,17 @@ def test_a_run_outside_the_hypotheses_gives_no_step_a_slack():
     assert {step.slack for result in results.claims for step in result.steps} == {None}
 
 
+def test_a_p2_field_that_leaves_its_range_between_the_nodes_fails_no_claim_on_one_step():
+    plateau = {"domain.degree": 2, "initial.u": "min(1, 8*x)", "time.end": 1 / 64, "model.a0": 1}
+    case = small(SHORT | plateau)
+    run = measured(case)
+    assert run.states.u_min.min() >= 0 and run.states.u_max.max() <= 1
+    unfiltered = Finding()
+    hold_to_steps(unfiltered, catalogue.select(["proof.theorem-3-2"])[0], [run])
+    assert unfiltered.met is False
+    assert verify(case, only="step.unique")["step.unique"].verdict == "holds"
+
+
 @pytest.mark.parametrize("claim", catalogue.select(ENERGY_CLAIMS), ids=lambda claim: claim.id)
 def test_one_control_breaks_an_identity_and_the_other_only_bounds(claim):
     def violated(control):

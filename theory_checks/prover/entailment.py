@@ -117,7 +117,8 @@ class Entailment:
             # A range is closed, but a quantity that is positive must not be 0.
             conditions += [sp.Gt(x, 0, evaluate=False) for x in quantities if x.is_positive]
             point = smt.counterexample(conditions, goal, {x: x.nature.within for x in quantities})
-            if point is not None:
+            # Z3 lets a root or another such power be any number, which refutes nothing.
+            if point is not None and all(each.is_Symbol for each in point):
                 return point
         return None
 

@@ -85,6 +85,8 @@ def explained(
             finding.premises.append(Premise(labels[key], source, text, tuple(after)))
 
     taken = [fact for step in checked.steps for fact, by in step.sources.items() if by is None]
+    concluded = {fact for step in proof.steps for fact in step.gives}
+    taken += [fact for fact in statement.gives if fact not in concluded]
     # An equation that no step takes is printed by its name alone, and so needs no notation.
     in_full = [fact for fact in statement.assumes if fact.short_text == fact.text]
     legend = Legend(proof, [*taken, *in_full], definitions)

@@ -8,7 +8,7 @@ import sympy as sp
 from .cautious import is_plainly_non_negative, is_plainly_positive
 from .obligations import NON_NEGATIVE, REAL, Expression
 from .printing import latex
-from .quantities import IllFormedError, Nature, Quantity, varies_with_k
+from .quantities import IllFormedError, Nature, Quantity, quantities_in, varies_with_k
 from .vectors import Dot, is_vector
 
 
@@ -32,6 +32,9 @@ class Integral:
 @cache
 def _quantity(name: str, meaning: Integral) -> Quantity:
     integrand = meaning.integrand
+    inside = [each.meaning for each in quantities_in(integrand)]
+    if meaning.in_time and any(isinstance(each, Integral) and each.in_time for each in inside):
+        raise IllFormedError("one integral over Q inside another would not show its time")
     nature = Nature(
         varies_with_k=meaning.in_time or varies_with_k(integrand),
         within=NON_NEGATIVE if is_plainly_non_negative(integrand) else REAL,

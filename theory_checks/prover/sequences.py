@@ -43,6 +43,8 @@ class _Time(Enum):
 
 # The index k in a name, as a superscript or a subscript.
 _INDEX = re.compile(r"[\^_]k(?![a-z])")
+# The letter k of that index, or of the index k − 1.
+_INDEX_OF_A_TERM = re.compile(r"(?<=[\^_])k(?![a-z])|(?<=[\^_]\{)k(?=-1\})")
 
 
 def recursive_sequence(
@@ -99,12 +101,23 @@ def running_sum(term: Quantity, factor: Expression) -> Quantity:
         raise IllFormedError(
             "a sum of sums would print two indices alike. Give the inner one a name"
         )
-    summand = re.sub(r"(?<=[\^_{])k(?![a-z])", "i", term.name)
+    is_plain = _shows_its_time_step(term)
+    summand = _INDEX_OF_A_TERM.sub("i", term.name) if is_plain else f"[{term.name}]_i"
     name = rf"{'' if factor == 1 else factor}\sum_{{i=1}}^k {summand}"
     within = NON_NEGATIVE if term.is_nonnegative else REAL
     total = recursive_sequence(name, lambda before: before + factor * term, 0, within)
-    total.meaning.is_a_sum = not isinstance(term.meaning, Recursion)
+    total.meaning.is_a_sum = is_plain
     return total
+
+
+def _shows_its_time_step(quantity: Quantity) -> bool:
+    """Whether the parts of its name that have an index k are just those that vary with k."""
+    meaning = quantity.meaning
+    if isinstance(meaning, Integral) and meaning.in_time:
+        return False
+    if isinstance(meaning, Integral) and meaning.factors:
+        return all(map(_shows_its_time_step, quantities_in(*meaning.factors)))
+    return bool(_INDEX_OF_A_TERM.search(quantity.name)) == quantity.nature.varies_with_k
 
 
 def previous(expression: Expression) -> Expression:

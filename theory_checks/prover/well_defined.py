@@ -4,6 +4,7 @@ The steps rely on the nature of each quantity: on its sign, on its range, and on
 with x and with k. For a quantity with a definition or a recursion, all of that is proved here.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
@@ -83,9 +84,11 @@ def _require_one_meaning_per_name(
     named: list[tuple[str, object]] = [(quantity.name, quantity) for quantity in quantities]
     for formula in formulas:
         named += [(each.func.__name__, each.func) for each in sp.S(formula).atoms(AppliedUndef)]
-    by_name: dict[str, object] = {}
+    by_name: dict[str, object] = {"χ": "the test function of a weak form"}
     for name, thing in named:
-        if by_name.setdefault(plain_name(name), thing) != thing:
+        # A reader does not see the braces of C_{1}.
+        as_seen = plain_name(re.sub(r"([\^_])\{(\w)\}", r"\1\2", name))
+        if by_name.setdefault(as_seen, thing) != thing:
             raise IllFormedError(f"${name}$ has two meanings")
 
 

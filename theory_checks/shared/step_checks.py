@@ -42,8 +42,8 @@ def within_the_hypotheses(runs: Sequence[RunNorms]) -> list[RunNorms]:
         runs: Any runs.
 
     Returns:
-        Those whose case meets the paper's assumptions, and whose u stays in [0, 1]. Without mass
-        lumping it need not.
+        Those whose case meets the paper's assumptions, and whose u is seen to stay in [0, 1].
+        Without mass lumping it need not. With P2 it can leave between the nodes, unseen.
 
     Example:
         >>> from dendrite_verify.theory_checks.shared.energy_runs import example_run
@@ -54,6 +54,7 @@ def within_the_hypotheses(runs: Sequence[RunNorms]) -> list[RunNorms]:
         run
         for run in runs
         if not any(hypothesis.breach(run.case) for hypothesis in ASSUMPTIONS)
+        and run.case.domain.degree == 1
         and run.states.u_min.min() >= -RANGE_TOLERANCE
         and run.states.u_max.max() <= 1 + RANGE_TOLERANCE
     ]
