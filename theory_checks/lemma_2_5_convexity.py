@@ -21,7 +21,7 @@ from .prover import textbook
 from .prover.certificates import certified, equal
 from .prover.facts import Fact, Sentence, Within, at_most, equals
 from .prover.integrals import integral, squared_norm
-from .prover.obligations import Expression
+from .prover.obligations import NON_NEGATIVE, Expression
 from .prover.proofs import Proof
 from .prover.quantities import H1, constant, field, positive_constant
 from .prover.vectors import Dot, gradient
@@ -304,6 +304,7 @@ _MODEL = parameters(a0=n.a0, delta=n.delta)
 lowest = constant(
     r"\lambda",
     "the least eigenvalue of the Hessian of the energy density",
+    within=NON_NEGATIVE,
     equal_to=lambda formulas: formulas.monotonicity(_MODEL)[0],
 )
 highest = constant(
@@ -370,11 +371,7 @@ def convexity(steps: Proof, _: Formulas) -> None:
         by=[smooth, SPECTRUM],
     )
     steps.certify(
-        "$j$ lies above its tangent planes.",
-        SUPPORTED,
-        using=[below, n.WEAK_ANISOTROPY],
-        squares={n.p - n.q: lowest / 2},
-        unfold=[lowest],
+        "$j$ lies above its tangent planes.", SUPPORTED, [below], squares={n.p - n.q: lowest / 2}
     )
 
     # The energy: integrate the two bounds on the remainder over Ω.

@@ -253,9 +253,9 @@ def _uniqueness(steps: Proof) -> None:
     monotone = steps.integrate(
         "$F$ is monotone.",
         at_most(0, flux),
-        [STRONGLY_MONOTONE.at({n.p: n.grad_u, n.q: gradient(u_other)}), n.WEAK_ANISOTROPY],
+        [STRONGLY_MONOTONE.at({n.p: n.grad_u, n.q: gradient(u_other)})],
         squares={gradient(z): lowest},
-        unfold=[z, lowest],
+        unfold=[z],
     )
     lipschitz = steps.integrate(
         "The reaction is Lipschitz on $[0,1]$, where both solutions lie.",

@@ -196,6 +196,10 @@ class Author:
         conclusion = at_most(weight * premise.left, weight * premise.right + base**2)
         return lambda proof: proof.certify("", conclusion, {premise: weight}, {base: 1})
 
+    def both_sides_from_one(self):
+        premise = self.premise()
+        return lambda proof: proof.certify("", bounded(premise.left, premise.right), [premise])
+
     def declared_range(self):
         quantity = self.world.new_quantity()
         conclusion = self.random.choice([at_most(0, quantity), at_most(quantity, 1)])
@@ -314,6 +318,7 @@ class Author:
 
 KINDS_OF_STEP = [
     Author.weighted_sum,
+    Author.both_sides_from_one,
     Author.declared_range,
     Author.assumed_range,
     Author.substitution,

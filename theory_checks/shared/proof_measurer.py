@@ -76,6 +76,7 @@ class ProofMeasurer:
 
     def __init__(self, case: Case, rules: Rules) -> None:
         self._rules = rules
+        self._vertex_rule = None if rules.mass is rules.gauss else _VertexRule(rules.mass)
         self._units = Units(case)
         self._typical = TypicalSizes(self._units, DEFINITIONS)
         self._first: State | None = None
@@ -98,7 +99,7 @@ class ProofMeasurer:
         riesz = rules.riesz_representative(rate)
         nodal = {field: value(self._first, old, new, riesz) for field, value in FIELDS.items()}
         gauss = _AtPoints(rules.gauss, nodal, self._units)
-        mass = gauss if rules.mass is rules.gauss else _AtPoints(rules.mass, nodal, self._units)
+        mass = _AtPoints(self._vertex_rule, nodal, self._units) if self._vertex_rule else gauss
 
         integrands, pointwise = _what_the_proofs_need()
         row = {n.dual_rate.name: rules.inner(rate, riesz)}
@@ -132,17 +133,33 @@ def _integrated(integrand: _Integrand, gauss: "_AtPoints", mass: "_AtPoints") ->
     return gauss.integral(whole) - gauss.integral(plain) + mass.integral(plain)
 
 
+class _VertexRule:
+    """The lumped rule with each node once, where `Quadrature` has it once for each of its cells."""
+
+    def __init__(self, rule: Quadrature) -> None:
+        self.weights = rule.mass.diagonal()
+
+    def __call__(self, nodal: np.ndarray) -> np.ndarray:
+        return nodal
+
+    def grad(self, nodal: np.ndarray) -> list[np.ndarray]:
+        raise NotImplementedError("a gradient has no one value at a node")
+
+
 class _AtPoints(Evaluator):
     """The values of formulas at the points of one quadrature rule, at one time step."""
 
-    def __init__(self, rule: Quadrature, nodal: dict[Quantity, np.ndarray], units: Units) -> None:
+    def __init__(
+        self, rule: Quadrature | _VertexRule, nodal: dict[Quantity, np.ndarray], units: Units
+    ) -> None:
         super().__init__(DEFINITIONS)
         self._rule = rule
         self._nodal = nodal
         self._units = units
 
     def integral(self, integrand: Expression) -> float:
-        return self._rule.integral(np.broadcast_to(self(integrand), self._rule.weights.shape))
+        weights = self._rule.weights
+        return float(weights @ np.broadcast_to(self(integrand), weights.shape))
 
     def given(self, quantity: Quantity) -> Numbers | None:
         meaning = quantity.meaning
