@@ -125,8 +125,9 @@ def matrix_norm(
     _, C_A = bounds.ellipticity(TYPICAL, 2)
     witness = f"at ∇w = (4, 1), a₀ = 1, δ = 1/20, |A| = {float(value):.4f} > C_A = {float(C_A)}"
     finding.require("the upper bound holds near an axis", value <= C_A, witness=witness)
-    if not finding.met:
-        # The identity below is for rational functions, and the printed formula has square roots.
+    if not value.is_Rational:
+        # The identity below is for rational functions. With square roots SymPy would not finish.
+        finding.require("the integrand is a²|∇w|²", None, witness="it has square roots")
         return
 
     # Both bounds hold for every w if the ratio is a², whose extremes are c_A and C_A.

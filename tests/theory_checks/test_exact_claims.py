@@ -11,6 +11,7 @@ from support import ROOT, python
 
 from dendrite_verify import Finding, Scope, compare, load_results
 from dendrite_verify.rendering.sections import _negative_control
+from dendrite_verify.solver.model import bounds
 from dendrite_verify.studies.problems.suite_cases import default_case
 from dendrite_verify.theory_checks.prover.obligations import Certificate
 from dendrite_verify.theory_checks.runner import catalogue, paper
@@ -168,6 +169,13 @@ def test_the_printed_theorem_admits_bounded_data_that_blow_up():
     printed, _ = claim.evidence(Scope(default_case()))
     finding = claim.check((printed, (0, 2)))
     assert finding.witness.startswith("u₀ = 2, from which u blows up before t = 1/168")
+
+
+def test_a_printed_norm_that_passes_its_spot_check_leaves_the_erratum_undecided(monkeypatch):
+    """That happens if the anisotropy is changed. The symbolic square root would never finish."""
+    monkeypatch.setattr(bounds, "ellipticity", lambda *_: (0, 2))
+    (claim,) = catalogue.select(["erratum.matrix-norm"])
+    assert claim.check(claim.evidence(Scope(default_case()))).met is None
 
 
 def test_a_stored_control_is_reported_as_what_it_was():
