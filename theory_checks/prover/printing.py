@@ -126,10 +126,17 @@ def latex(expression: Expression) -> str:
         >>> print(latex(1 - sp.Symbol(r"\tau") * sp.Symbol(r"\|f\|")))
         1 - \tau \|f\|
     """
+    write = _Latex({"long_frac_ratio": 1}).doprint
+    expression = sp.S(expression)
     numerator, denominator = sp.fraction(expression)
-    if numerator.is_Integer and denominator.is_Integer and denominator > 1:
-        return f"{numerator}/{denominator}"
-    return _Latex({"long_frac_ratio": 1}).doprint(sp.S(expression))
+    # A formula that is one short quotient is written on the line, as 1/(4τ) or (a − b)/τ.
+    is_short = denominator.is_Atom or (numerator.is_Integer and denominator.is_Mul)
+    if denominator != 1 and is_short and (numerator.is_Integer or numerator.is_Add):
+        top, bottom = (
+            write(part) if part.is_Atom else f"({write(part)})" for part in (numerator, denominator)
+        )
+        return f"{top}/{bottom}"
+    return write(expression)
 
 
 def plain(expression: Expression) -> str:
@@ -142,8 +149,8 @@ def plain(expression: Expression) -> str:
         One line of Unicode.
 
     Example:
-        >>> plain(1 - sp.Symbol(r"\tau") ** 2 * sp.Symbol(r"\|u^k\|^2"))
-        '1 − τ²·‖uᵏ‖²'
+        >>> plain(sp.Symbol(r"\tau") ** 2 - 2 * sp.Symbol(r"\|u^k\|^2"))
+        'τ² − 2·‖uᵏ‖²'
     """
     text = (
         _Plain({"order": "none"}).doprint(sp.S(expression)).replace("**2", "²").replace("**", "^")
