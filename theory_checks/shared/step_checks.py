@@ -1,7 +1,7 @@
-"""Holding runs to the steps of a proof. Each step is evaluated from the relation that is certified.
+"""Testing the steps of a proof on simulations, with the same relations that the prover confirms.
 
-A step that is true of the exact solution of a time step is true of the finite element solution too,
-if the integrals are the scheme's own. So a violated step points to an error in the solver, in a
+The steps evaluated here carry over to a finite element solution if the integrals are the scheme's
+own and u stays in [0, 1]. On such a run, a violated step points to an error in the solver, in a
 constant, or in what the proof takes on trust.
 """
 
